@@ -58,14 +58,40 @@ def weekly_windows(mask: Bools) -> tuple[Window, ...]:
 
 
 @dataclass(frozen=True)
+class Break:
+    """Paid time off the desk, on each day of a shift. It starts so many minutes after the shift does."""
+
+    minutes: int
+    earliest: int
+    latest: int
+
+
+@dataclass(frozen=True)
 class Shift:
     name: str
     windows: tuple[Window, ...]
     cost: float = 1.0
+    breaks: tuple[Break, ...] = ()  # in order; each can end before the next one's latest start
 
     @property
     def weekly_hours(self) -> float:
+        """The paid hours, breaks included."""
         return float(weekly_mask(self.windows).sum() / 60)
+
+    @property
+    def break_hours(self) -> float:
+        """In a week."""
+        return len(self.windows) * sum(pause.minutes for pause in self.breaks) / 60
+
+    def at_desk(self) -> Floats:
+        """The share of its workers at the desk by minute of the week, if breaks start evenly."""
+        shares = weekly_mask(self.windows).astype(np.float64)
+        for pause in self.breaks:
+            starts = pause.latest - pause.earliest + 1
+            away = np.convolve(np.ones(starts) / starts, np.ones(pause.minutes))
+            for window in self.windows:
+                shares[(window.start_minute + pause.earliest + np.arange(len(away))) % WEEK_MINUTES] -= away
+        return shares.clip(min=0)
 
 
 @dataclass(frozen=True)
