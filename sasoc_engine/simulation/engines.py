@@ -9,16 +9,21 @@ from sasoc_engine.request import MINUTE_MS, NEVER, Traces
 from sasoc_engine.simulation import kernel, owned_kernel, reference
 from sasoc_engine.simulation.interface import Duty, Rules, Run, Times
 from sasoc_engine.simulation.sla_table import SlaTable
+from sasoc_engine.simulation.stagger import Stagger, Timetable
 from sasoc_engine.system import Staffing
 
 Engine = Literal["compiled", "simpy"]
 
 BUFFER = 100_000  # the most requests in one queue
 _KERNEL_WORKERS = 1 << 16
+_KEPT_TIMETABLES = 64
 
 
 class Engines:
-    """Runs one desk in either simulator. A replay passes a `duty` and `behaviour` for the system's own."""
+    """Runs one desk in either simulator. A replay passes a `duty` and `behaviour` for the system's own.
+
+    To both simulators a break is a change of shift: each group of the timetable is a shift of its own.
+    """
 
     def __init__(
         self,
@@ -41,6 +46,9 @@ class Engines:
             finish_at_shift_end=behaviour.finish_at_shift_end,
             drain_ms=sla_table.drain_ms,
         )
+        has_breaks = duty is None and any(shift.breaks for shift in system.shifts)
+        self._stagger = Stagger(system, sla_table.demand) if has_breaks else None
+        self._timetables: dict[bytes, tuple[Timetable, Rules]] = {}
 
     def run(self, traces: Traces, staffing: Staffing, engine: Engine = "compiled") -> Times:
         system = self._sla_table.system
@@ -56,24 +64,42 @@ class Engines:
             raise ValueError(f"{system.name} has too many requests to simulate abandonment; split the system")
         if self._rules.owned and len(traces.lots) != len(traces.requests):
             raise ValueError(f"the requests of {system.name} have owners, so each needs a lot")
-        if engine == "simpy":
-            runs = [
-                reference.simulate(self._sla_table, traces[index : index + 1], staffing, self._rules)
-                for index in range(len(traces))
-            ]
-            start_ms, finish_ms, status, busy_ms = map(np.concatenate, zip(*runs, strict=True))
+        if self._stagger and staffing.any():
+            timetable, rules = self._with_breaks(self._stagger, staffing)
+            start_ms, finish_ms, status, by_group = self._run(traces, timetable.staffing, rules, engine)
+            busy_ms = np.zeros((len(traces), *shape), np.int64)
+            np.add.at(busy_ms, (slice(None), timetable.shift), by_group)
         else:
-            start_ms, finish_ms, status, busy_ms = self._run_compiled(traces, staffing)
+            start_ms, finish_ms, status, busy_ms = self._run(traces, staffing, self._rules, engine)
         resolved_ms = finish_ms
         if len(traces.outside_ms):  # that wait occupies no worker, so neither simulator needs it
             resolved_ms = finish_ms + traces.outside_ms
             np.minimum(resolved_ms, NEVER, out=resolved_ms)
         return Times(start_ms, finish_ms, resolved_ms, status, busy_ms)
 
-    def _run_compiled(self, traces: Traces, staffing: Staffing) -> Run:
-        """Each kernel is compiled on its first use, so a pooled desk never waits for the other."""
-        shared = traces.bounds, traces.measure_from_ms, traces.measured_ms, staffing, self._rules
-        if self._rules.owned:
+    def _with_breaks(self, stagger: Stagger, staffing: Staffing) -> tuple[Timetable, Rules]:
+        """A staffing runs many blocks in a row, so its timetable is kept for a while."""
+        key = staffing.tobytes()
+        if (known := self._timetables.get(key)) is None:
+            timetable = stagger.timetable(staffing)
+            duty = Duty.of_steps(timetable.at_desk(self._sla_table.system), MINUTE_MS)
+            known = timetable, self._rules._replace(duty=duty)
+            if len(self._timetables) >= _KEPT_TIMETABLES:
+                self._timetables.clear()
+            self._timetables[key] = known
+        return known
+
+    def _run(self, traces: Traces, staffing: Staffing, rules: Rules, engine: Engine) -> Run:
+        if engine == "simpy":
+            runs = [
+                reference.simulate(self._sla_table, traces[index : index + 1], staffing, rules)
+                for index in range(len(traces))
+            ]
+            start_ms, finish_ms, status, busy_ms = map(np.concatenate, zip(*runs, strict=True))
+            return start_ms, finish_ms, status, busy_ms
+        # Each kernel is compiled on its first use, so a pooled desk never waits for the other.
+        shared = traces.bounds, traces.measure_from_ms, traces.measured_ms, staffing, rules
+        if rules.owned:
             return owned_kernel.simulate(traces.requests, traces.give_up_ms, traces.lots, *shared)
         return kernel.simulate(traces.requests, traces.give_up_ms, *shared)
 

@@ -67,7 +67,7 @@ def missed_months(first_column: int, table: SlaTable, has_demand: Bools) -> Meas
 
 
 def occupancy(first_column: int, system: ServiceSystem) -> MeasureKind:
-    """Each shift: its busy hours, of its paid hours."""
+    """Each shift: its busy hours, of its paid hours less breaks."""
 
     def standing(place: int, share: float, limit: float) -> Finding:
         return found("occupancy", value=share, bound=limit, subject=system.shifts[place].name)

@@ -44,7 +44,9 @@ class Measures:
     def __init__(self, sla_table: SlaTable, demand: DemandModel) -> None:
         system = sla_table.system
         self._sla_table = sla_table
-        self._daily_hours = system.duty().reshape(len(system.shifts), 7, -1).sum(axis=2) / 60
+        self._daily_hours = (
+            np.array([shift.at_desk().reshape(7, -1).sum(axis=1) for shift in system.shifts]) / 60
+        )
 
         hourly_rates = _hourly_rates(sla_table, demand)
         self._chances = _chances_within_pools(hourly_rates, sla_table.pool_bounds)

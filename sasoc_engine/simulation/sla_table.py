@@ -38,6 +38,7 @@ class SlaTable:
 
     def __init__(self, system: ServiceSystem, demand: DemandModel) -> None:
         self.system = system
+        self.demand = demand
         named = [sla.customer for sla in system.slas if sla.customer is not None]
         self.customers = tuple(dict.fromkeys([*demand.customers, *named]))
         self.internal = np.array([name in system.internal_customers for name in self.customers], np.bool_)
