@@ -1,14 +1,35 @@
 """The rules on a staffing that need no simulation: limits per cell, the least on duty, the most in all."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sasoc_engine.findings import Finding, found
 from sasoc_engine.system import Bools, Floats, Ints, ServiceSystem, Staffing, weekly_mask
 
+_ROUNDING = 1e-7
+
+
+class Rows(NamedTuple):
+    """Linear rules on the cells, laid out flat: `weights @ cells >= least`."""
+
+    weights: Floats
+    least: Floats
+
+    @classmethod
+    def stacked(cls, *parts: "Rows") -> "Rows":
+        return cls(np.vstack([part.weights for part in parts]), np.hstack([part.least for part in parts]))
+
+    def hold_for(self, cells: Ints) -> Bools:
+        return np.asarray((cells @ self.weights.T >= self.least - _ROUNDING).all(axis=-1))
+
 
 class StaffingLimits:
-    def __init__(self, system: ServiceSystem) -> None:
+    """A system's own limits, and those of the `pool` that its people come from, if there is one."""
+
+    def __init__(self, system: ServiceSystem, pool: Rows | None = None) -> None:
         self._system = system
+        self.pool = pool
         self.least, self.most = system.bounds()
         duty = system.duty().T
         changes = np.r_[True, (duty[1:] != duty[:-1]).any(axis=1)]  # sorting every minute would be slow
@@ -26,7 +47,20 @@ class StaffingLimits:
             ((staffings >= self.least) & (staffings <= self.most)).all(axis=(-2, -1))
             & (by_shift @ self.crews.T >= self.fewest).all(axis=-1)
             & (by_shift.sum(axis=-1) <= self._system.max_workers)
+            & (
+                self.pool is None
+                or self.pool.hold_for(staffings.reshape(*by_shift.shape[:-1], self.most.size))
+            )
         )
+
+    def rows(self) -> Rows:
+        """Every rule but the bounds of each cell."""
+        bound = self.fewest > 0
+        crews = Rows(
+            self.crews[bound].repeat(len(self._system.skills), axis=1) * 1.0, self.fewest[bound] * 1.0
+        )
+        cap = Rows(-np.ones((1, self.most.size)), np.array([-self._system.max_workers], np.float64))
+        return Rows.stacked(crews, cap, *([self.pool] if self.pool else []))
 
     def missing(self, staffing: Staffing) -> Floats:
         """The workers that each crew lacks, and last those over the cap. Zero or less where a rule is met."""

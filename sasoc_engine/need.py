@@ -1,6 +1,5 @@
 """The staffing that a demand needs. A limit on workers may shape it, but never passes for it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from sasoc_engine.demand.model import DemandModel
@@ -28,8 +27,7 @@ def find_need(
     progress: Progress | None = None,
 ) -> Need:
     """A short search from `start`. It keeps within the upper limits wherever those allow enough workers."""
-    limits = tuple(replace(limit, most=MAX_WORKERS) for limit in system.limits)
-    uncapped = replace(system, limits=limits, max_workers=MAX_WORKERS)
+    uncapped = system.without_caps()
     free, is_feasible = resize(uncapped, demand, settings, start, progress=progress)
     if not exceeds_limits(system, free):
         return Need(free, is_feasible)

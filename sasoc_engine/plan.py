@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
+from sasoc_engine.allocation.weekly import Monday
 from sasoc_engine.calibration.results import Check, Trust
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.findings import Finding, found, gravest_first
+from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.outlook.notes import action_notes
 from sasoc_engine.outlook.results import Outlook
 from sasoc_engine.promise.results import Promise, Scorecard
@@ -38,6 +40,8 @@ class SystemResult:
     outlook: Outlook | None = None  # of a system with `hiring`
     outlook_error: str | None = None  # why such a system has none
     seconds: float = 0.0
+    intervals: Intervals | None = None
+    monday: Monday | None = None  # where the plan needs other people than today's
 
     @property
     def trust(self) -> Trust:
@@ -66,7 +70,9 @@ class SystemResult:
         plan = self.recommendation.score
         current = self.evidence.current if self.evidence else None
         yield from advice.on_hours(self.system, self.fit.demand, plan, current)
-        yield from self.step.findings if self.step else ()
+        yield from self.step.findings if self.step and self.step.need is None else ()
+        if self.monday:
+            yield self.monday.finding
         yield from advice.on_remedies(self.system, self.check, plan, self.prospects, self.may_be_short)
         yield from advice.on_gain(self.check, plan, current, self.promise)
         if self.safer:
@@ -86,6 +92,8 @@ class SystemResult:
 
         checked = self.check.validation.findings if self.check else ()
         yield from (finding for finding in checked if self.trust == "differs")
+        if self.step and self.step.need is not None:
+            yield from self.step.findings
         if self.status == "unmet":
             yield found("unmet", "attention", score=self.recommendation.score)
         yield from self.advice()

@@ -64,11 +64,18 @@ class Score:
         return [sla for sla in self.slas if sla.status != "no_demand"]
 
     @property
+    def monthly_requests(self) -> float:
+        return sum(one.monthly_requests for one in self.slas)
+
+    @property
     def target(self) -> float:
         """The mean of their targets, by their requests."""
-        slas = self.judged_slas
-        requests = sum(one.monthly_requests for one in slas)
-        return sum(one.sla.target * one.monthly_requests for one in slas) / requests
+        return sum(one.sla.target * one.monthly_requests for one in self.slas) / self.monthly_requests
+
+    @property
+    def worst_shortfall(self) -> float:
+        """By how much the SLA that is furthest under its target misses it."""
+        return max([0, *(one.sla.target - (one.attainment or 0) for one in self.judged_slas)])
 
 
 @dataclass(frozen=True)
@@ -119,7 +126,7 @@ class Evidence:
     reasons: tuple[Reason, ...]
     binding: tuple[Binding, ...]
     volumes: tuple[tuple[float, Score], ...]  # the recommended staffing at 0.8 to 1.3 times the volume
-    alternatives: tuple[Score, ...]  # staffings around the recommended one, and itself, cheapest first
+    alternatives: tuple[Score, ...]  # service against people, through the recommended staffing, fewest first
     current: Score | None
 
 

@@ -5,7 +5,7 @@ per shift and a column per skill; one such pair is a cell.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -115,6 +115,7 @@ class Sla:
     measure: SlaKind = "resolution"
     clock: Calendar | None = None
     pause_on_hold: bool = False  # recorded holds do not count toward a resolution
+    team: str = ""  # at a merged desk, where one team's requests are no evidence about another's
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,11 @@ class ServiceSystem:
         """The hours that each shift works in a week."""
         return np.array([shift.weekly_hours for shift in self.shifts])
 
+    @property
+    def desk_hours(self) -> Floats:
+        """The same, less its breaks."""
+        return np.array([shift.weekly_hours - shift.break_hours for shift in self.shifts])
+
     def can_take(self) -> Bools:
         """Who may take which request, by complexity and skill: a skill takes its own and all lower ones."""
         return np.triu(np.ones((len(self.skills), len(self.skills)), np.bool_))
@@ -201,6 +207,11 @@ class ServiceSystem:
             least[cell] = max(least[cell], limit.least)
             most[cell] = min(most[cell], limit.most)
         return least, most
+
+    def without_caps(self) -> "ServiceSystem":
+        """The same system, with no upper limit on its workers."""
+        limits = tuple(replace(limit, most=MAX_WORKERS) for limit in self.limits)
+        return replace(self, limits=limits, max_workers=MAX_WORKERS)
 
     def duty(self) -> Bools:
         """Whether each shift is on duty, by shift and minute of the week."""

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from sasoc_flows.errors import InputError, SasocError
 
 if TYPE_CHECKING:
+    from sasoc._allocate import Allocation, allocate
     from sasoc._backtest import Backtest, backtest
     from sasoc._check import Check, check
     from sasoc._design import Design, design
@@ -21,9 +22,11 @@ if TYPE_CHECKING:
     from sasoc._outlook import Outlook, outlook
     from sasoc._plan import Plan, plan
     from sasoc._pull import Pulled, pull
+    from sasoc._replan import Replan, replan
     from sasoc._validate import Validation, validate
 
 __all__ = [
+    "Allocation",
     "Backtest",
     "Check",
     "Design",
@@ -32,9 +35,11 @@ __all__ = [
     "Outlook",
     "Plan",
     "Pulled",
+    "Replan",
     "SasocError",
     "Score",
     "Validation",
+    "allocate",
     "backtest",
     "check",
     "design",
@@ -43,11 +48,13 @@ __all__ = [
     "outlook",
     "plan",
     "pull",
+    "replan",
     "validate",
 ]
 
 # The libraries behind these take seconds to load, so each module is imported when it is first used.
 _MODULES = {
+    "_allocate": ("Allocation", "allocate"),
     "_backtest": ("Backtest", "backtest"),
     "_check": ("Check", "check"),
     "_design": ("Design", "design"),
@@ -56,6 +63,7 @@ _MODULES = {
     "_outlook": ("Outlook", "outlook"),
     "_plan": ("Plan", "plan"),
     "_pull": ("Pulled", "pull"),
+    "_replan": ("Replan", "replan"),
     "_validate": ("Validation", "validate"),
 }
 

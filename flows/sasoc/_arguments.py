@@ -19,7 +19,7 @@ def options_of(config: PathLike, choices: Choices) -> RunOptions:
     return resolve_options(load_config(Path(config)), choices)
 
 
-def as_date(value: DateLike) -> date | None:
+def as_date(value: DateLike, name: str = "as_of") -> date | None:
     if isinstance(value, datetime):  # which a pandas Timestamp is too
         return value.date()
     if value is None or isinstance(value, date):
@@ -27,7 +27,9 @@ def as_date(value: DateLike) -> date | None:
     try:
         return date.fromisoformat(value)
     except (TypeError, ValueError):
-        raise InputError(f'as_of={value!r} is no date. Write year-month-day, such as "2026-07-06".') from None
+        raise InputError(
+            f'{name}={value!r} is no date. Write year-month-day, such as "2026-07-06".'
+        ) from None
 
 
 def as_names(systems: Names) -> tuple[str, ...]:

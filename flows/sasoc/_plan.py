@@ -17,7 +17,7 @@ from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.jobs import plan_systems
 from sasoc_flows.planning.unfinished_logs import settled_logs
 from sasoc_flows.wording import Worded, messages, status_reason, worded
-from sasoc_flows.wording.records import shift_records, sla_records, staffing_records
+from sasoc_flows.wording.records import interval_records, shift_records, sla_records, staffing_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,12 @@ class Plan:
     model_workers, basis
         What the model alone would staff, and what `workers` rests on: seen where the real desk has met its
         targets under such a load, step for a limited move from what it has shown, and otherwise model.
+    needed_workers
+        The need, where the limits allow fewer. The plan is then the best service within them.
+    monday
+        shift, skill and workers: the best use of today's people. Empty unless the plan needs others.
+    intervals
+        As in `Score`.
     cost, cost_floor, currency
         The weekly cost, a cost below which no staffing can hold, and their currency if one is configured.
     attainment, real_attainment
@@ -78,6 +84,9 @@ class Plan:
     findings: pd.DataFrame = field(default_factory=pd.DataFrame)
     attainment_low: float | None = None
     attainment_high: float | None = None
+    needed_workers: int | None = None
+    monday: pd.DataFrame = field(default_factory=pd.DataFrame)
+    intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def needs_attention(self) -> bool:
@@ -158,6 +167,7 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
     if result.recommendation is None or result.step is None:
         return without_staffing
     score = result.recommendation.score
+    monday = result.monday and result.monday.score
     return replace(
         without_staffing,
         staffing=pd.DataFrame(staffing_records(system, score.staffing)),
@@ -172,4 +182,7 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
         attainment_high=result.promise.high if result.promise else None,
         model_workers=int(result.step.model_staffing.sum()),
         basis=result.step.basis,
+        needed_workers=None if result.step.need is None else int(result.step.need.sum()),
+        monday=pd.DataFrame(staffing_records(system, monday.staffing) if monday else []),
+        intervals=pd.DataFrame(interval_records(result.intervals) if result.intervals else []),
     )

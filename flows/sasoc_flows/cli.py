@@ -23,6 +23,8 @@ _COMMANDS = {
     "check": "Read and fit the logs, and say what was understood.",
     "run": "Plan next week's staffing, publish it and write the report.",
     "evaluate": "Score a staffing of your own.",
+    "allocate": "Find the best service from the people or the money that there are.",
+    "replan": "Look at the rest of a running week, and cover its absences.",
     "design": "Propose cheaper shifts, within your rules.",
     "backtest": "Plan past weeks, and replay what really arrived.",
     "validate": "Compare the simulated desk with what really happened.",

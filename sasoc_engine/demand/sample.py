@@ -45,18 +45,20 @@ class Sampler:
         Thirty days hold five of two weekdays and four of the others, so each replication starts a weekday
         later than the one before, and no day weighs more than another.
         """
-        demand = self._demand
         first_day = np.array(replications, dtype=np.int64) % 7
-        days = first_day[:, None] + np.arange(_DAYS)
-        rates = self.hourly_rates(rng, days).reshape(len(days), -1)
+        traces = self.draw_days(rng, first_day[:, None] + np.arange(_DAYS))
+        return Traces(traces.requests, traces.bounds, (first_day + WARM_UP_DAYS) * DAY_MS)
 
+    def draw_days(self, rng: np.random.Generator, days: Ints) -> Traces:
+        """Each row of `days` has the days in a row of one replication, counted from a Monday."""
+        rates = self.hourly_rates(rng, days).reshape(len(days), -1)
         bounds = np.concatenate(([0], rng.poisson(rates.sum(axis=1)).cumsum()))
         requests = np.empty(bounds[-1], dtype=REQUEST)
         gaps = _exponentials(rng, len(requests) + len(days))
         draws = rng.random(len(requests))
-        _set_arrivals(requests, bounds, rates, first_day * 24, gaps, draws, self._aliases, self._kinds)
-        draw_efforts(rng, demand, requests)
-        return Traces(requests, bounds, (first_day + WARM_UP_DAYS) * DAY_MS)
+        _set_arrivals(requests, bounds, rates, days[:, 0] * 24, gaps, draws, self._aliases, self._kinds)
+        draw_efforts(rng, self._demand, requests)
+        return Traces(requests, bounds, days[:, 0] * DAY_MS, days.shape[1] * DAY_MS)
 
     def hourly_rates(self, rng: np.random.Generator, days: Ints) -> Floats:
         """With their random factors, by replication, day and hour. Days are counted from a Monday."""

@@ -10,10 +10,15 @@ from sasoc_engine.system import ServiceSystem, Staffing
 
 
 def nine_in_ten(weeks: SimulatedWeeks, system: ServiceSystem, plan: Score) -> Finding:
-    """Adds people in the plan's proportions, up to twice as many, until the range's low end is on target."""
+    """Adds people in the plan's proportions, up to twice as many, until the range's low end is on target.
+
+    Limits on workers are left aside, since they must not pass for the need.
+    """
 
     def with_workers(workers: int) -> Staffing:
-        return grown(system, plan.staffing, plan.staffing, lambda staffing: staffing.sum() < workers)
+        return grown(
+            system.without_caps(), plan.staffing, plan.staffing, lambda staffing: staffing.sum() < workers
+        )
 
     def is_safe(workers: int) -> bool:
         promise = weeks.promise(with_workers(workers))

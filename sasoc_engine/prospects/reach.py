@@ -9,6 +9,7 @@ from sasoc_engine.prospects.results import Reach
 from sasoc_engine.results import Score
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import describe
+from sasoc_engine.steps.staffing import grown
 from sasoc_engine.system import Staffing
 
 _BLOCKS = 16
@@ -31,15 +32,9 @@ def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -
     known = [plan, current] if current else [plan]
     both = np.max([score.staffing for score in known], axis=0)
     wanted = math.ceil((1 + _MORE) * max(score.workers for score in known))
-    more = both + _spread(both, max(wanted - int(both.sum()), 0))
+    more = grown(simulator.system.without_caps(), both, both, lambda staffing: staffing.sum() < wanted)
     with_more = attainment(more, max(score.attainment or 0 for score in known))
     yield Reach("more", int(more.sum()), with_more)
 
     plenty = np.maximum(more, np.minimum(_PLENTY * (more + 1), _MOST_SIMULATED // more.size))
     yield Reach("unlimited", None, attainment(plenty, with_more))
-
-
-def _spread(staffing: Staffing, workers: int) -> Staffing:
-    """So many workers, in proportion to a staffing."""
-    running = np.rint(workers * staffing.cumsum() / max(staffing.sum(), 1)).astype(np.int64)
-    return np.asarray(np.diff(running, prepend=0).reshape(staffing.shape))

@@ -65,7 +65,7 @@ class _Relaxation:
         self._simulator = simulator
         self._system = system
         self._demand = simulator.demand
-        self.programme = Programme(system, StaffingLimits(system), system.cell_costs())
+        self.programme = Programme([StaffingLimits(system)], system.cell_costs())
         # A verified staffing may truly miss a limit by the tolerance, so the floor allows that too.
         tolerance = simulator.measures.by_column(lambda kind: kind.tolerance)
         self._allowed = simulator.constraints.allowed + tolerance

@@ -43,6 +43,17 @@ def swaps(staffing: Staffing) -> Ints:
     return np.array(found, np.int64).reshape(-1, *staffing.shape)
 
 
+def transfers(staffing: Staffing) -> Ints:
+    """The staffing after one worker has moved to another shift."""
+    found = []
+    for (shift, skill), other_shift in itertools.product(np.argwhere(staffing), range(len(staffing))):
+        if shift != other_shift:
+            moved = staffing.copy()
+            moved[[shift, other_shift], skill] += [-1, 1]
+            found.append(moved)
+    return np.array(found, np.int64).reshape(-1, *staffing.shape)
+
+
 def mutated(staffings: Ints, rng: np.random.Generator) -> Ints:
     """Each staffing after one to three random moves. Some will break the rules."""
     changed = staffings.copy()

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sasoc_engine.findings import Finding
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.limits import Rows, StaffingLimits
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.replications import Simulator
@@ -54,6 +54,31 @@ class Problem:
     def scale(self, staffing: Staffing) -> float:
         """About the size of the whole objective."""
         return self.worker_value(staffing) * max(int(staffing.sum()), 1)
+
+    def known_rows(self) -> Rows:
+        """The least paid hours for the work. With fewer, every SLA fails alike and only cost would steer."""
+        system = self.simulator.system
+        demand = self.simulator.demand
+        requests = np.einsum("cph,cp,cpk->pk", demand.rates, self._least_served(), demand.mix)
+        effort = (requests * demand.effort.mean_minutes).sum(axis=0) / 60
+        needs = system.confined_work(effort + requests.sum(axis=0) * system.behaviour.overhead_minutes / 60)
+        needs /= system.behaviour.time_on_queue
+        needs[0] = max(needs[0], effort.sum() / system.max_occupancy)
+        hours = np.kron(system.desk_hours, system.can_take())  # by complexity and cell
+        return Rows(hours[::-1], needs[::-1])  # the hardest work is provided for first
+
+    def _least_served(self) -> Floats:
+        """The share of requests that must be served, by customer and priority. The rest may be abandoned."""
+        simulator = self.simulator
+        table = simulator.sla_table
+        customers, priorities, _ = simulator.demand.rates.shape
+        if simulator.system.behaviour.patience is None:
+            return np.ones((customers, priorities))
+        allowed = self.constraints.allowed
+        # A place without an SLA has the index -1, and so no limit.
+        may_be_late = np.r_[allowed[simulator.measures.late], 1][table.sla_index[:customers]].min(axis=2)
+        may_abandon = may_be_late.clip(max=allowed[simulator.measures.abandoned])
+        return np.where(table.internal[:customers, None], 1, 1 - may_abandon)
 
     def _paper_cost(self, stats: ReplicationStats) -> float:
         """The paper's single-stage cost, with r = s = 0.5:

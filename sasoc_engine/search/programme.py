@@ -1,6 +1,7 @@
 """A mixed integer programme over the staffings that the limits allow, written down row by row."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.limits import Rows, StaffingLimits
 from sasoc_engine.search.params import WARM_START
 from sasoc_engine.system import Floats, Ints, ServiceSystem, Staffing
 
@@ -23,19 +24,20 @@ class Solution(NamedTuple):
 class Programme:
     """The first columns are the cells. Further ones are real numbers from zero up."""
 
-    def __init__(self, system: ServiceSystem, limits: StaffingLimits, cell_costs: Floats) -> None:
-        self._shape = system.shape
+    def __init__(self, limits: Sequence[StaffingLimits], cell_costs: Floats) -> None:
+        """The cells of several systems come one after the other. A solution has the shape of `cell_costs`."""
+        self._shape = cell_costs.shape
         self.cells = np.arange(cell_costs.size)
         self._costs = cell_costs.ravel().astype(np.float64)
-        self._least = limits.least.ravel().astype(np.float64)
-        self._most = limits.most.ravel().astype(np.float64)
+        self._least = np.concatenate([one.least.ravel() for one in limits], dtype=np.float64)
+        self._most = np.concatenate([one.most.ravel() for one in limits], dtype=np.float64)
         self._entries: list[tuple[Floats, Ints, Ints]] = []
         self._lower: list[Floats] = []
 
-        bound = limits.fewest > 0
-        crews = limits.crews[bound].repeat(len(system.skills), axis=1)
-        self.require(limits.fewest[bound].astype(np.float64), (self.cells, crews))
-        self.require(-system.max_workers, (self.cells, -np.ones(len(self.cells))))
+        ends = np.cumsum([one.most.size for one in limits])
+        for one, cells in zip(limits, np.split(self.cells, ends[:-1]), strict=True):
+            rows = one.rows()
+            self.require(rows.least, (cells, rows.weights))
 
     def add_columns(self, most: Floats, cost: float = 0) -> Ints:
         """Add a column for each upper bound in `most`, and return their numbers in its shape."""
@@ -54,6 +56,16 @@ class Programme:
             values = matrix[rows, places].astype(np.float64)
             self._entries.append((values, first_row + rows, columns.ravel()[places]))
         self._lower.append(np.broadcast_to(least, len(matrix)).astype(np.float64))
+
+    def approach(self, wanted: Rows) -> Staffing | None:
+        """The cheapest staffing of those that come nearest to these rows. None if the limits allow none."""
+        shortage_cost = WARM_START.shortage_cost * max(self._costs.max(), 1e-9)
+        shortages = self.add_columns(np.full(len(wanted.least), np.inf), shortage_cost)
+        self.require(wanted.least, (self.cells, wanted.weights), (shortages, np.eye(len(shortages))))
+        if len(self.cells) > WARM_START.most_branched_cells and (staffing := self.dive()) is not None:
+            return staffing
+        solution = self.solve(WARM_START.nodes, WARM_START.gap)
+        return None if solution is None else solution.staffing
 
     def solve(self, nodes: int, gap: float = 1e-4) -> Solution | None:
         """The best solution found in whole workers, or None if none was found.
@@ -102,4 +114,9 @@ def can_be_kept(system: ServiceSystem, limits: StaffingLimits) -> bool:
     """Whether some staffing keeps all these limits together."""
     if limits.admits(limits.least) or limits.admits(limits.most):
         return True
-    return Programme(system, limits, np.ones(system.shape)).solve(WARM_START.nodes) is not None
+    return Programme([limits], np.ones(system.shape)).solve(WARM_START.nodes) is not None
+
+
+def equal_to(workers: Floats | Ints) -> Rows:
+    each = np.eye(workers.size)
+    return Rows(np.r_[each, -each], np.r_[workers.ravel(), -workers.ravel()].astype(np.float64))

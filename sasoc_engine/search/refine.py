@@ -8,7 +8,7 @@ import numpy as np
 from sasoc_engine.results import Step
 from sasoc_engine.search.breeding import Breeder
 from sasoc_engine.search.exchanges import Exchanger
-from sasoc_engine.search.moves import neighbours, stride, swaps
+from sasoc_engine.search.moves import neighbours, stride, swaps, transfers
 from sasoc_engine.search.params import REFINEMENT
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.race import Race, Trial
@@ -105,7 +105,11 @@ class Refinement:
             best = race.best.staffing
             visited.add(best.tobytes())
             near = np.r_[self._starts, neighbours(best, 1)]
-            if race.run(self._better(np.r_[near, swaps(best)] if self._has_few_cells else near)):
+            if self._has_few_cells:
+                near = np.r_[near, swaps(best)]
+            if self._has_few_cells and self.problem.limits.pool:  # which may allow nobody more or fewer
+                near = np.r_[near, transfers(best)]
+            if race.run(self._better(near)):
                 race.confirm()
 
     def _at_floor(self) -> bool:

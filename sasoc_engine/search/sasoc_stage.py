@@ -47,7 +47,7 @@ def run_sasoc(
         simulator.measures.count + len(limits.missing(start)),
         generator(settings.seed, Stream.SASOC),
         unit,
-        _floors(problem),
+        list(zip(*problem.known_rows(), strict=True)),
     )
     window = _window(problem)
     blocks = max(SASOC.least_blocks, min(sample.kept_blocks, window))
@@ -89,33 +89,6 @@ def _has_settled(steps: list[Step]) -> bool:
     """Whether the last third of the path costs about what the third before did."""
     _, earlier, later = np.array_split([step.cost for step in steps], 3)
     return bool(abs(later.mean() - earlier.mean()) <= SASOC.settled * later.mean())
-
-
-def _floors(problem: Problem) -> list[tuple[Floats, float]]:
-    """The least paid hours for the work. With fewer, every SLA fails alike and only cost would steer."""
-    system = problem.simulator.system
-    demand = problem.simulator.demand
-    requests = np.einsum("cph,cp,cpk->pk", demand.rates, _least_served(problem), demand.mix)
-    effort = (requests * demand.effort.mean_minutes).sum(axis=0) / 60
-    needs = system.confined_work(effort + requests.sum(axis=0) * system.behaviour.overhead_minutes / 60)
-    needs /= system.behaviour.time_on_queue
-    needs[0] = max(needs[0], effort.sum() / system.max_occupancy)
-    hours = np.kron(system.shift_hours, system.can_take())  # by complexity and cell
-    return list(zip(hours, needs, strict=True))[::-1]  # the hardest work is provided for first
-
-
-def _least_served(problem: Problem) -> Floats:
-    """The share of requests that must be served, by customer and priority. The rest may be abandoned."""
-    simulator = problem.simulator
-    table = simulator.sla_table
-    customers, priorities, _ = simulator.demand.rates.shape
-    if simulator.system.behaviour.patience is None:
-        return np.ones((customers, priorities))
-    allowed = problem.constraints.allowed
-    # A place without an SLA has the index -1, and so no limit.
-    may_be_late = np.r_[allowed[simulator.measures.late], 1][table.sla_index[:customers]].min(axis=2)
-    may_abandon = may_be_late.clip(max=allowed[simulator.measures.abandoned])
-    return np.where(table.internal[:customers, None], 1, 1 - may_abandon)
 
 
 def _margins(problem: Problem, stats: ReplicationStats, unit: float) -> Floats:

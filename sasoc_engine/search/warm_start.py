@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sasoc_engine.findings import FindingError, found
+from sasoc_engine.findings import FindingError
+from sasoc_engine.limits import Rows
 from sasoc_engine.search.params import WARM_START
 from sasoc_engine.search.problem import Problem
-from sasoc_engine.search.programme import Programme
+from sasoc_engine.search.programme import Programme, equal_to
+from sasoc_engine.search.too_few import why_too_few
 from sasoc_engine.system import FULL_TIME_HOURS, WEEK_HOURS, Floats, Ints, ServiceSystem, Staffing
 
 
@@ -41,7 +43,7 @@ def lean_cover(problem: Problem) -> Staffing:
 
     weekly = system.confined_work(with_overhead.sum(axis=(0, 2)))
     weekly[0] = max(weekly[0], effort.sum() / system.max_occupancy)
-    hours = np.kron(system.shift_hours, system.can_take())
+    hours = np.kron(system.desk_hours, system.can_take())
     return _solve(problem, np.r_[rows, hours / FULL_TIME_HOURS], np.r_[wanted, weekly / FULL_TIME_HOURS])
 
 
@@ -50,9 +52,7 @@ def nearest(problem: Problem, staffing: Staffing) -> Staffing:
     boxed = staffing.clip(problem.limits.least, problem.limits.most)
     if problem.limits.admits(boxed):
         return boxed
-    each = np.eye(staffing.size)
-    wanted = np.r_[staffing.ravel(), -staffing.ravel()].astype(np.float64)
-    return _solve(problem, np.r_[each, -each], wanted)
+    return _solve(problem, *equal_to(staffing))
 
 
 def _arriving(problem: Problem) -> tuple[Floats, Floats]:
@@ -74,15 +74,21 @@ def _hours_to_spread(system: ServiceSystem) -> Ints:
     return np.array(list(hours.values())).clip(min=1)
 
 
+def spread_out(system: ServiceSystem, arriving: Floats) -> Floats:
+    """What arrives, by priority first and hour last, spread over the staffed hours that it may wait for."""
+    covered = np.flatnonzero(system.hourly_duty().any(axis=0))
+    next_covered = covered.searchsorted(np.arange(WEEK_HOURS))
+    spread = np.zeros(arriving.shape)
+    for hours, work, load in zip(_hours_to_spread(system), arriving, spread, strict=True):
+        for later in range(hours):
+            np.add.at(load.T, covered[(next_covered + later) % len(covered)], work.T / hours)
+    return spread
+
+
 def _by_crew(problem: Problem, arriving: Floats, summary: Callable[..., Floats]) -> Floats:
     """A summary, over each crew's minutes, of each complexity's confined work once it is spread."""
     system = problem.simulator.system
-    covered = np.flatnonzero(system.hourly_duty().any(axis=0))
-    next_covered = covered.searchsorted(np.arange(WEEK_HOURS))
-    load = np.zeros((len(system.skills), WEEK_HOURS))
-    for hours, work in zip(_hours_to_spread(system), arriving, strict=True):
-        for later in range(hours):
-            np.add.at(load.T, covered[(next_covered + later) % len(covered)], work.T / hours)
+    load = spread_out(system, arriving).sum(axis=0)
     confined = system.confined_work(load, axis=0).repeat(60, axis=1)
     on_duty = problem.limits.crews @ system.duty()
     sizes = problem.limits.crews.sum(axis=1)[:, None]
@@ -98,16 +104,7 @@ def _crew_rows(problem: Problem, needs: Floats) -> tuple[Floats, Floats]:
 def _solve(problem: Problem, rows: Floats, wanted: Floats) -> Staffing:
     """The cheapest staffing within the limits that brings `rows @ staffing` nearest to `wanted`."""
     system = problem.simulator.system
-    costs = system.cell_costs()
-    programme = Programme(system, problem.limits, costs)
-    shortage_cost = WARM_START.shortage_cost * max(costs.max(), 1e-9)
-    shortages = programme.add_columns(np.full(len(wanted), np.inf), shortage_cost)
-    programme.require(wanted, (programme.cells, rows), (shortages, np.eye(len(wanted))))
-    if costs.size > WARM_START.most_branched_cells and (staffing := programme.dive()) is not None:
-        return staffing
-    solution = programme.solve(WARM_START.nodes, WARM_START.gap)
-    if solution is None and system.open and not system.min_on_duty:
-        raise FindingError(found("too_few_to_open", bound=system.max_workers, windows=system.open))
-    if solution is None:
-        raise FindingError(found("limits_conflict", subject=system.name))
-    return solution.staffing
+    staffing = Programme([problem.limits], system.cell_costs()).approach(Rows(rows, wanted))
+    if staffing is None:
+        raise FindingError(why_too_few([system], problem.limits.pool))
+    return staffing

@@ -68,7 +68,7 @@ class Replayer:
         self.draws = int(np.clip(_SIMULATED_REQUESTS // max(len(rows), 1), *_DRAWS))
         requests = np.tile(real.timed(rows, weeks.start), self.draws)
         requests["arrival_ms"] = requests["arrival_ms"].clip(min=0)
-        _fill_in(self._rng(0), requests, real, rows)
+        fill_in(self._rng(0), requests, real, rows)
         self._effort_ms = requests["effort_ms"].copy()
         bounds = len(rows) * np.arange(self.draws + 1)
         starts = np.zeros(self.draws, np.int64)
@@ -128,7 +128,7 @@ def is_within(took: Floats, allowed: Floats) -> Bools:
     return np.asarray(took <= allowed + 1 / MINUTE_MS)
 
 
-def _fill_in(rng: np.random.Generator, requests: Requests, real: RealRequests, rows: Ints) -> None:
+def fill_in(rng: np.random.Generator, requests: Requests, real: RealRequests, rows: Ints) -> None:
     """Each request gets its real complexity and effort, or a draw where the log lacks them."""
     complexity = np.resize(real.history.complexity[rows], len(requests))
     effort_ms = np.resize(real.history.effort_minutes[rows], len(requests)) * MINUTE_MS

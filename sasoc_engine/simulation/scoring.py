@@ -31,14 +31,27 @@ def score(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Score:
-    """With the same seed and replications, both engines and all staffings meet the same requests.
-
-    With a `precision`, the simulation stops as soon as the share on time is known to within that much.
-    """
     simulator = Simulator(system, demand, threads)
     count = replications or _BLOCKS[engine] * simulator.block
     if progress:
         simulator.tick = lambda: progress("simulating", min(1, simulator.simulations / count))
+    return score_with(simulator, staffing, seed=seed, replications=count, precision=precision, engine=engine)
+
+
+def score_with(
+    simulator: Simulator,
+    staffing: Staffing,
+    *,
+    seed: int,
+    replications: int | None = None,
+    precision: float | None = None,
+    engine: Engine = "compiled",
+) -> Score:
+    """With the same seed and replications, both engines and all staffings meet the same requests.
+
+    With a `precision`, the simulation stops as soon as the share on time is known to within that much.
+    """
+    count = replications or _BLOCKS[engine] * simulator.block
     sample = Replications(simulator, seed, Stream.SCORE, min(simulator.block, count), engine)
     most_blocks = math.ceil(count / sample.block)
     blocks = min(_FIRST_BLOCKS, most_blocks) if precision else most_blocks

@@ -77,7 +77,9 @@ class SlaTable:
         for p, priority in enumerate(self.system.priorities):
             for c, customer in enumerate(self.customers):
                 slas = [self.system.sla_for(customer, priority, kind) for kind in SLA_KINDS]
-                deadlines = tuple(sla and (sla.within_minutes, sla.clock, sla.pause_on_hold) for sla in slas)
+                deadlines = tuple(
+                    sla and (sla.within_minutes, sla.clock, sla.pause_on_hold, sla.team) for sla in slas
+                )
                 for k, sla in enumerate(slas):
                     if sla and (c < customers_with_demand or sla.customer):
                         pools[p, k, deadlines].append((CustomerSla(customer, sla), (c, p, k)))

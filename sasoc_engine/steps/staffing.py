@@ -23,14 +23,19 @@ def within(system: ServiceSystem, allowance: Allowance, model: Staffing, today: 
             system, start, model, lambda staffing: hours(staffing) + worker / 2 < allowance.most_hours
         )
 
-    least = allowance.least_hours
-    if allowance.course == "on" and least > hours(today) - worker:
-        # To the nearest worker, or a small desk could never take a step, and luck would hire.
-        least -= worker / 2
+    least = fewest_hours(system, allowance, today)
     fewest = 0 if allowance.course == "on" else today.sum()
     return grown(
         system, model, today, lambda staffing: hours(staffing) < least - 1e-6 or staffing.sum() < fewest
     )
+
+
+def fewest_hours(system: ServiceSystem, allowance: Allowance, today: Staffing) -> float:
+    """To the nearest worker, or a small desk could never take a step, and luck would hire."""
+    paid = system.paid_hours(today)
+    worker = paid / max(today.sum(), 1)
+    is_small_step = allowance.course == "on" and allowance.least_hours > paid - worker
+    return float(allowance.least_hours - worker / 2 * is_small_step)
 
 
 def _opened(system: ServiceSystem, today: Staffing, model: Staffing) -> Staffing:

@@ -13,7 +13,7 @@ from sasoc_engine.search.pipeline import score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.steps.allowance import Allowance, Experience, allowance
 from sasoc_engine.steps.carried import SPELL_WEEKS
-from sasoc_engine.steps.staffing import within
+from sasoc_engine.steps.staffing import fewest_hours, within
 from sasoc_engine.system import ServiceSystem, Staffing
 
 # The real desk has met its targets under such a load; the plan is a limited move from what the desk has
@@ -29,6 +29,7 @@ class Step:
     model_staffing: Staffing  # what the model alone would staff
     findings: tuple[Finding, ...] = ()
     is_busy: bool = False  # the real desk is so busy that more people might help, whatever the model says
+    need: Staffing | None = None  # where the limits allow fewer
 
 
 def take_step(
@@ -68,6 +69,36 @@ def take_step(
     basis: Basis = "seen" if is_seen else "step" if is_limited else "model"
     findings = _findings(experience, allowed, plan.score, model.score, today, system, work, basis)
     return plan, Step(basis, modelled, tuple(findings), experience.is_busy)
+
+
+def as_evidence_allows(
+    system: ServiceSystem,
+    demand: DemandModel,
+    modelled: Staffing,
+    experience: Experience | None,
+    today: Staffing | None,
+) -> Staffing:
+    """The staffing of a step, without its score."""
+    if experience is None or today is None or not today.any():
+        return modelled
+    hours = system.paid_hours
+    allowed = allowance(experience, float(demand.load().sum()), hours(today), hours(modelled))
+    return within(system, allowed, modelled, today)
+
+
+def least_hours(
+    system: ServiceSystem,
+    demand: DemandModel,
+    experience: Experience | None,
+    today: Staffing | None,
+    modelled: Staffing,
+) -> float:
+    """The fewest paid hours that today's staffing may be cut to."""
+    if experience is None or today is None:
+        return 0.0
+    hours = system.paid_hours
+    allowed = allowance(experience, float(demand.load().sum()), hours(today), hours(modelled))
+    return min(fewest_hours(system, allowed, today), hours(today))
 
 
 def _instead(model: Recommendation, score: Score, status: Literal["ok", "unmet"]) -> Recommendation:

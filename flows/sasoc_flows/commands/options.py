@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from cyclopts import Parameter, Token
 
 
-def _iso_date(_type: object, tokens: Sequence[Token]) -> date:
+def iso_date(_type: object, tokens: Sequence[Token]) -> date:
     try:
         return date.fromisoformat(tokens[0].value)
     except ValueError:
@@ -19,7 +19,7 @@ ConfigFile = Annotated[Path, Parameter(help="The configuration file.")]
 AsOf = Annotated[
     date | None,
     Parameter(
-        converter=_iso_date,
+        converter=iso_date,
         help="Plan the week of the first Monday on or after this date, from the history before it. "
         "Default: the configuration's as_of, or today.",
     ),

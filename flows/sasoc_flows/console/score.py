@@ -10,8 +10,9 @@ from sasoc_flows.planning.evaluate import Evaluation
 from sasoc_flows.text import formatting
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
+from sasoc_flows.wording.intervals import late_hours
 from sasoc_flows.wording.promise import promised
-from sasoc_flows.wording.records import shift_records, sla_records
+from sasoc_flows.wording.records import interval_records, shift_records, sla_records
 
 
 def percent(share: float | None) -> str:
@@ -20,7 +21,8 @@ def percent(share: float | None) -> str:
 
 
 def as_json(evaluation: Evaluation) -> dict[str, object]:
-    system, score, promise = evaluation.desk.system, evaluation.score, evaluation.promise
+    system = evaluation.desk.system
+    score, promise, intervals = evaluation.scored
     validation = evaluation.validation
     return {
         "workers": int(score.staffing.sum()),
@@ -36,11 +38,14 @@ def as_json(evaluation: Evaluation) -> dict[str, object]:
         "breaches": breach_messages(score),
         "slas": sla_records(score),
         "shifts": shift_records(system, score),
+        "intervals": interval_records(intervals),
     }
 
 
 def print_score(title: str, evaluation: Evaluation) -> None:
-    system, score, validation = evaluation.desk.system, evaluation.score, evaluation.validation
+    system = evaluation.desk.system
+    validation = evaluation.validation
+    score, promise, intervals = evaluation.scored
     workers = formatting.counted(int(score.staffing.sum()), "worker")
     console.print(
         plain(
@@ -49,8 +54,9 @@ def print_score(title: str, evaluation: Evaluation) -> None:
         ),
         style="bold",
     )
-    if evaluation.promise:
-        console.print(f"It would have {promised(evaluation.promise)}.")
+    if promise:
+        console.print(f"It would have {promised(promise)}.")
+        console.print(late_hours(intervals, score.target))
     differs = validation.trust == "differs"
     console.print(
         plain(" ".join([f"Trust: {validation.trust}.", *messages(validation.findings)])),
@@ -106,3 +112,13 @@ def table_of(words: list[str], figures: list[str]) -> Table:
         show_edge=False,
         pad_edge=False,
     )
+
+
+def print_rows(rows: list[dict[str, str]]) -> None:
+    """After a blank line. The first column has the names, and the others figures."""
+    first, *figures = rows[0]
+    table = table_of([first], figures)
+    for row in rows:
+        table.add_row(*map(plain, row.values()))
+    console.print()
+    console.print(table)

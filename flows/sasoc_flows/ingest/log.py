@@ -58,11 +58,13 @@ def read_requests(
     as_of: date,
     *,
     weeks: int | None = None,
+    until: datetime | None = None,
     forecast_only: bool = False,
     progress: Progress | None = None,
 ) -> Log:
     """The configured systems' requests that were opened in so many weeks before a date, oldest first.
 
+    `until` adds those from that date up to a moment on the wall clock.
     With `forecast_only`, totals of whole days are accepted. They are in `daily`, and not in `requests`.
     """
     exports = read_inputs(config, progress)
@@ -70,7 +72,8 @@ def read_requests(
     intervals = totals.interval_minutes(exports, config)
     first, last = _first_and_last(exports, intervals, config)
     start = as_of - timedelta(weeks=weeks or config.history_weeks)
-    period = Period(_midnight(start, config), _midnight(as_of, config))
+    end = until or datetime.combine(as_of, time())
+    period = Period(_in_utc(datetime.combine(start, time()), config), _in_utc(end, config))
     doubts = list(check_closings([export.closings for export in exports], *period))
 
     merged = merge(exports, config, period)
@@ -109,7 +112,7 @@ def read_requests(
         requests,
         fields_of(exports),
         config,
-        min(last, datetime.combine(as_of, time(), last.tzinfo)),
+        min(last, end.replace(tzinfo=last.tzinfo)),
         are_totals=bool(intervals.any()),
     )
     warnings = [
@@ -162,8 +165,8 @@ def _first_and_last(
     return times.min().to_pydatetime(), times.max().to_pydatetime()
 
 
-def _midnight(day: date, config: Config) -> np.datetime64:
-    moment = datetime.combine(day, time(), ZoneInfo(config.timezone)).astimezone(UTC)
+def _in_utc(wall: datetime, config: Config) -> np.datetime64:
+    moment = wall.replace(tzinfo=ZoneInfo(config.timezone)).astimezone(UTC)
     return np.datetime64(moment.replace(tzinfo=None), "us")
 
 

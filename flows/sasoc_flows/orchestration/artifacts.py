@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import httpx
@@ -44,8 +44,7 @@ def _summary(outcome: PublishedRun) -> str:
     if changes := outcome.what_if.changes():
         lines.append(f"With {' and '.join(changes)}.")
     verdict = outcome.verdict
-    rows = [HEADINGS, ["---"] * len(HEADINGS), *([*map(markdown_text, row)] for row in verdict.rows())]
-    lines += ["\n".join(f"| {' | '.join(row)} |" for row in rows), markdown_text(verdict.footnote)]
+    lines += [_table(HEADINGS, verdict.rows()), markdown_text(verdict.footnote)]
     lines.append(_bullets(f"{systems}: {in_brief(finding)}" for systems, finding in verdict.caveats))
     for system in verdict.systems:
         lines.append(f"**{markdown_text(system.name.strip())}:** {markdown_text(system.decision)}")
@@ -54,6 +53,27 @@ def _summary(outcome: PublishedRun) -> str:
     lines.append(markdown_text(f"Report: {outcome.report}"))
     lines.append(markdown_text(f"Database: {outcome.database}, run {run.run_id}"))
     return "\n\n".join(filter(None, lines))
+
+
+def show_answer(key: str, headline: str, parts: Iterable[str | list[dict[str, str]]]) -> None:
+    """An answer that changes no plan, as paragraphs and tables."""
+    blocks = [
+        markdown_text(part) if isinstance(part, str) else _table([*part[0]], [row.values() for row in part])
+        for part in parts
+        if part
+    ]
+    with suppress(httpx.HTTPError):  # the run's state has the headline, whatever becomes of its artifacts
+        text = "\n\n".join([f"## {markdown_text(headline)}", *blocks])
+        create_markdown_artifact(text, key=key, description=markdown_text(headline))
+
+
+def _table(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+    lines = [
+        map(markdown_text, headings),
+        ["---"] * len(headings),
+        *(map(markdown_text, row) for row in rows),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def _bullets(sentences: Iterable[str]) -> str:

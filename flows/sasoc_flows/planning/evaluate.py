@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
+import numpy as np
 import pandas as pd
 
 from sasoc_engine.calibration.results import Validation
+from sasoc_engine.intervals.week import Intervals, intervals_of
 from sasoc_engine.promise.results import Promise
 from sasoc_engine.promise.weeks import SimulatedWeeks
 from sasoc_engine.results import Progress, Score
 from sasoc_engine.simulation.engines import Engine
+from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest import read_requests
+from sasoc_flows.ingest import Log, read_requests
 from sasoc_flows.ingest.staffing import read_staffing, staffing_from_frame
 from sasoc_flows.planning.desk import model_desk
 from sasoc_flows.planning.fit import TooLittleHistoryError
@@ -25,6 +28,7 @@ from sasoc_flows.planning.validate import check_desk
 from sasoc_flows.store.desks import FittedDesk
 
 _MOST_REPLICATIONS = 100_000
+_INTERVAL_BLOCKS = (4, 64)
 
 
 @dataclass(frozen=True)
@@ -46,11 +50,16 @@ class Sampling:
         require_seed(self.seed)
 
 
+class Scored(NamedTuple):
+    score: Score  # the long run
+    promise: Promise | None  # the range of one real week
+    intervals: Intervals
+
+
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     desk: FittedDesk
-    score: Score
-    promise: Promise | None
+    scored: Scored
     validation: Validation  # whether the model that gave the score reproduces the real desk
 
 
@@ -65,15 +74,19 @@ def evaluate_staffing(
     sampling = Sampling(replications, engine, threads=options.search.threads)
     workers = workers_of(staffing, options.systems[0])
     desk, validation = fit_desk(options, report)
-    result, promise = score_on(desk, workers, options.what_if, sampling, of_task(report, desk.system.name))
-    return Evaluation(desk, result, promise, validation)
+    scored = score_on(desk, workers, options.what_if, sampling, of_task(report, desk.system.name))
+    return Evaluation(desk, scored, validation)
 
 
 def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedDesk, Validation]:
     """The one system of these options, and its check against the real desk."""
-    name = options.systems[0].name
     log = read_requests(options.config, options.as_of, progress=of_task(report, "Logs"))
     report("Logs", "done", 1)
+    return fitted_desk(options, log)
+
+
+def fitted_desk(options: RunOptions, log: Log) -> tuple[FittedDesk, Validation]:
+    name = options.systems[0].name
     try:
         desk = model_desk(options.config, name, log, options.as_of)
     except TooLittleHistoryError as reason:
@@ -105,8 +118,7 @@ def score_on(
     what_if: WhatIf,
     sampling: Sampling,
     progress: Progress | None = None,
-) -> tuple[Score, Promise | None]:
-    """The long run, and the range of one real week."""
+) -> Scored:
     system = what_if.system(desk.system)
     demand = what_if.demand(desk.demand)
     seed = desk.seed if sampling.seed is None else int(sampling.seed)
@@ -122,4 +134,7 @@ def score_on(
         progress=progress,
     )
     promise = SimulatedWeeks(system, demand, desk.uncertainty, seed).promise(staffing)
-    return result, promise.around(result.attainment) if promise and result.attainment is not None else None
+    promise = promise.around(result.attainment) if promise and result.attainment is not None else None
+    simulator = Simulator(system, demand, sampling.threads)
+    blocks = int(np.clip(result.replications / simulator.block / 2, *_INTERVAL_BLOCKS))
+    return Scored(result, promise, intervals_of(simulator, result, seed, blocks))

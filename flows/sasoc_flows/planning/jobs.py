@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-import numpy as np
-
+from sasoc_engine.allocation.weekly import on_monday
 from sasoc_engine.calibration.duty import is_timed
 from sasoc_engine.calibration.results import Check
+from sasoc_engine.capped import under_limits
 from sasoc_engine.evidence import explain
+from sasoc_engine.intervals.week import intervals_of
 from sasoc_engine.move import LastPlan, explain_move
 from sasoc_engine.plan import SystemResult
 from sasoc_engine.prospects.advice import with_doubted_waits
@@ -19,10 +20,11 @@ from sasoc_engine.prospects.survey import survey
 from sasoc_engine.results import Progress
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.steps.allowance import Experience
 from sasoc_engine.steps.carried import past_weeks
 from sasoc_engine.steps.step import take_step
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.system import Staffing
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.ingest import Log
 from sasoc_flows.planning.backtest import last_whole_week
@@ -33,13 +35,14 @@ from sasoc_flows.planning.options import RunOptions
 from sasoc_flows.planning.outlook_job import NoOutlook, OutlookJob, refresh_outlook, weekly_outlook_job
 from sasoc_flows.planning.promise import score_last_week, with_promise
 from sasoc_flows.planning.validate import check_desk
-from sasoc_flows.store.history import PlannedWeek, SeenHistory, last_plans, newest_plans, seen_histories
+from sasoc_flows.store.history import PlannedWeek, SeenHistory, newest_plans, seen_histories
 from sasoc_flows.store.stated import stated_hours
 from sasoc_flows.wording import reason_of
 
 Logger = logging.Logger | logging.LoggerAdapter[logging.Logger]
 
 _SEARCH_SHARE = 0.85  # of a system's time; the evidence takes the rest
+_INTERVAL_BLOCKS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,6 @@ class EarlierPlans:
     """What the database holds for each system."""
 
     previous: dict[str, PlannedWeek]  # the newest before the planned week, where the search starts
-    last_plans: dict[str, LastPlan]  # what those were made for
     last_week: dict[str, PlannedWeek]  # that of the last whole week, which is replayed
     seen: dict[str, SeenHistory]
     stated_hours: dict[str, dict[date, float]]
@@ -79,7 +81,6 @@ class EarlierPlans:
         week_before = options.week_start - timedelta(weeks=1)
         return cls(
             previous=newest_plans(options.output, week_before),
-            last_plans=last_plans(options.output, week_before),
             last_week={name: plan for name, plan in up_to_last_week.items() if plan.week_start == monday},
             seen=seen_histories(options.output, options.week_start),
             stated_hours=stated_hours(options.output, options.as_of),
@@ -150,10 +151,11 @@ def prepare_job(options: RunOptions, log: Log, name: str, earlier: EarlierPlans)
         check=check,
         seconds=time.perf_counter() - started,
     )
-    previous = _staffing_of(earlier.previous.get(name), system)
+    before = earlier.previous.get(name)
+    previous = before.staffing_of(system) if before else None
     max_cut = options.config.systems[name].max_cut
     experience = _experience(desk, check, max_cut, earlier.stated_hours.get(name, {}), bool(concerns))
-    last_plan = None if options.what_if.changes() else earlier.last_plans.get(name)
+    last_plan = before.as_last_plan() if before and not options.what_if.changes() else None
     return SystemJob(
         partial_result, options.search, previous, desk.current, experience=experience, last_plan=last_plan
     )
@@ -180,14 +182,6 @@ def _experience(
     )
 
 
-def _staffing_of(plan: PlannedWeek | None, system: ServiceSystem) -> Staffing | None:
-    """None once shifts or skills have changed: the old plan then answers another question."""
-    cells = [(shift.name, skill) for shift in system.shifts for skill in system.skills]
-    if plan is None or set(cells) != set(plan.staffing):
-        return None
-    return np.array([plan.staffing[cell] for cell in cells], dtype=np.int64).reshape(system.shape)
-
-
 def staff(job: SystemJob, progress: Progress) -> SystemResult:
     """Search for the model's staffing, and take it as far as the real desk's evidence reaches."""
     result = job.partial_result
@@ -196,7 +190,9 @@ def staff(job: SystemJob, progress: Progress) -> SystemResult:
     system = result.system
     demand = result.fit.demand
     model = recommend(system, demand, job.search, previous=job.previous, progress=progress)
-    recommendation, step = take_step(system, demand, model, job.search, job.experience, job.current)
+    evidence = job.search, job.experience, job.current
+    capped = under_limits(system, demand, model, *evidence, _part(progress, 1, 1))
+    recommendation, step = capped or take_step(system, demand, model, *evidence)
     result = replace(result, status=recommendation.status, step=step)
     if result.may_be_short:
         recommendation = replace(recommendation, score=with_doubted_waits(recommendation.score))
@@ -227,7 +223,12 @@ def optimise(job: SystemJob, progress: Progress) -> SystemResult:
         storm=fit.lone_storm,
     )
     move = explain_move(job.last_plan, system, fit.demand, recommendation.score.staffing, search, finishing)
-    result = replace(result, evidence=evidence, prospects=prospects, move=move)
+    monday = on_monday(system, fit.demand, recommendation.score, evidence.current, search)
+    result = replace(result, evidence=evidence, prospects=prospects, move=move, monday=monday)
+    simulator = Simulator(system, fit.demand, search.threads)
+    result = replace(
+        result, intervals=intervals_of(simulator, recommendation.score, search.seed, _INTERVAL_BLOCKS)
+    )
     result = with_promise(result, search.seed)
     result = refresh_outlook(job.outlook, result, search, finishing)
     gc.collect()  # the search's traces are large, and would otherwise pile up from system to system

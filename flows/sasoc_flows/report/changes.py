@@ -65,6 +65,8 @@ def what_to_change(plan: Plan) -> str:
     if plan.totals is None:
         return ""
     change = _change(plan, plan.totals)
+    if plan.totals.needed_workers is not None:
+        change = f"Within the limits, {change[0].lower()}{change[1:]}"
     if plan.differs and plan.totals.model_workers != plan.totals.workers:
         change = f"Do not rely on the model. {change}"
     elif plan.differs:

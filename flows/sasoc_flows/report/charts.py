@@ -169,21 +169,23 @@ def attainment_by_volume(plan: Plan) -> Chart | None:
     return Chart("Share of requests on time at other volumes", x, y, _drawn(series))
 
 
-def risk_by_cost(plan: Plan) -> Chart:
+def service_by_people(plan: Plan) -> Chart:
     def points(scenarios: Iterable[Scenario]) -> list[Point]:
-        return [(scenario.cost, scenario.monthly_misses) for scenario in scenarios]
+        return [(scenario.workers, scenario.attainment or 0) for scenario in scenarios]
 
-    staffings = plan.of_kind("alternative")
+    staffings = sorted(plan.of_kind("alternative"), key=lambda one: one.workers)
     others = [one for one in staffings if not one.is_recommended_staffing]
     series = [
         Series("", "line", "faint", points(staffings)),
         Series("Holds", "dots", "demand", points(one for one in others if one.holds)),
         Series("Falls short", "dots", "bad", points(one for one in others if not one.holds)),
+        Series("Today", "dots", "other", points(plan.of_kind("current"))),
         Series("Recommended", "dots", "plan", points(one for one in staffings if one not in others)),
     ]
-    costs = [one.cost for one in staffings]
-    x = round_axis(min(costs), max(costs), title="Weekly cost")
-    return _from_zero("SLAs missed in an average month against weekly cost", x, series, least_step=0.1)
+    workers, shares = zip(*(point for one in series for point in one.points), strict=True)
+    x = round_axis(min(workers), max(workers), title="Workers", least_step=1)
+    y = round_axis(min(shares), max(shares), goal, least_step=0.01)
+    return Chart("Share of requests on time against the number of workers", x, y, _drawn(series))
 
 
 def sla_margins(slas: Sequence[JudgedSla]) -> Axis:

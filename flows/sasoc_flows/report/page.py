@@ -8,6 +8,7 @@ from markupsafe import Markup
 from sasoc_flows.console.terminal import plain
 from sasoc_flows.report import changes, charts, labels, outcomes, words
 from sasoc_flows.report.assumptions import assumptions
+from sasoc_flows.report.heat_map import LEVELS, heat_map
 from sasoc_flows.report.plan import Report
 from sasoc_flows.report.verdict import verdict_on
 from sasoc_flows.text.formatting import (
@@ -41,7 +42,7 @@ def templates() -> Environment:
         finalize=_visible,
     )
     environment.globals.update(changes=changes, outcomes=outcomes, labels=labels)
-    environment.globals.update(assumptions=assumptions, charts=charts)
+    environment.globals.update(assumptions=assumptions, charts=charts, heat_map=heat_map, heat_levels=LEVELS)
     environment.globals.update(
         words=words, counted=counted, goal=goal, listed=listed, rough_duration=rough_duration
     )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
-from sasoc_flows.report.rows import evidence, outcomes, outlook, runs, systems
+from sasoc_flows.report.rows import evidence, intervals, outcomes, outlook, runs, systems
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
 
@@ -18,6 +18,9 @@ class Tables:
     forecast: systems.Forecast | None
     cells: list[systems.Cell]
     dropped_cells: list[systems.DroppedCell]
+    monday_cells: list[systems.MondayCell]
+    intervals: list[intervals.Interval]
+    timetable: list[intervals.PlannedBreak]
     shifts: list[systems.Shift]
     skills: list[systems.Skill]
     priorities: list[systems.Priority]
@@ -83,6 +86,12 @@ class Plan(Tables):
     @property
     def current(self) -> evidence.Scenario | None:
         return next(iter(self.of_kind("current")), None)
+
+    @property
+    def target(self) -> float:
+        """The mean of its SLAs' targets, by their requests."""
+        requests = sum(sla.monthly_requests for sla in self.slas)
+        return sum(sla.target * sla.monthly_requests for sla in self.slas) / max(requests, 1e-9)
 
     @cached_property
     def sla_matrix(self) -> tuple[list[_Kind], dict[str, dict[_Kind, evidence.JudgedSla]]]:

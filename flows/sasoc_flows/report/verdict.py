@@ -14,6 +14,7 @@ HEADINGS = ("System", "Have", "Need", "Change", "Weekly cost", "How sure")
 
 _MOST_FINDINGS = 3  # for each system, and of the warnings that several share
 _ESTIMATED = "*"
+_LIMITED = "\N{DAGGER}"
 
 
 class Figures(NamedTuple):
@@ -59,19 +60,20 @@ def verdict_on(plans: Sequence[Plan]) -> Verdict:
     caveats = _caveats(plans)
     said = {_gist(caveat.finding) for caveat in caveats}
     staffed = [plan for plan in plans if plan.totals]
-    is_estimated = any(plan.system.current_is_estimated for plan in staffed)
+    footnotes = {
+        f"{_ESTIMATED} Estimated from the log.": any(plan.system.current_is_estimated for plan in staffed),
+        f"{_LIMITED} The limits allow fewer, and the cost is of those.": any(map(_is_limited, staffed)),
+    }
     return Verdict(
         systems=[_of_system(plan, said) for plan in plans],
         total=_figures(staffed) if len(staffed) > 1 else None,
         caveats=caveats,
-        footnote=f"{_ESTIMATED} Estimated from the log." if is_estimated else "",
+        footnote=" ".join(text for text, applies in footnotes.items() if applies),
     )
 
 
 def _of_system(plan: Plan, said: set[tuple[str, str]]) -> SystemVerdict:
-    findings = sorted(
-        plan.findings, key=lambda one: (not _is_missed_week(one), one.kind != labels.CLOSED_HOURS)
-    )
+    findings = sorted(plan.findings, key=_urgency)
     own = {_gist(one): one for one in findings if one.severity != "note" and _gist(one) not in said}
     return SystemVerdict(
         name=plan.name,
@@ -83,8 +85,15 @@ def _of_system(plan: Plan, said: set[tuple[str, str]]) -> SystemVerdict:
     )
 
 
-def _is_missed_week(finding: Finding) -> bool:
-    return (finding.kind, finding.severity) == ("scorecard", "attention")
+def _urgency(finding: Finding) -> tuple[bool, ...]:
+    """A missed week comes first, then closed hours, the rest that needs attention, and what to do on Monday."""
+    is_grave = finding.severity == "attention"
+    is_missed_week = is_grave and finding.kind == "scorecard"
+    return not is_missed_week, finding.kind != labels.CLOSED_HOURS, not is_grave, finding.kind != "monday"
+
+
+def _is_limited(plan: Plan) -> bool:
+    return plan.totals is not None and plan.totals.needed_workers is not None
 
 
 def _figures(plans: Sequence[Plan]) -> Figures:
@@ -94,18 +103,19 @@ def _figures(plans: Sequence[Plan]) -> Figures:
     nothing = number(None)
     if not totals:
         return Figures(nothing, nothing, nothing, nothing)
-    need = sum(one.workers for one in totals)
+    need = sum(one.needed_workers or one.workers for one in totals)
+    needed = number(need) + (_LIMITED if any(map(_is_limited, plans)) else "")
     cost = sum(one.cost for one in totals)
     priced = money(cost, currency=plans[0].system.currency)
     if len(today) < len(totals):
-        return Figures(nothing, number(need), nothing, priced)
+        return Figures(nothing, needed, nothing, priced)
 
     have = sum(one.workers for one in today)
     mark = _ESTIMATED if any(plan.system.current_is_estimated for plan in plans) else ""
     cost_today = sum(one.cost for one in today)
     if cost_today and round(cost / cost_today, 2) != 1:
         priced += f" ({words.change(cost / cost_today)})"
-    return Figures(number(have) + mark, number(need), words.signed(need - have), priced)
+    return Figures(number(have) + mark, needed, words.signed(need - have), priced)
 
 
 def _caveats(plans: Sequence[Plan]) -> list[Caveat]:

@@ -25,6 +25,7 @@ from prefect.schedules import Cron, Schedule
 from prefect.states import Crashed, Scheduled
 from prefect.types.entrypoint import EntrypointType
 
+from sasoc_flows.allocate import allocate
 from sasoc_flows.console.terminal import console, plain, warn
 from sasoc_flows.design import design
 from sasoc_flows.errors import InputError
@@ -32,6 +33,7 @@ from sasoc_flows.orchestration import form
 from sasoc_flows.orchestration.artifacts import markdown_text
 from sasoc_flows.orchestration.server import Server
 from sasoc_flows.outlook import outlook
+from sasoc_flows.replan import replan
 from sasoc_flows.weekly import weekly
 from sasoc_schemas.config import Config
 from sasoc_schemas.config.schedule import plain_cron
@@ -71,7 +73,7 @@ async def _serve(config: Config, server: Server, name: str) -> None:
     runner = Runner(name=name, limit=1, pause_on_shutdown=False, query_seconds=_POLL_SECONDS)
     async with get_client() as client:
         deployment = await _deploy(runner, client, weekly, name, config, _schedule(config))
-        for on_demand in design, outlook:
+        for on_demand in allocate, replan, design, outlook:
             await _deploy(runner, client, on_demand, name, config)
         await _resume_interrupted(client, deployment)
         signal.signal(signal.SIGINT, runner.handle_sigterm)

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.model import HistoryWeek
 from sasoc_engine.move import LastPlan, ModelledDesk
+from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.store.database import connect, database_path
-from sasoc_flows.store.desks import from_json
+from sasoc_flows.store.desks import FittedDesk, from_json
 
 _NEWEST_PLANS = """
     SELECT * FROM weekly_systems WHERE week_start <= ?
@@ -28,7 +30,23 @@ class PlannedWeek:
     hourly_forecast: tuple[float, ...]  # requests, by hour of the week
     attainment: float | None = None
     attainment_range: tuple[float | None, float | None] = (None, None)
-    desk: ModelledDesk | None = None
+    desk: FittedDesk | None = None  # plans of earlier releases stored none
+    work_hours: float = 0.0
+    configuration: str = ""  # the text that it was made with
+
+    def staffing_of(self, system: ServiceSystem) -> Staffing | None:
+        """None once shifts or skills have changed: the plan then answers another question."""
+        cells = [(shift.name, skill) for shift in system.shifts for skill in system.skills]
+        if set(cells) != set(self.staffing):
+            return None
+        return np.array([self.staffing[cell] for cell in cells], dtype=np.int64).reshape(system.shape)
+
+    def as_last_plan(self) -> LastPlan:
+        requests = sum(self.hourly_forecast)
+        desk = self.desk and ModelledDesk(self.desk.system, self.desk.demand)
+        return LastPlan(
+            sum(self.staffing.values()), requests, 60 * self.work_hours / requests if requests else 0, desk
+        )
 
 
 @dataclass(frozen=True)
@@ -78,31 +96,6 @@ def _seen_history(
     return SeenHistory(as_of, tuple(HistoryWeek(*week) for week in weeks), requests, work_hours, mean_minutes)
 
 
-def last_plans(output_dir: Path, up_to: date) -> dict[str, LastPlan]:
-    """For each system, what its newest plan for a week that starts no later than this day was made for."""
-    if not database_path(output_dir).exists():
-        return {}
-    with connect(output_dir) as connection:
-        plans = connection.execute(
-            f"""
-            SELECT system, workers, weekly_requests, work_hours, desk
-            FROM ({_NEWEST_PLANS}) LEFT JOIN desks USING (run_id, system)
-            """,
-            [up_to],
-        ).fetchall()
-    return {system: _last_plan(*plan) for system, *plan in plans}
-
-
-def _last_plan(workers: int, requests: float, work_hours: float, desk_json: str | None) -> LastPlan:
-    return LastPlan(workers, requests, 60 * work_hours / requests if requests else 0, _desk(desk_json))
-
-
-def _desk(desk_json: str | None) -> ModelledDesk | None:
-    """Plans of earlier releases stored none."""
-    stored = from_json(desk_json) if desk_json else None
-    return ModelledDesk(stored.system, stored.demand) if stored else None
-
-
 def newest_plans(output_dir: Path, up_to: date) -> dict[str, PlannedWeek]:
     """For each system, the plan that stands for its newest week that starts no later than this day."""
     if not database_path(output_dir).exists():
@@ -121,9 +114,9 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
     cells = of_this_plan("SELECT shift, skill, workers FROM recommendations").fetchall()
     slas = of_this_plan("SELECT customer, priority, measure, attainment FROM slas").fetchall()
     hours = of_this_plan("SELECT hour_of_week, requests FROM hourly_load").fetchall()
-    [(attainment, low, high, desk_json)] = of_this_plan(
-        "SELECT attainment, attainment_low, attainment_high, desk "
-        "FROM systems LEFT JOIN desks USING (run_id, system)"
+    [(attainment, low, high, desk_json, work_hours, configuration)] = of_this_plan(
+        "SELECT attainment, attainment_low, attainment_high, desk, work_hours, configuration "
+        "FROM systems JOIN runs USING (run_id) LEFT JOIN desks USING (run_id, system)"
     ).fetchall()
     return PlannedWeek(
         week_start,
@@ -132,5 +125,7 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
         hourly_forecast=tuple(requests for _, requests in sorted(hours)),
         attainment=attainment,
         attainment_range=(low, high),
-        desk=_desk(desk_json),
+        desk=from_json(desk_json) if desk_json else None,
+        work_hours=work_hours,
+        configuration=configuration,
     )

@@ -17,7 +17,7 @@ from sasoc_flows.store.tables import Row, Rows, Tables, fields, numbered, senten
 from sasoc_flows.text.hours import describe_windows
 from sasoc_flows.wording import messages, status_reason, worded
 from sasoc_flows.wording.constraints import breach_messages, of_breach, of_reason
-from sasoc_flows.wording.records import diagnostics
+from sasoc_flows.wording.records import diagnostics, interval_records, timetable_records
 from sasoc_flows.wording.words import words
 
 _NO_EVIDENCE = Evidence(reasons=(), binding=(), volumes=(), alternatives=(), current=None)
@@ -49,6 +49,13 @@ def system_rows(result: SystemResult, ordinal: int, previous_run_id: str | None)
         yield from _plan(system, recommendation, evidence)
         step = result.step or Step("model", recommendation.score.staffing)
         summary |= {"basis": step.basis, "model_workers": int(step.model_staffing.sum())}
+        summary["needed_workers"] = None if step.need is None else int(step.need.sum())
+    if result.monday and result.monday.score:
+        yield "monday_staffing", _cells(system, result.monday.score.staffing)
+    if result.intervals:
+        yield "intervals", interval_records(result.intervals, "interval_start")
+    if recommendation and result.fit:
+        yield "timetable", timetable_records(system, result.fit.demand, recommendation.score.staffing)
     if result.check:
         summary |= check_summary(result.check)
         yield from check_rows(result.check, system.internal_customers)

@@ -8,10 +8,12 @@ from sasoc_engine.plan import SystemResult
 from sasoc_flows.errors import SasocError
 from sasoc_flows.wording import (  # noqa: F401
     advice,
+    allocation,
     check,
     constraints,
     demand,
     design,
+    intervals,
     logs,
     move,
     outlook,

@@ -2,9 +2,9 @@
 
 from sasoc_engine.findings import Finding
 from sasoc_engine.results import Breach, Reason, Score
-from sasoc_engine.system import Bools, Sla, Window
+from sasoc_engine.system import Bools, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, percent, promise
-from sasoc_flows.text.hours import describe_windows, stretches
+from sasoc_flows.text.hours import stretches
 from sasoc_flows.wording.words import Words, wording, words
 from sasoc_schemas.spelling import quote
 
@@ -109,15 +109,6 @@ def open_unstaffed(minutes: Bools, is_assumed: bool) -> Words:
 def open_with_one(minutes: Bools) -> Words:
     return Words(
         f"One person keeps the desk open {stretches(minutes)}.", remedy="`open` sets the hours to staff."
-    )
-
-
-@wording
-def too_few_to_open(bound: float, windows: tuple[Window, ...]) -> Words:
-    return Words(
-        f"With at most {counted(int(bound), 'worker')}, some hours that must be open have nobody on duty.",
-        f"Somebody must be there {describe_windows(windows)}.",
-        "Raise `max_workers`, relax `limits`, or shorten `open`.",
     )
 
 

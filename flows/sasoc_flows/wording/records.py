@@ -1,15 +1,29 @@
 """Results as flat records, under the names that the commands' JSON and the API's DataFrames share."""
 
+import math
 from dataclasses import asdict, dataclass
+from datetime import date, datetime, time, timedelta
 
 from sasoc_engine.calibration.results import Parameter
-from sasoc_engine.demand.model import Fit
+from sasoc_engine.demand.model import DemandModel, Fit
+from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.results import Score
+from sasoc_engine.simulation.stagger import Stagger
 from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.wording import message
 from sasoc_flows.wording.check import of_parameter
 
 Record = dict[str, object]
+
+_INTERVAL_FIGURES = (
+    "requests",
+    "judged",
+    "on_duty",
+    "required",
+    "attainment",
+    "mean_wait_seconds",
+    "abandoned",
+)
 
 
 def staffing_records(system: ServiceSystem, staffing: Staffing) -> list[Record]:
@@ -42,6 +56,37 @@ def shift_records(system: ServiceSystem, score: Score) -> list[Record]:
         {"shift": shift.name, "workers": int(workers.sum()), "occupancy": occupancy}
         for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True)
     ]
+
+
+def interval_records(week: Intervals, time_key: str = "start") -> list[Record]:
+    figures = {name: getattr(week, name).tolist() for name in _INTERVAL_FIGURES}
+    return [
+        {time_key: moment(week.week_start, minute)}
+        | {name: None if math.isnan(values[place]) else values[place] for name, values in figures.items()}
+        for place, minute in enumerate(week.start_minute.tolist())
+    ]
+
+
+def timetable_records(system: ServiceSystem, demand: DemandModel, staffing: Staffing) -> list[Record]:
+    """A row for each break of each place. It is empty where no shift has breaks."""
+    if not any(shift.breaks for shift in system.shifts):
+        return []
+    timetable = Stagger(system, demand).timetable(staffing).by_place()
+    return [
+        {
+            "place": place + 1,
+            "shift": system.shifts[timetable.shift[place]].name,
+            "skill": system.skills[timetable.staffing[place].argmax()],
+            "break_start": moment(demand.week_start, start),
+            "break_minutes": minutes,
+        }
+        for place, start, minutes in timetable.breaks.tolist()
+    ]
+
+
+def moment(monday: date, minute: float) -> datetime:
+    """On the wall clock."""
+    return datetime.combine(monday, time()) + timedelta(minutes=minute)
 
 
 @dataclass(frozen=True)

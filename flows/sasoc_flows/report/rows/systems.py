@@ -45,6 +45,7 @@ class Totals(Row):
     week_start: date
     workers: int
     model_workers: int
+    needed_workers: int | None
     basis: str
     people_to_employ: int
     paid_hours: float
@@ -87,6 +88,15 @@ class Cell(Row):
     previous_workers: int | None
     one_fewer_breaks: bool | None
     one_fewer: str | None
+
+
+@dataclass(frozen=True)
+class MondayCell(Row):
+    table = "monday_staffing"
+
+    shift: str
+    skill: str
+    workers: int
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from sasoc_flows.report import labels
 from sasoc_flows.report.plan import Plan, Report
-from sasoc_flows.report.sheets import outcomes, outlook, plans
+from sasoc_flows.report.sheets import intervals, outcomes, outlook, plans
 from sasoc_flows.report.sheets.lines import Line
 
 
@@ -25,6 +25,8 @@ def sheets(report: Report) -> dict[str, list[Line]]:
         "SLAs": each(plans.slas),
         "What if": each(plans.scenarios),
         "Hours": each(plans.hours),
+        "Intervals": each(intervals.intervals),
+        "Timetable": each(intervals.timetable),
         "Effort": each(plans.efforts, caution=False),
         "Effort range": each(outcomes.effort_range),
         "Real and simulated": each(outcomes.validation),

@@ -46,6 +46,7 @@ NUMBER_FORMATS = {
         ("On time under the plan", "Promised", "In 8 weeks of 10, from", "In 8 weeks of 10, to"), "0%"
     ),
     "Requests a month": "#,##0.0",
+    "Mean wait in seconds": "#,##0",
     "People available": "#,##0.0",
     **dict.fromkeys(_WHOLE, "#,##0"),
 }

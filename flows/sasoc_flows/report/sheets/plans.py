@@ -24,6 +24,7 @@ def summary(plan: Plan) -> Iterator[Line]:
         "Simulated for the same weeks": plan.check.simulated_attainment if plan.check else None,
         "Workers": totals.workers if totals else None,
         "Workers by the model alone": totals.model_workers if totals else None,
+        "Workers needed beyond the limits": totals.needed_workers if totals else None,
         "Basis": totals.basis if totals else None,
         "People to employ": totals.people_to_employ if totals else None,
         "Weekly cost": totals.cost if totals else None,
@@ -44,6 +45,7 @@ def findings(plan: Plan) -> Iterator[Line]:
 
 
 def staffing(plan: Plan) -> Iterator[Line]:
+    on_monday = {(cell.shift, cell.skill): cell.workers for cell in plan.monday_cells}
     for cell in plan.cells:
         yield {
             "Week of": plan.system.week_start,
@@ -51,6 +53,7 @@ def staffing(plan: Plan) -> Iterator[Line]:
             "Skill": cell.skill,
             "Workers": cell.workers,
             "Current workers": cell.current_workers,
+            "Today's people on Monday": on_monday.get((cell.shift, cell.skill)),
             "Workers in the previous plan": cell.previous_workers,
             "Weekly cost": cell.cost,
             "With one fewer": cell.one_fewer,

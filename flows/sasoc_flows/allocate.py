@@ -1,0 +1,57 @@
+"""The allocation flow: what `sasoc allocate` does, shown in the Prefect UI. Nothing is stored."""
+
+from pathlib import Path
+from typing import Annotated
+
+from prefect import State, flow
+from prefect.states import Completed
+from pydantic import Field
+
+from sasoc_engine.allocation.pool import Pool
+from sasoc_flows.configuration import load_config
+from sasoc_flows.console.allocate import curve_rows, decision, roster_rows, team_rows, verdict
+from sasoc_flows.ingest import Log
+from sasoc_flows.orchestration import form
+from sasoc_flows.orchestration.artifacts import show_answer
+from sasoc_flows.orchestration.steps import ingest, step
+from sasoc_flows.orchestration.tracking import tracked
+from sasoc_flows.planning.allocate import Allocated, allocate_from_log, checked_pool
+from sasoc_flows.planning.choices import Choices
+from sasoc_flows.planning.options import RunOptions, resolve_options
+from sasoc_flows.wording.allocation import BEST
+
+_Workers = Annotated[int | None, Field(description="Share out so many workers. Empty: today's people.")]
+_Budget = Annotated[float | None, Field(description="Share out this weekly cost. Empty: today's people.")]
+_Merge = Annotated[bool, Field(description="Plan the systems as one team, beside the same systems apart.")]
+
+
+@flow(name="sasoc-allocate", persist_result=False)
+def allocate(
+    config: form.ConfigFile,
+    systems: form.Systems = (),
+    workers: _Workers = None,
+    budget: _Budget = None,
+    merge: _Merge = False,
+    as_of: form.AsOf = None,
+    seed: form.Seed = None,
+) -> State[Allocated]:
+    """Find the best service from today's people, a number of workers or a budget. No plan is changed."""
+    options = resolve_options(load_config(Path(config)), Choices(as_of=as_of, systems=systems, seed=seed))
+    pool = checked_pool(options, workers, budget, merge)
+    result = _allocate(options, pool, merge, ingest(options))
+    headline, *rest = decision(result)
+    teams = [
+        part
+        for team in result.allocation.teams
+        for part in (verdict(team), roster_rows(team), curve_rows(team))
+    ]
+    show_answer("allocation", headline, [*rest, team_rows(result), *teams, *result.warnings, BEST])
+    return Completed(message=headline, data=result)
+
+
+@step(name="allocate", task_run_name="allocate")
+def _allocate(options: RunOptions, pool: Pool, merge: bool, log: Log) -> Allocated:
+    with tracked("Allocating") as progress:
+        return allocate_from_log(
+            options, pool, merge, log, lambda _task, stage, share: progress(stage, share)
+        )

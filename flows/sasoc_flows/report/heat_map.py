@@ -1,0 +1,78 @@
+"""The week as a grid, in which colour shows where requests are late."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from sasoc_engine.intervals.week import is_telling
+from sasoc_engine.system import WEEKDAYS
+from sasoc_flows.report.rows.intervals import Interval
+from sasoc_flows.text.formatting import rough_duration
+
+LEVELS = ("On target", "Up to 10 points under", "Up to 25 under", "Further under")
+
+_UNDER_TARGET = (0, 0.1, 0.25)  # the most of each level
+_LABELLED_EVERY_HOURS = 3
+
+
+class Cell(NamedTuple):
+    level: int | None  # None where hardly a request arrives
+    hint: str
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    hours: list[tuple[str, int]]  # each label, and the cells that it spans
+    days: dict[str, list[Cell]]
+    worst: str  # for those who cannot see it
+
+
+def heat_map(intervals: Sequence[Interval], target: float) -> HeatMap | None:
+    """Days and hours at the edges in which nothing happens are left out."""
+    telling = set(compress(intervals, is_telling(np.array([one.judged for one in intervals]))))
+    if not telling:
+        return None
+
+    def matters(interval: Interval) -> bool:
+        return interval.attainment is not None and interval in telling
+
+    def cell(interval: Interval) -> Cell:
+        under = target - (interval.attainment or 0)
+        level = sum(under > most for most in _UNDER_TARGET) if matters(interval) else None
+        return Cell(level, _hint(interval))
+
+    active = [one.interval_start for one in intervals if one.on_duty or one in telling]
+    hours = range(min(one.hour for one in active), max(one.hour for one in active) + 1)
+    days = {
+        WEEKDAYS[day][:3]: [
+            cell(one)
+            for one in intervals
+            if one.interval_start.weekday() == day and one.interval_start.hour in hours
+        ]
+        for day in sorted({one.weekday() for one in active})
+    }
+    an_hour = len(intervals) // (7 * 24)
+    labelled = hours[::_LABELLED_EVERY_HOURS]
+    labels = [(f"{hour:02}:00", an_hour * min(_LABELLED_EVERY_HOURS, hours.stop - hour)) for hour in labelled]
+    worst = max(
+        intervals, key=lambda one: one.judged * (target - (one.attainment or 0)) if matters(one) else -1e18
+    )
+    is_late = matters(worst) and (worst.attainment or 0) < target
+    return HeatMap(
+        labels, days, f"It hurts most on {_hint(worst)}." if is_late else "Every interval is on target."
+    )
+
+
+def _hint(interval: Interval) -> str:
+    parts = [
+        f"{interval.on_duty:.3g} on duty for {interval.required} required",
+        f"{interval.requests:.1f} requests",
+    ]
+    if interval.attainment is not None:
+        parts.insert(0, f"{interval.attainment:.0%} on time")
+    if interval.mean_wait_seconds is not None:
+        parts.append(f"a mean wait of {rough_duration(interval.mean_wait_seconds / 60)}")
+    return f"{interval.interval_start:%a %H:%M}: {', '.join(parts)}"

@@ -1,0 +1,32 @@
+"""The planned week, interval by interval, and its breaks."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sasoc_flows.report.rows.row import Row
+
+
+@dataclass(frozen=True)
+class Interval(Row):
+    table = "intervals"
+    order = "interval_start"
+
+    interval_start: datetime
+    requests: float
+    judged: float
+    on_duty: float
+    required: int
+    attainment: float | None
+    mean_wait_seconds: float | None
+    abandoned: float | None
+
+
+@dataclass(frozen=True)
+class PlannedBreak(Row):
+    table = "timetable"
+
+    place: int
+    shift: str
+    skill: str
+    break_start: datetime
+    break_minutes: int

@@ -1,0 +1,35 @@
+"""The sheets of the planned week's intervals and breaks."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from sasoc_flows.report.plan import Plan
+from sasoc_flows.report.sheets.lines import Line
+
+
+def intervals(plan: Plan) -> Iterator[Line]:
+    for interval in plan.intervals:
+        yield {
+            "Day": interval.interval_start.date(),
+            "From": f"{interval.interval_start:%H:%M}",
+            "Requests": interval.requests,
+            "On duty": interval.on_duty,
+            "Required": interval.required,
+            "Expected on time": interval.attainment,
+            "Mean wait in seconds": interval.mean_wait_seconds,
+            "Abandoned": interval.abandoned,
+        }
+
+
+def timetable(plan: Plan) -> Iterator[Line]:
+    hours = {shift.shift: shift.times for shift in plan.shifts}
+    for pause in plan.timetable:
+        yield {
+            "Place": pause.place,
+            "Shift": pause.shift,
+            "Times": hours[pause.shift],
+            "Skill": pause.skill,
+            "Day": pause.break_start.date(),
+            "Break from": f"{pause.break_start:%H:%M}",
+            "Break until": f"{pause.break_start + timedelta(minutes=pause.break_minutes):%H:%M}",
+        }

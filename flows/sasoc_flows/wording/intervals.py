@@ -1,0 +1,99 @@
+"""Where in the week it hurts, and what would mend a running week."""
+
+import numpy as np
+
+from sasoc_engine.intervals.week import Intervals
+from sasoc_engine.replan.rest_of_week import Prospect, RestOfWeek
+from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, WEEKDAYS, Bools
+from sasoc_flows.text.formatting import counted
+from sasoc_flows.text.hours import stretches
+from sasoc_flows.wording.words import Words, wording
+
+
+def late_hours(week: Intervals, target: float) -> str:
+    if not week.failing(target).any():
+        return "Every interval is on target."
+    return f"Requests are under target if they arrive {stretches(_minutes(week, week.failing(target)))}."
+
+
+def of_rest(rest: RestOfWeek) -> str:
+    stands = rest.as_it_stands
+    if stands.rest is None:
+        return "No more requests with an SLA are expected this week."
+    return (
+        f"Of about {rest.requests:,.0f} requests to come, {stands.rest:.0%} would be on time, against a "
+        "target "
+        f"of {rest.target:.0%}. {_ending(stands)}"
+    )
+
+
+def of_cover(rest: RestOfWeek) -> str:
+    if not rest.cover:
+        return "No overtime would help." if rest.is_short else "No overtime is needed."
+    hours = f"{rest.cover_hours:,.4g} hours of overtime"
+    return f"{hours} would bring them to {rest.with_cover.rest or 0:.0%}. {_ending(rest.with_cover)}"
+
+
+def of_shift_change(rest: RestOfWeek) -> str:
+    if not (rest.shift_change and rest.with_shift_change):
+        return ""
+    change = rest.shift_change
+    system = rest.week.system
+    who = f"{change.workers} {system.skills[change.skill]}" if len(system.skills) > 1 else str(change.workers)
+    return (
+        f"Instead, with no overtime, moving {who} from {system.shifts[change.source].name} to "
+        f"{system.shifts[change.destination].name} from {WEEKDAYS[change.start // DAY_MINUTES]} would bring "
+        f"them to {rest.with_shift_change.rest or 0:.0%}."
+    )
+
+
+@wording
+def cover_cannot_reach() -> Words:
+    return Words(
+        "No overtime within the shifts' hours reaches every target, so the cover aims at what the full "
+        "roster "
+        "would reach."
+    )
+
+
+@wording
+def pace_followed(value: float, bound: float) -> Words:
+    return Words(
+        f"The week so far is {_against_forecast(value)}, and its rest is taken to be "
+        f"{_against_forecast(bound)}, as in this desk's past weeks."
+    )
+
+
+@wording
+def pace_not_followed(value: float, weeks: int) -> Words:
+    return Words(
+        f"The week so far is {_against_forecast(value)}, but its rest is taken to be as forecast.",
+        f"The {counted(weeks, 'past week')} that could be compared do not show that such a start lasts.",
+    )
+
+
+@wording
+def week_so_far_simulated() -> Words:
+    return Words(
+        "The log does not say which requests are open, so the week so far is simulated on its real arrivals.",
+        remedy="Map `started_at` or `resolved_at` under [logs.columns].",
+    )
+
+
+@wording
+def open_but_waiting(value: float) -> Words:
+    return Words(f"Of the open requests, {value:,.0f} are taken to need no work: they wait on others.")
+
+
+def _ending(prospect: Prospect) -> str:
+    return "" if prospect.whole_week is None else f"The whole week would end at {prospect.whole_week:.0%}."
+
+
+def _against_forecast(factor: float) -> str:
+    return f"{abs(factor - 1):.0%} {'busier' if factor > 1 else 'quieter'} than forecast"
+
+
+def _minutes(week: Intervals, chosen: Bools) -> Bools:
+    minutes = np.zeros(WEEK_MINUTES, np.bool_)
+    minutes[week.start_minute[0] :] = chosen.repeat(np.diff(week.start_minute, append=WEEK_MINUTES))
+    return minutes

@@ -1,0 +1,72 @@
+"""What "best" means: first the least shortfall from the targets, and then the most requests on time."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.simulation.stats import ReplicationStats
+from sasoc_engine.system import Floats
+
+# Each aim only breaks the ties of the one before. Weights do that more steadily than noisy comparisons.
+_SHORTFALL_WEIGHT = 50
+_STRAIN_WEIGHT = 0.01
+_COST_WEIGHT = 1e-4  # of one worker
+_CLEAR_GAIN = 0.002  # as a share; less is no reason to move anybody
+
+
+class Service(NamedTuple):
+    """Every field adds up over teams."""
+
+    squared_shortfall: float  # squares, so that no target is given up to spare the others
+    late: float  # requests a week
+    requests: float  # that have an SLA
+    strain: float  # occupancy and backlog growth beyond their caps
+    cost: float  # in average workers
+
+    @classmethod
+    def of(cls, simulator: Simulator, stats: ReplicationStats, shares: Floats | None = None) -> "Service":
+        """Customers who share an SLA count once, by the worst of them, so a crowd outweighs nobody."""
+        measures = simulator.measures
+        shares = stats.shares if shares is None else shares
+        is_strain = np.zeros(measures.count, np.bool_)
+        is_strain[measures.occupancy] = is_strain[measures.growth] = True
+        missed = simulator.constraints.group_margins(np.where(is_strain, 0, shares)).clip(min=0)
+        requests = measures.rates.sum(axis=1)
+        costs = simulator.system.cell_costs()
+        return cls(
+            squared_shortfall=float(missed @ missed),
+            late=float(shares[measures.late] @ requests),
+            requests=float(requests.sum()),
+            strain=simulator.constraints.shortfall(np.where(is_strain, shares, 0)),
+            cost=float((costs * stats.staffing).sum() / costs.mean()),
+        )
+
+    @classmethod
+    def together(cls, teams: Iterable["Service"]) -> "Service":
+        return cls(*np.sum(list(teams), axis=0).tolist())
+
+    @property
+    def shortfall(self) -> float:
+        return math.sqrt(self.squared_shortfall)
+
+    @property
+    def late_share(self) -> float:
+        return self.late / max(self.requests, 1e-9)
+
+    @property
+    def loss(self) -> float:
+        return float(losses(np.array(self)))
+
+    def clearly_beats(self, other: "Service") -> bool:
+        gain = max(other.shortfall - self.shortfall, other.late_share - self.late_share)
+        return self.loss < other.loss and gain > _CLEAR_GAIN
+
+
+def losses(services: Floats) -> Floats:
+    """Of services laid out on the last axis. Lower is better."""
+    squared_shortfall, late, requests, strain, cost = np.moveaxis(services, -1, 0)
+    main = _SHORTFALL_WEIGHT * np.sqrt(squared_shortfall) + late / np.maximum(requests, 1e-9)
+    return np.asarray(main + _STRAIN_WEIGHT * strain + _COST_WEIGHT * cost)

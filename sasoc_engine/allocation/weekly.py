@@ -1,0 +1,55 @@
+"""What a weekly run asks of allocation: the best plan within limits that are too low, and Monday's roster."""
+
+from dataclasses import dataclass
+
+from sasoc_engine.allocation.allocate import first_shares
+from sasoc_engine.allocation.one_team import ServiceProblem, best_staffing
+from sasoc_engine.allocation.pool import Pool, Team
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.findings import Finding, FindingError, found
+from sasoc_engine.results import Score
+from sasoc_engine.search.blas import one_blas_thread
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.search.warm_start import nearest
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.surroundings import Surroundings
+from sasoc_engine.system import ServiceSystem, Staffing
+
+
+@dataclass(frozen=True, eq=False)
+class Monday:
+    """The best use of today's people, until the plan's are there."""
+
+    score: Score | None  # None where they cannot cover the hours that must be staffed
+    finding: Finding
+
+
+@one_blas_thread()
+def best_within_limits(
+    simulator: Simulator, settings: SearchSettings, start: Staffing, need: Staffing
+) -> Staffing:
+    """It costs no more than the need would, or it would hire without end on the shifts that have no limit."""
+    system = simulator.system
+    pool = Pool(budget=max(system.cost(need), system.cost(start)))
+    problem = ServiceProblem.of(simulator, settings, pool.caps([Team(simulator, None)]))
+    return best_staffing(problem, nearest(problem, start))
+
+
+@one_blas_thread()
+def on_monday(
+    system: ServiceSystem, demand: DemandModel, plan: Score, current: Score | None, settings: SearchSettings
+) -> Monday | None:
+    """None where today's people are unknown, or can fill the plan."""
+    if current is None or not current.workers:
+        return None
+    simulator = Simulator(system, demand, settings.threads)
+    teams = [Team(simulator, current.staffing)]
+    if Pool().caps(teams).hold_for(plan.staffing.ravel()):
+        return None
+    try:
+        rows, [start] = first_shares(teams, Pool(), settings)
+    except FindingError as too_few:
+        return Monday(None, found("monday_uncovered", "warning", cause=too_few.finding))
+    staffing = best_staffing(ServiceProblem.of(simulator, settings, rows), start, quickly=True)
+    score = Surroundings(simulator, settings, current).precise_score(staffing)
+    return Monday(score, found("monday", "advice", system=system, best=score, current=current))
