@@ -96,3 +96,11 @@ def minutes_in(text: str, hours_per_day: float | None) -> float | None:
     week = day * (7 if hours_per_day == 24 else 5)
     lengths = {"second": 1 / 60, "minute": 1, "hour": 60, "day": day, "week": week}
     return sum(amount * lengths[unit] for unit, amount in amounts.items())
+
+
+def spell_minutes(minutes: int) -> str:
+    """As a configuration writes them: `45m`, `3h` or `3h 30m`."""
+    hours, rest = divmod(minutes, 60)
+    if not hours:
+        return f"{rest}m"
+    return f"{hours}h {rest}m" if rest else f"{hours}h"

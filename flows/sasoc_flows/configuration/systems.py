@@ -24,7 +24,9 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
         priorities=system.priorities,
         skills=system.skills,
         skill_costs=tuple(system.skill_cost.get(skill, 1.0) for skill in system.skills),
-        shifts=tuple(Shift(shift.name, shift.windows(), shift.cost) for shift in system.shifts),
+        shifts=tuple(
+            Shift(shift.name, shift.windows(), shift.cost, shift.ordered_breaks()) for shift in system.shifts
+        ),
         slas=tuple(
             Sla(
                 priority=sla.priority,

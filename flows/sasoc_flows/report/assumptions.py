@@ -48,8 +48,10 @@ def _slas(plan: Plan) -> Iterator[str]:
 def _shifts(plan: Plan) -> Iterator[str]:
     for shift in plan.shifts:
         premium = "" if shift.cost_factor == 1 else f", at {shift.cost_factor:g} times the usual cost"
-        yield f"{shift.shift}: {shift.times}, {shift.weekly_hours:g} hours a week{premium}."
-    yield f"Times are in {plan.system.timezone}. A worker is on duty for the whole of one shift."
+        breaks = f" Paid breaks: {shift.breaks}." if shift.breaks else ""
+        yield f"{shift.shift}: {shift.times}, {shift.weekly_hours:g} hours a week{premium}.{breaks}"
+    but = ", but for its breaks" if any(shift.breaks for shift in plan.shifts) else ""
+    yield f"Times are in {plan.system.timezone}. A worker is on duty for the whole of one shift{but}."
 
 
 def _cost(plan: Plan) -> Iterator[str]:

@@ -14,7 +14,7 @@ from sasoc_engine.steps.step import Step
 from sasoc_engine.system import MAX_WORKERS, WEEK_HOURS, ServiceSystem, Sla, Staffing
 from sasoc_flows.store.check_rows import check_rows, check_summary, prospect_rows, scorecard_row
 from sasoc_flows.store.tables import Row, Rows, Tables, fields, numbered, sentences
-from sasoc_flows.text.hours import describe_windows
+from sasoc_flows.text.hours import describe_breaks, describe_windows
 from sasoc_flows.wording import messages, status_reason, worded
 from sasoc_flows.wording.constraints import breach_messages, of_breach, of_reason
 from sasoc_flows.wording.records import diagnostics
@@ -91,6 +91,7 @@ def _configured(system: ServiceSystem, score: Score | None) -> Tables:
             "times": describe_windows(shift.windows),
             "weekly_hours": shift.weekly_hours,
             "cost_factor": shift.cost,
+            "breaks": describe_breaks(shift) or None,
         }
         for shift in system.shifts
     )

@@ -30,6 +30,17 @@ def shift_hours(shift: Shift) -> dict[str, str]:
     }
 
 
+def describe_breaks(shift: Shift) -> str:
+    """For example `15 min at 10:00 and 30 min starting 12:00-14:00`."""
+    phrases = []
+    for pause in shift.breaks:
+        begins = shift.windows[0].start_minute
+        earliest, latest = _start(begins + pause.earliest), _start(begins + pause.latest)
+        when = f"at {earliest}" if earliest == latest else f"starting {earliest}-{latest}"
+        phrases.append(f"{pause.minutes} min {when}")
+    return listed(phrases)
+
+
 def _phrases(windows: Iterable[Window]) -> list[str]:
     days_of: dict[str, set[int]] = defaultdict(set)
     long = []

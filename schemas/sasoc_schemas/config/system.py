@@ -8,8 +8,10 @@ from sasoc_engine.system import FULL_TIME_HOURS, MAX_WORKERS, Policy, SlaKind, w
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange
 from sasoc_schemas.config.shift_rules import ShiftRulesConfig
+from sasoc_schemas.config.shifts import ShiftConfig
 from sasoc_schemas.config.values import (
     ByName,
+    Cost,
     KeyFaultError,
     Label,
     Many,
@@ -23,18 +25,13 @@ from sasoc_schemas.config.values import (
     distinct,
     known,
     minutes,
+    minutes_or_zero,
 )
-from sasoc_schemas.spelling import fold, minutes_in, quote
+from sasoc_schemas.spelling import fold, quote
 
-_Cost = Annotated[Number, Field(gt=0, le=1e9)]
 _Factor = Annotated[Number, Field(le=100)]
 _S = TypeVar("_S", bound=Section)
 _T = TypeVar("_T")
-
-
-class ShiftConfig(Hours):
-    name: Label
-    cost: _Cost = 1.0
 
 
 class SlaConfig(Section):
@@ -82,11 +79,6 @@ def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
     return names
 
 
-def _minutes_or_zero(value: Any) -> float:
-    is_zero = not isinstance(value, bool) and (value == 0 or minutes_in(str(value), 24) == 0)
-    return 0.0 if is_zero else minutes(value)
-
-
 def _none_if_false(value: Any) -> Any:
     if value is True:
         raise ValueError("true gives no size; write a share such as 0.1, or false for no limit")
@@ -101,7 +93,7 @@ class SystemConfig(DaysOff):
     priorities: Annotated[_Names, Field(min_length=1, max_length=20)] = ("all",)
     skills: Annotated[_Names, Field(min_length=1, max_length=10)] = ("agent",)
     shifts: Annotated[Many[ShiftConfig], Field(min_length=1, max_length=100)]
-    skill_cost: ByName[_Cost] = Field(default_factory=dict)
+    skill_cost: ByName[Cost] = Field(default_factory=dict)
     internal_customers: _Names = ()
     slas: Annotated[Many[SlaConfig], Field(min_length=1)]
     policy: Policy = "prio-pull"
@@ -122,7 +114,7 @@ class SystemConfig(DaysOff):
     customer_volume_factors: ByName[Annotated[_Factor, Field(ge=0)]] = Field(default_factory=dict)
     calibrate: bool = True
     patience: Minutes | None = None
-    overhead: Annotated[float, BeforeValidator(_minutes_or_zero)] | None = None
+    overhead: Annotated[float, BeforeValidator(minutes_or_zero)] | None = None
     outside_wait: OutsideWait | None = None
     finish_at_shift_end: bool | None = None
     assignment: Literal["owned", "pooled"] | None = None

@@ -126,6 +126,11 @@ def minutes(value: Any, hours_per_day: float | None = None) -> float:
     return read
 
 
+def minutes_or_zero(value: Any) -> float:
+    is_zero = not isinstance(value, bool) and (value == 0 or minutes_in(str(value), 24) == 0)
+    return 0.0 if is_zero else minutes(value)
+
+
 def _minute_of_day(value: Any) -> int:
     if isinstance(value, time):
         return value.hour * 60 + value.minute
@@ -196,6 +201,7 @@ ByName = Annotated[dict[Label, _T], BeforeValidator(_named_once)]
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Share = Annotated[Number, AfterValidator(_share), Field(ge=0, le=1)]
+Cost = Annotated[Number, Field(gt=0, le=1e9)]
 Workers = Annotated[Whole, Field(ge=0, le=MAX_WORKERS)]
 Minutes = Annotated[float, BeforeValidator(lambda value: minutes(value))]
 MinuteOfDay = Annotated[int, BeforeValidator(_minute_of_day)]

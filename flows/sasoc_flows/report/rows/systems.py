@@ -112,6 +112,7 @@ class Shift(Row):
     cost_factor: float
     workers: int | None
     occupancy: float | None
+    breaks: str | None
 
 
 @dataclass(frozen=True)
