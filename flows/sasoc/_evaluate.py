@@ -1,18 +1,21 @@
 """`sasoc.evaluate`"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, PathLike, as_date, options_of
+from sasoc._arguments import DateLike, PathLike, as_date
 from sasoc_engine import results
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.promise.results import Promise
 from sasoc_engine.simulation.engines import Engine
 from sasoc_engine.system import Policy
+from sasoc_flows.configuration import load_config
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.evaluate import evaluate_staffing
+from sasoc_flows.planning.named_week import options_for_staffing
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.records import shift_records, sla_records
@@ -86,6 +89,7 @@ def evaluate(
         The system that it staffs.
     staffing
         A DataFrame or a CSV file with the columns shift, skill and workers. A cell left out is empty.
+        If it has a column week_start, that week is scored, whatever `as_of` says.
     as_of, seed, volume_factor, effort_factor, policy
         As for `plan`.
     replications
@@ -101,9 +105,10 @@ def evaluate(
         effort_factor=effort_factor,
         policy=policy,
     )
-    options = options_of(config, choices)
+    options, overruled = options_for_staffing(load_config(Path(config)), choices, staffing)
     evaluation = evaluate_staffing(options, staffing, replications, engine)
-    return score_of(evaluation.desk, evaluation.score, evaluation.promise)
+    desk = replace(evaluation.desk, warnings=(*overruled, *evaluation.desk.warnings))
+    return score_of(desk, evaluation.score, evaluation.promise)
 
 
 def score_of(desk: FittedDesk, score: results.Score, promise: Promise | None) -> Score:

@@ -35,6 +35,7 @@ def evaluate(
         The system that it staffs.
     staffing
         A CSV file with the columns shift, skill and workers, such as the one beside each report.
+        If it has a column week_start, that week is scored.
     replications
         How many months to simulate. More narrow the intervals.
     engine
@@ -45,7 +46,7 @@ def evaluate(
     from sasoc_flows.configuration import load_config
     from sasoc_flows.console.score import as_json, print_score
     from sasoc_flows.planning.evaluate import evaluate_staffing
-    from sasoc_flows.planning.options import resolve_options
+    from sasoc_flows.planning.named_week import options_for_staffing
 
     choices = Choices(
         as_of=as_of,
@@ -55,7 +56,9 @@ def evaluate(
         effort_factor=effort_factor,
         policy=policy,
     )
-    options = resolve_options(load_config(config), choices)
+    options, overruled = options_for_staffing(load_config(config), choices, staffing)
+    for warning in overruled:
+        warn(warning)
     with progress() as report:
         result = evaluate_staffing(options, staffing, replications, engine, report)
     for warning in result.desk.warnings:

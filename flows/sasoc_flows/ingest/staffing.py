@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from datetime import date
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -12,25 +14,61 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.tables.files import reading
 from sasoc_flows.ingest.tables.opening import open_tables
 from sasoc_flows.ingest.tables.table import Table, header_key
+from sasoc_flows.ingest.values.mondays import read_monday
 from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")
+_WEEK = header_key("week_start")
 _TOTALS = {"total", "totals", "grand total", "sum"}
 _WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,]0{1,2}|[.,]0{4,})?|(\d(?:\.\d+)?e\+?\d\d?)")
+
+_Rows = list[tuple[int, dict[str, str]]]  # each with its line
 
 
 def read_staffing(path: Path | str, system: ServiceSystem) -> Staffing:
     """Columns shift, skill and workers. A `system` column selects rows; a cell that is left out is empty."""
-    path = Path(path)
-    if not path.is_file():
-        raise InputError(f"{path}: no such file; give a CSV file with the columns shift, skill and workers")
-    with reading(str(path)):
-        rows = [row for table in open_tables(path, str(path), _recognise) for row in _rows(table)]
-    return _staffing(rows, system, str(path))
+    return _staffing(_file_rows(Path(path)), system, str(path))
 
 
 def staffing_from_frame(frame: pd.DataFrame, system: ServiceSystem) -> Staffing:
     """The same from a DataFrame. Messages count its rows as lines, from 1."""
+    return _staffing(_frame_rows(frame), system, "staffing")
+
+
+def named_week(staffing: str | PathLike[str] | pd.DataFrame, system: ServiceSystem) -> date | None:
+    """The Monday in the system's rows of a `week_start` column. A row may leave it blank."""
+    if isinstance(staffing, pd.DataFrame):
+        rows, path = _frame_rows(staffing), "staffing"
+    else:
+        rows, path = _file_rows(Path(staffing)), str(staffing)
+    lines: dict[str, int] = {}
+    for line, row in _of_system(rows, system, path):
+        if text := simplify(row.get(_WEEK, "")).strip():
+            lines.setdefault(text, line)
+
+    week = None
+    for text, line in lines.items():
+        try:
+            monday = read_monday(text, system.timezone)
+        except ValueError as error:
+            raise InputError(f"{path}, line {line}: week_start {error}") from None
+        if week and monday != week:
+            raise InputError(
+                f"{path}, line {line}: week_start is {monday}, but {week} on line {min(lines.values())}; "
+                f"keep the rows of one week for system {quote(system.name)}"
+            )
+        week = monday
+    return week
+
+
+def _file_rows(path: Path) -> _Rows:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file; give a CSV file with the columns shift, skill and workers")
+    with reading(str(path)):
+        return [row for table in open_tables(path, str(path), _recognise) for row in _rows(table)]
+
+
+def _frame_rows(frame: pd.DataFrame) -> _Rows:
     texts = frame.astype("string").fillna("").rename(columns=lambda name: header_key(str(name)))
     for name in _COLUMNS:
         if list(texts.columns).count(name) != 1:
@@ -39,10 +77,10 @@ def staffing_from_frame(frame: pd.DataFrame, system: ServiceSystem) -> Staffing:
                 "and workers"
             )
     rows = [{str(name): text for name, text in row.items()} for _, row in texts.iterrows()]
-    return _staffing(list(enumerate(rows, start=1)), system, "staffing")
+    return list(enumerate(rows, start=1))
 
 
-def _staffing(rows: list[tuple[int, dict[str, str]]], system: ServiceSystem, path: str) -> Staffing:
+def _staffing(rows: _Rows, system: ServiceSystem, path: str) -> Staffing:
     shifts = [shift.name for shift in system.shifts]
     staffing = np.zeros(system.shape, dtype=np.int64)
     lines: dict[tuple[int, int], int] = {}
@@ -66,7 +104,7 @@ def _recognise(row: Sequence[str]) -> int:
 
 
 def _rows(table: Table) -> Iterator[tuple[int, dict[str, str]]]:
-    places = {name: place for name in (*_COLUMNS, "system") if (place := table.find(name)) is not None}
+    places = {name: place for name in (*_COLUMNS, "system", _WEEK) if (place := table.find(name)) is not None}
     for name in _COLUMNS:
         if name not in places:
             raise InputError(
@@ -80,9 +118,7 @@ def _rows(table: Table) -> Iterator[tuple[int, dict[str, str]]]:
         yield line, {name: cells.columns[place][row] for name, place in places.items()}
 
 
-def _of_system(
-    rows: list[tuple[int, dict[str, str]]], system: ServiceSystem, path: str
-) -> list[tuple[int, dict[str, str]]]:
+def _of_system(rows: _Rows, system: ServiceSystem, path: str) -> _Rows:
     rows = [(line, row) for line, row in rows if not _is_remark(row)]
     if not rows:
         raise InputError(f"{path}: there are no rows below the header; add one for each shift and skill")
@@ -106,7 +142,9 @@ def _is_remark(row: dict[str, str]) -> bool:
     names_no_cell = not (row["shift"].strip() and row["skill"].strip())
     labels = {first, fold(row["shift"]), fold(row["skill"])}
     return names_no_cell and (
-        bool(labels & _TOTALS) or first.startswith("#") or not "".join(row.values()).strip()
+        bool(labels & _TOTALS)
+        or first.startswith("#")
+        or not "".join(text for name, text in row.items() if name != _WEEK).strip()
     )
 
 
