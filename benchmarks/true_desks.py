@@ -38,6 +38,8 @@ class TrueDesk:
     owned: bool = False  # each ticket is given to somebody at random
     time_on_queue: float = 1  # other duties take the rest, in spells between tickets
     weekly_cv: float = 0  # of the volume
+    # Each break's length, earliest and latest start. People take turns, and finish the work in hand first.
+    breaks: tuple[tuple[int, int, int], ...] = ()
 
     def arrivals(self, weeks: int, rng: np.random.Generator) -> np.ndarray:
         """Poisson, with a hump in each working day."""
@@ -77,17 +79,28 @@ class TrueDesk:
         def work(person: int) -> _Process:
             queue = queues[person % len(queues)]
             owed = 0.0  # to other duties
+            turn = person / max(self.people - 1, 1)
+            breaks = [
+                (week * WEEK + day * DAY + OPENS + earliest + turn * (latest - earliest), length)
+                for week in range(weeks + 3)
+                for day in range(5)
+                for length, earliest, latest in self.breaks
+            ]
             while True:
                 left = CLOSES - env.now % DAY
                 if env.now % WEEK >= 5 * DAY or not 1e-6 < left <= CLOSES - OPENS + 1e-6:
                     yield env.timeout((OPENS - env.now) % DAY or DAY)
+                    continue
+                until_break = breaks[0][0] - env.now if breaks else np.inf
+                if until_break < 1e-6:
+                    yield env.timeout(breaks.pop(0)[1])
                     continue
                 if owed >= _SPELL:
                     owed -= min(_SPELL, left)
                     yield env.timeout(min(_SPELL, left))
                     continue
                 with queue.get() as getting:
-                    yield getting | env.timeout(left)
+                    yield getting | env.timeout(min(left, until_break))
                 if not getting.triggered:
                     continue
                 row, minutes, done = getting.value.item
@@ -124,7 +137,13 @@ class TrueDesk:
 
 
 def write_desk(
-    folder: Path, log: pd.DataFrame, weeks: int, columns: Sequence[str], sla: str, settings: str = ""
+    folder: Path,
+    log: pd.DataFrame,
+    weeks: int,
+    columns: Sequence[str],
+    sla: str,
+    settings: str = "",
+    breaks: Sequence[tuple[int, int, int]] = (),
 ) -> Path:
     """The log with only those columns, and its configuration, as of the Monday after so many weeks."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -134,6 +153,9 @@ def write_desk(
     }
     log.assign(**times)[["opened_at", *columns]].to_csv(folder / "log.csv", index=False)
     mapped = "\n".join(f'{name} = "{name}"' for name in columns if name != "effort_minutes")
+    pauses = ", ".join(
+        '{{ length = "{}m", earliest = "{}m", latest = "{}m" }}'.format(*one) for one in breaks
+    )
     (folder / "sasoc.toml").write_text(
         f"""
 as_of = {(START + pd.Timedelta(weeks=weeks)).date()}
@@ -142,7 +164,7 @@ paths = ["log.csv"]
 [logs.columns]
 {mapped}
 [systems.desk]
-shifts = [{{ name = "day", days = "Mon-Fri", start = "09:00", end = "17:00" }}]
+shifts = [{{ name = "day", days = "Mon-Fri", start = "09:00", end = "17:00", breaks = [{pauses}] }}]
 slas = [{sla}]
 {settings}
 """

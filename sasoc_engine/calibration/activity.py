@@ -24,6 +24,7 @@ class Activity:
     done: Floats
     stint: Ints  # -1 outside every shift
     stint_bounds: Floats  # by stint: when its shift begins and ends, in minutes
+    stint_shift: Ints
     robots: int  # accounts left out
 
     @property
@@ -55,8 +56,8 @@ def activity_of(record: Record, system: ServiceSystem, since: float) -> Activity
     robots = _robots(agent, opened, done) if record.has_resolutions else np.empty(0, np.int64)
     order = np.lexsort((done, agent))
     order = order[~np.isin(agent[order], robots)]
-    stint, stint_bounds = _stints(agent[order], done[order], system)
-    return Activity(row[order], agent[order], ready[order], done[order], stint, stint_bounds, len(robots))
+    stint, bounds, shift = _stints(agent[order], done[order], system)
+    return Activity(row[order], agent[order], ready[order], done[order], stint, bounds, shift, len(robots))
 
 
 def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
@@ -75,14 +76,14 @@ def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
     return np.array(robots if len(robots) < len(accounts) else [], np.int64)
 
 
-def _stints(agent: Ints, done: Floats, system: ServiceSystem) -> tuple[Ints, Floats]:
+def _stints(agent: Ints, done: Floats, system: ServiceSystem) -> tuple[Ints, Floats, Ints]:
     """On each day, a person is taken to work the shift that holds most of their completions."""
     stint = np.full(len(done), -1)
     if not len(done):
-        return stint, np.empty((0, 2))
-    shift, begins, ends = _occurrences(system, done.min(), done.max())
+        return stint, np.empty((0, 2)), np.empty(0, np.int64)
+    shift, begins, ends = occurrences(system, done.min(), done.max())
     day = begins // DAY_MINUTES
-    bounds: list[tuple[float, float]] = []
+    worked: list[int] = []
     for rows in np.split(np.arange(len(done)), np.flatnonzero(np.diff(agent)) + 1):
         first = done[rows].searchsorted(begins)
         last = done[rows].searchsorted(ends + _GRACE_MINUTES)
@@ -93,12 +94,12 @@ def _stints(agent: Ints, done: Floats, system: ServiceSystem) -> tuple[Ints, Flo
         for occurrence in chosen[np.argsort(-held[chosen], kind="stable")]:
             inside = rows[first[occurrence] : last[occurrence]]
             if len(unclaimed := inside[stint[inside] < 0]):
-                stint[unclaimed] = len(bounds)
-                bounds.append((begins[occurrence], ends[occurrence]))
-    return stint, np.array(bounds, np.float64).reshape(-1, 2)
+                stint[unclaimed] = len(worked)
+                worked.append(occurrence)
+    return stint, np.c_[begins[worked], ends[worked]].astype(np.float64), shift[worked]
 
 
-def _occurrences(system: ServiceSystem, first: float, last: float) -> tuple[Ints, Ints, Ints]:
+def occurrences(system: ServiceSystem, first: float, last: float) -> tuple[Ints, Ints, Ints]:
     """Every window of every shift around that time: its shift, its beginning and its end."""
     weeks = range(int(first // WEEK_MINUTES) - 1, int(last // WEEK_MINUTES) + 1)
     shift, begins, minutes = np.transpose(

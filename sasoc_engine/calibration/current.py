@@ -17,12 +17,12 @@ _CHANGE = 3  # standard errors between two weeks' hours
 
 
 def usual_staffing(record: Record, system: ServiceSystem, demand: DemandModel) -> Staffing | None:
-    """The staffing of the system's shifts that comes closest to the people of the last weeks."""
+    """The staffing of the system's shifts that is closest to the last weeks' people, breaks included."""
     last_week = int(record.known_until // WEEK_MINUTES)
     first_week = max(last_week - _MOST_WEEKS, math.ceil(record.opened.min() / WEEK_MINUTES - 0.1))
     if (weeks := last_week - first_week) <= 0:
         return None
-    people = duty.people_on_duty(record, system, first_week, weeks).reshape(len(system.skills), weeks, 7, -1)
+    people = duty.people_paid(record, system, first_week, weeks).reshape(len(system.skills), weeks, 7, -1)
     days = _days_to_count(people.sum(axis=(0, 3)), _ordinary_days(record, first_week, weeks))
     weekly = (people * days[..., None]).sum(axis=1) / days.sum(axis=0)[:, None]
     workers = np.transpose([nnls(duty.duty_by_step(system).T, skill.ravel())[0] for skill in weekly])

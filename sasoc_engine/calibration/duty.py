@@ -1,8 +1,11 @@
 """How many people were on duty, by skill and quarter of an hour: from their activity, or else as stated."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sasoc_engine.calibration.activity import Activity, activity_of
+from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
 from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
@@ -10,11 +13,21 @@ STEP_MINUTES = 15
 WEEK_STEPS = WEEK_MINUTES // STEP_MINUTES
 _LEAST_ATTRIBUTED = 0.5  # of the handled requests, which must name who handled them
 _LONGEST_CALL_MINUTES = 15  # of the median request, for the work to be dense enough to show sessions
-_LONGEST_BREAK_MINUTES = 30
+_BRIDGED_MINUTES = 30  # a shorter pause between calls is taken for duty
+_LONGEST_PAUSE_MINUTES = 4 * 60  # a longer one parts two shifts
 _LONGEST_USUAL_PAUSE_MINUTES = 5  # the median wait for a call; at this, one wait in sixty looks like a break
 _FULL_STINT = 1 / 3  # of the usual stint's completions; fewer count as part of a person
 _LONGEST_STINT_MINUTES = 12 * 60
 _USUAL_STINT_MINUTES = 8 * 60
+
+
+class Spells(NamedTuple):
+    """Stretches of one person's time."""
+
+    agent: Ints
+    begins: Floats
+    ends: Floats
+    weights: Floats  # the part of the person that is this team's
 
 
 def shows_duty(record: Record) -> bool:
@@ -35,28 +48,37 @@ def is_timed(record: Record) -> bool:
 
 
 def people_on_duty(record: Record, system: ServiceSystem, first_week: int, weeks: int) -> Floats:
-    """From the activity, by skill and step. Somebody who also serves other teams counts in part."""
-    origin = first_week * WEEK_MINUTES
-    ended = _ended(record)
-    calls = np.flatnonzero((record.agent != NOBODY) & ~record.abandoned & (ended >= record.started))
-    if is_timed(record) and _are_dense(record, calls, ended[calls]):
-        calls = calls[ended[calls] >= origin]
-        agent, begins, ends, weights = _sessions(record, calls, ended[calls])
-    else:
-        agent, begins, ends, weights = _stints(activity_of(record, system, origin - DAY_MINUTES))
+    """Those at the desk, by skill and step. Somebody who also serves other teams counts in part."""
+    active, on_hidden_break, _ = _attendance(record, system, first_week, weeks)
+    return active - on_hidden_break
 
-    minutes = weeks * WEEK_MINUTES
-    changes = np.zeros((len(system.skills), minutes + 1))
-    skill = _skills(record, len(system.skills))[agent]
-    for times, sign in (begins, 1), (ends, -1):
-        np.add.at(changes, (skill, np.rint(times - origin).clip(0, minutes).astype(np.int64)), sign * weights)
-    by_minute = changes.cumsum(axis=1)[:, :-1].clip(min=0)
-    return np.asarray(by_minute.reshape(len(by_minute), -1, STEP_MINUTES).mean(axis=2))
+
+def people_paid(record: Record, system: ServiceSystem, first_week: int, weeks: int) -> Floats:
+    """The same with those on a configured break, as a roster counts them."""
+    active, _, on_shown_break = _attendance(record, system, first_week, weeks)
+    return active + on_shown_break
 
 
 def rostered(system: ServiceSystem, staffing: Staffing, weeks: int) -> Floats:
-    """The same table for a staffing of the system's own shifts."""
-    return np.tile(staffing.T @ duty_by_step(system), weeks)
+    """Those at the desk under a staffing of the system's own shifts."""
+    return np.tile(staffing.T @ _by_step(np.array([shift.at_desk() for shift in system.shifts])), weeks)
+
+
+def sessions_of(record: Record, since: float) -> Spells | None:
+    """By person and then by time. None for tickets and quiet lines, where a pause tells nothing."""
+    ended = _ended(record)
+    calls = np.flatnonzero((record.agent != NOBODY) & ~record.abandoned & (ended >= record.started))
+    if not (is_timed(record) and _are_dense(record, calls, ended[calls])):
+        return None
+    calls = calls[ended[calls] >= since]
+    return _sessions(record, calls, ended[calls])
+
+
+def resumes(sessions: Spells, system: ServiceSystem) -> Bools:
+    """For each session but the first, whether it goes on with the working day of the one before."""
+    longest_break = max((pause.minutes for shift in system.shifts for pause in shift.breaks), default=0)
+    longest = max(_LONGEST_PAUSE_MINUTES, longest_break + _BRIDGED_MINUTES)
+    return np.asarray((np.diff(sessions.agent) == 0) & (sessions.begins[1:] - sessions.ends[:-1] <= longest))
 
 
 def as_places(people: Floats) -> tuple[Bools, Staffing]:
@@ -76,6 +98,38 @@ def as_places(people: Floats) -> tuple[Bools, Staffing]:
     return filled, np.eye(len(people), dtype=np.int64).repeat(places, axis=0)
 
 
+def _attendance(
+    record: Record, system: ServiceSystem, first_week: int, weeks: int
+) -> tuple[Floats, Floats, Floats]:
+    """The people who seem active, those of them on a break, and the others on a break."""
+    origin = first_week * WEEK_MINUTES
+    skills = _skills(record, len(system.skills))
+
+    def count(spells: Spells) -> Floats:
+        minutes = weeks * WEEK_MINUTES
+        changes = np.zeros((len(system.skills), minutes + 1))
+        for times, sign in (spells.begins, 1), (spells.ends, -1):
+            minute = np.rint(times - origin).clip(0, minutes).astype(np.int64)
+            np.add.at(changes, (skills[spells.agent], minute), sign * spells.weights)
+        return _by_step(changes.cumsum(axis=1)[:, :-1].clip(min=0))
+
+    sessions = sessions_of(record, origin)
+    active = count(sessions or _stints(activity_of(record, system, origin - DAY_MINUTES)))
+    nobody = np.zeros_like(active)
+    if not any(shift.breaks for shift in system.shifts):
+        return active, nobody, nobody
+    paused = count(_pauses(sessions, system)) if sessions else nobody
+    by_week = len(active), weeks, WEEK_STEPS
+    hidden, shown = hidden_and_shown(system, active.reshape(by_week), paused.reshape(by_week))
+    return active, hidden.reshape(active.shape), shown.reshape(active.shape)
+
+
+def _pauses(sessions: Spells, system: ServiceSystem) -> Spells:
+    before = np.flatnonzero(resumes(sessions, system))
+    weights = (sessions.weights[before] + sessions.weights[before + 1]) / 2
+    return Spells(sessions.agent[before], sessions.ends[before], sessions.begins[before + 1], weights)
+
+
 def _ended(record: Record) -> Floats:
     return np.where(
         np.isnan(record.resolved), record.started + record.history.effort_minutes, record.resolved
@@ -90,8 +144,8 @@ def _are_dense(record: Record, calls: Ints, ended: Floats) -> bool:
     return bool(len(pauses) and np.median(pauses) <= _LONGEST_USUAL_PAUSE_MINUTES)
 
 
-def _sessions(record: Record, calls: Ints, ended: Floats) -> tuple[Ints, Floats, Floats, Floats]:
-    """Each person's calls, joined across short breaks: who, from when, until when, and what part of them."""
+def _sessions(record: Record, calls: Ints, ended: Floats) -> Spells:
+    """Each person's calls, joined across short pauses."""
     other = record.elsewhere
     agent = np.r_[record.agent[calls], other.agent]
     begins = np.r_[record.started[calls], other.resolved]
@@ -100,13 +154,13 @@ def _sessions(record: Record, calls: Ints, ended: Floats) -> tuple[Ints, Floats,
     is_own = order < len(calls)
     agent, begins, ends = agent[order], begins[order], ends[order]
     is_first = np.ones(len(agent), np.bool_)
-    is_first[1:] = (np.diff(agent) != 0) | (begins[1:] - ends[:-1] > _LONGEST_BREAK_MINUTES)
+    is_first[1:] = (np.diff(agent) != 0) | (begins[1:] - ends[:-1] > _BRIDGED_MINUTES)
     firsts = np.flatnonzero(is_first)
     own_share = np.add.reduceat(is_own.astype(np.float64), firsts) / np.diff(firsts, append=len(agent))
-    return agent[firsts], begins[firsts], np.maximum.reduceat(ends, firsts), own_share
+    return Spells(agent[firsts], begins[firsts], np.maximum.reduceat(ends, firsts), own_share)
 
 
-def _stints(activity: Activity) -> tuple[Ints, Floats, Floats, Floats]:
+def _stints(activity: Activity) -> Spells:
     """The same for tickets and quiet lines, which show no breaks: a person works their whole shift."""
     inside = activity.stint >= 0
     stint, done = activity.stint[inside], activity.done[inside]
@@ -133,7 +187,7 @@ def _stints(activity: Activity) -> tuple[Ints, Floats, Floats, Floats]:
 
     agent = np.zeros(count, np.int64)
     agent[stint] = activity.agent[inside]
-    return agent, begins, begins + span, weights
+    return Spells(agent, begins, begins + span, weights)
 
 
 def _mean(gaps: Floats) -> float:
@@ -150,4 +204,8 @@ def _skills(record: Record, skills: int) -> Ints:
 
 
 def duty_by_step(system: ServiceSystem) -> Floats:
-    return np.asarray(system.duty().reshape(-1, WEEK_STEPS, STEP_MINUTES).mean(axis=2))
+    return _by_step(system.duty())
+
+
+def _by_step(by_minute: Floats | Bools) -> Floats:
+    return np.asarray(by_minute.reshape(len(by_minute), -1, STEP_MINUTES).mean(axis=2))

@@ -125,7 +125,7 @@ def past_weeks(
 
 def _logged_hours(record: Record, inputs: Inputs, edges: Ints) -> Floats:
     first_week = int(edges[0] // WEEK_MINUTES)
-    people = duty.people_on_duty(record, inputs.system, first_week, len(edges)).sum(axis=0)
+    people = duty.people_paid(record, inputs.system, first_week, len(edges)).sum(axis=0)
     minutes = first_week * WEEK_MINUTES + duty.STEP_MINUTES * (np.arange(len(people)) + 0.5)
     return np.asarray(np.histogram(minutes, edges, weights=people)[0] * duty.STEP_MINUTES / 60)
 

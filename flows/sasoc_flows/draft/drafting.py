@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from sasoc_flows.configuration import parse_config, resolve_as_of
+from sasoc_flows.draft.breaks import SeenBreaks, seen_breaks
 from sasoc_flows.draft.days_off import choose_holidays
 from sasoc_flows.draft.desk import study
 from sasoc_flows.draft.effort import choose_effort
@@ -59,7 +60,7 @@ def draft_config(
     effort = choose_effort(found, desk)
     holidays = choose_holidays(desk.daily, found.timezone)
 
-    def written(estimates: Mapping[str, float]) -> tuple[Config, list[str]]:
+    def written(estimates: Mapping[str, float], breaks: Mapping[str, SeenBreaks]) -> tuple[Config, list[str]]:
         file = Document()
         file.comment("Drafted by `sasoc init`. Correct each GUESS; `sasoc check` shows what is understood.")
         if found.timezone_origin:
@@ -73,16 +74,18 @@ def draft_config(
         if source:
             source.write(file)
         write_logs(file, found, desk, effort, columns_are_known=bool(source and source.is_vendor))
-        write_systems(file, found, desk, effort, holidays, estimates)
+        write_systems(file, found, desk, effort, holidays, estimates, breaks)
         return parse_config(file.text(), target), file.guesses
 
-    config, guesses = written({})
+    config, guesses = written({}, {})
     as_of = resolve_as_of(config, desk.as_of or today)
     if source:
         source.pull_as_drafted(config, progress)
     log = read_requests(config, as_of, forecast_only=not desk.has_hours, progress=progress)
+    if breaks := dict(seen_breaks(config, log, as_of)):
+        config, guesses = written({}, breaks)
     if not effort.is_read and (estimates := dict(_estimates(config, log, as_of))):
-        config, guesses = written(estimates)
+        config, guesses = written(estimates, breaks)
     return Draft(config, describe_row(found), guesses, as_of, log, desk.has_hours)
 
 

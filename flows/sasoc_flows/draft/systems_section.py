@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from sasoc_flows.draft.breaks import SeenBreaks, write_with_breaks
 from sasoc_flows.draft.days_off import HolidayChoice
 from sasoc_flows.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
 from sasoc_flows.draft.effort import EffortChoice
@@ -44,6 +45,7 @@ def write_systems(
     effort: EffortChoice,
     holidays: HolidayChoice | None,
     estimates: Mapping[str, float],
+    breaks: Mapping[str, SeenBreaks],
 ) -> None:
     """`estimates` holds the mean effort, in minutes, of each system whose log tells it."""
     live = _live_work(found, effort)
@@ -64,7 +66,11 @@ def write_systems(
         )
     else:
         file.guess("shifts", "Daily totals show no hours, so these only stand in for shifts.")
-    file.set("shifts", proposal.shifts)
+    if breaks and len(desk.teams) <= 1:
+        [seen] = breaks.values()
+        write_with_breaks(file, proposal.shifts, seen, "people")
+    else:
+        file.set("shifts", proposal.shifts)
     if desk.has_hours:
         _write_open(file, proposal.opening_hours, live)
     has_calendar = proposal.closes and not live
@@ -89,7 +95,7 @@ def write_systems(
         file.set("hours", proposal.opening_hours)
         if place and holidays and holidays.closes:
             file.set("holidays", place)
-    _write_teams(file, desk, effort, estimates)
+    _write_teams(file, desk, effort, estimates, proposal.shifts, breaks)
 
 
 def _write_open(file: Document, hours: list[dict[str, str]], live: Work | None) -> None:
@@ -170,7 +176,14 @@ def _write_assumed_effort(file: Document, desk: Desk, effort: EffortChoice, reas
     )
 
 
-def _write_teams(file: Document, desk: Desk, effort: EffortChoice, estimates: Mapping[str, float]) -> None:
+def _write_teams(
+    file: Document,
+    desk: Desk,
+    effort: EffortChoice,
+    estimates: Mapping[str, float],
+    shifts: list[dict[str, str]],
+    breaks: Mapping[str, SeenBreaks],
+) -> None:
     for team, weekly in desk.teams.items():
         volume = f"{weekly:,.0f} requests in an average week"
         if desk.is_short:
@@ -178,6 +191,9 @@ def _write_teams(file: Document, desk: Desk, effort: EffortChoice, estimates: Ma
                 f"{weekly:,.0f} requests in {counted(desk.days, 'day')}, too few days for a weekly figure"
             )
         file.table("systems", team, remark=volume)
+        if team in breaks and len(desk.teams) > 1:
+            file.comment("These shifts stand in place of those under [defaults].")
+            write_with_breaks(file, shifts, breaks[team], f"the people of {quote(team)}")
         if estimates and team not in estimates:
             _write_assumed_effort(file, desk, effort, f"The log cannot tell the effort of {quote(team)}")
     if not desk.teams:

@@ -9,6 +9,7 @@ from sasoc_engine.calibration.calibrate import Calibration, calibrate
 from sasoc_engine.calibration.current import usual_staffing
 from sasoc_engine.calibration.doubts import of_calibration
 from sasoc_engine.calibration.past import Inputs, Part
+from sasoc_engine.calibration.presence import unplanned_breaks
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.findings import Finding, found
@@ -78,6 +79,8 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Desk:
             fit = replace(fit, demand=fit.demand.scaled(effort=calibration.effort_factor))
             minutes = estimate.mean_minutes * calibration.effort_factor
             findings.append(found("estimated_effort", "warning", value=minutes, estimate=estimate))
+        if unplanned := unplanned_breaks(record, system):
+            findings.append(unplanned)
         if current is None and duty.shows_duty(record):
             current = usual_staffing(record, system, fit.demand)
 

@@ -8,6 +8,7 @@ from sasoc_engine.plan import SystemResult
 from sasoc_flows.errors import SasocError
 from sasoc_flows.wording import (  # noqa: F401
     advice,
+    breaks,
     check,
     constraints,
     demand,
