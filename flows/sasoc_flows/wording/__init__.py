@@ -9,6 +9,7 @@ from sasoc_flows.errors import SasocError
 from sasoc_flows.wording import (  # noqa: F401
     advice,
     allocation,
+    breaks,
     check,
     constraints,
     demand,

@@ -122,6 +122,7 @@ class Shift(Row):
     cost_factor: float
     workers: int | None
     occupancy: float | None
+    breaks: str | None
 
 
 @dataclass(frozen=True)
