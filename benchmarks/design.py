@@ -25,7 +25,7 @@ from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.shift_design.designer import design_shifts
 from sasoc_engine.shift_design.options import without_empty_shifts
-from sasoc_engine.shift_design.rules import ShiftRules, allowed_shifts, minute_prices, priced
+from sasoc_engine.shift_design.rules import ShiftRules, candidate_shifts
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.system import WEEK_HOURS, ServiceSystem, Shift, Sla, Staffing, Window
 from sasoc_flows.ingest import read_requests
@@ -94,10 +94,7 @@ def _erlang(system: ServiceSystem, demand: DemandModel, rules: ShiftRules) -> li
     """The cheaper of the peer's two ways that holds, or else the dearer. It may use any number of shifts."""
     from benchmarks.peers import erlang
 
-    prices = minute_prices(rules, system.shifts)
-    offered = replace(
-        system, shifts=tuple(priced(one, prices) for one in allowed_shifts(rules, system.contract_hours))
-    )
+    offered = replace(system, shifts=candidate_shifts(rules, system))
     ways = (erlang.pooled, erlang.by_skill)[: len(system.skills)]
     plans = [without_empty_shifts(offered, staff(offered, demand)) for staff in ways]
     for used, staffing in sorted(plans, key=lambda plan: plan[0].cost(plan[1])):

@@ -6,28 +6,35 @@ from datetime import date
 import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date, options_of
+from sasoc_engine.calibration.results import Trust
 from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.design import design_desk
+from sasoc_flows.planning.design import design_desk, shift_records
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.records import sla_records
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The best shifts found within a system's `shift_rules`, with their verified staffing.
+    """The shifts to work, with their verified staffing: the best found within `shift_rules`, or today's.
 
     Attributes
     ----------
     status
         ok, or unmet where `breaches` has a sentence for each constraint that is missed.
+    trust
+        As in a `Plan`: whether the model that judged the shifts reproduces the real desk.
     cost, current_cost
         The weekly cost of these shifts, and of today's at their best staffing.
     saving
         As a share of `current_cost`. None where the two do not give the same service.
     keep_current
-        Whether today's shifts are as good. `verdict` says so in a sentence.
+        Whether today's shifts are as good, and so are the ones given here. `verdict` says so in a sentence.
     shifts
-        name, days, start, end and cost, as a configuration spells them. `toml` has the lines to paste.
+        name, days, start, end, cost and breaks, as a configuration spells them.
+        `toml` has the lines to paste.
+    rejected
+        Like `shifts`, with workers by skill: the best design within the rules, where today's shifts are kept
+        though the rules do not allow them. Otherwise None.
     staffing
         shift, skill and workers.
     cost_by_shifts
@@ -56,6 +63,8 @@ class Design:
     breaches: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    trust: Trust
+    rejected: pd.DataFrame | None
 
 
 def design(
@@ -82,23 +91,26 @@ def design(
     options = options_of(config, Choices(as_of=as_date(as_of), systems=[system], seed=seed))
     result = design_desk(options, max_shifts)
     found = result.design
-    shifts = result.shift_records()
+    advised = found.advised
+    shifts = shift_records(advised)
     cells = [(shift["name"], *cell) for shift in shifts for cell in shift["workers"].items()]
     return Design(
         system=system,
         week_start=result.week_start,
-        status=found.designed.status,
-        cost=found.designed.score.cost,
+        status=advised.status,
+        cost=advised.score.cost,
         current_cost=found.current.score.cost,
-        saving=found.saving,
+        saving=found.advised_saving,
         keep_current=found.keep_current,
         verdict=result.verdict,
         shifts=pd.DataFrame(shifts).drop(columns="workers"),
         staffing=pd.DataFrame(cells, columns=["shift", "skill", "workers"]),
         cost_by_shifts=pd.DataFrame(list(found.cost_by_shifts.items()), columns=["shifts", "cost"]),
-        slas=pd.DataFrame(sla_records(found.designed.score)),
+        slas=pd.DataFrame(sla_records(advised.score)),
         toml=result.toml(),
-        breaches=breach_messages(found.designed.score),
+        breaches=breach_messages(advised.score),
         notes=result.notes,
         warnings=result.warnings,
+        trust=result.validation.trust,
+        rejected=pd.DataFrame(shift_records(found.rejected)) if found.rejected else None,
     )

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from sasoc_engine.shift_design.rules import ShiftRules
 from sasoc_flows.configuration import load_config
-from sasoc_flows.console.design import cost_rows, verification, week_picture
+from sasoc_flows.console.design import cost_rows, trust_line, verification, week_picture
 from sasoc_flows.ingest import Log
 from sasoc_flows.orchestration import form
 from sasoc_flows.orchestration.artifacts import markdown_text, show_system, slug
@@ -47,7 +47,8 @@ def design(
 def _design(options: RunOptions, rules: ShiftRules, log: Log) -> DesignedDesk:
     with tracked(options.systems[0].name) as progress:
         result = design_from_log(options, rules, log, progress)
-    get_run_logger().info("%s\n%s", result.verdict, result.toml())
+    lines = [result.verdict, trust_line(result), *([] if result.design.keep_current else [result.toml()])]
+    get_run_logger().info("%s", "\n".join(lines))
     return result
 
 
@@ -59,7 +60,7 @@ def _show(result: DesignedDesk) -> None:
     create_table_artifact(
         cost_rows(found), key=f"{key}-costs", description=f"{name}: cost by number of shifts"
     )
-    show_system(key, found.designed.system, result.demand, found.designed.score)
+    show_system(key, found.advised.system, result.demand, found.advised.score, result.validation.trust)
 
 
 def _summary(result: DesignedDesk) -> str:
@@ -67,10 +68,11 @@ def _summary(result: DesignedDesk) -> str:
     parts = [
         f"# {markdown_text(result.name)}, for the week of {result.week_start}",
         f"**{markdown_text(result.verdict)}**",
+        markdown_text(trust_line(result)),
         "\n".join(f"- {markdown_text(note)}" for note in (*result.notes, *result.warnings)),
         f"```\n{week_picture(result)}\n```",
-        *map(markdown_text, verification(found)),
+        *map(markdown_text, verification(result)),
     ]
-    if not found.is_current:
+    if not found.keep_current:
         parts += [markdown_text(result.where_to_paste()), f"```toml\n{result.toml()}\n```"]
     return "\n\n".join(filter(None, parts))

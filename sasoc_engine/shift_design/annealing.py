@@ -82,16 +82,17 @@ def _copy(roster: Roster) -> Roster:
 
 
 @inlined
-def _count_able(queues: Queues, candidates: Candidates, roster: Roster, able: Singles) -> None:
+def _count_able(queues: Queues, presence: Singles, roster: Roster, able: Singles) -> None:
+    """`presence` is the share of each slot for which a candidate's workers count."""
     able[:] = 0
     for row in range(len(roster.shifts)):
-        duty = candidates.duty[roster.shifts[row]]
+        shares = presence[roster.shifts[row]]
         for level in range(len(able)):
             workers = np.float32(0)
             for skill in range(len(able)):
                 workers += np.float32(roster.workers[row, skill] * queues.can_take[level, skill])
-            for slot in range(len(duty)):
-                able[level, slot] += workers * duty[slot]
+            for slot in range(len(shares)):
+                able[level, slot] += workers * shares[slot]
 
 
 @inlined
@@ -159,10 +160,10 @@ def _set_occupancy(queues: Queues, candidates: Candidates, roster: Roster, found
     for row, shift in enumerate(roster.shifts):
         idle_slots = paid_slots = 0.0
         for slot in range(slots):
-            if not candidates.duty[shift, slot]:
+            if not candidates.at_desk[shift, slot]:
                 continue
             for skill in range(levels):
-                paid = candidates.duty[shift, slot] * roster.workers[row, skill]
+                paid = candidates.at_desk[shift, slot] * roster.workers[row, skill]
                 idle_slots += paid * idle[skill, slot]
                 paid_slots += paid
         found.occupancy[row] = 1 - idle_slots / paid_slots if paid_slots else 0
@@ -172,13 +173,14 @@ def _set_occupancy(queues: Queues, candidates: Candidates, roster: Roster, found
 def _violation(tables: Tables, roster: Roster, found: Estimate, most: float) -> float:
     """Fill in the estimate, and return how far it is from the targets. It stops once that passes `most`."""
     queues, candidates, targets = tables
-    _count_able(queues, candidates, roster, found.able)
     violation = ANNEALING.overload_weight * max(roster.workers.sum() / targets.max_workers - 1, 0)
     if targets.min_on_duty or targets.must_cover.any():
+        _count_able(queues, candidates.duty, roster, found.able)  # a worker on a break still covers the hour
         for slot, on_duty in enumerate(found.able[0]):
             wanted = max(targets.min_on_duty, 1) * targets.must_cover[slot]
             wanted = wanted or targets.min_on_duty * min(on_duty, 1)
             violation += ANNEALING.uncovered_hour_weight * queues.slot_hours * max(wanted - on_duty, 0)
+    _count_able(queues, candidates.at_desk, roster, found.able)
     _set_occupancy(queues, candidates, roster, found)
     for occupancy in found.occupancy:
         violation += ANNEALING.occupancy_weight * max(occupancy / targets.occupancy - 1, 0)

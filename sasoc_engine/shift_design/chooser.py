@@ -77,14 +77,15 @@ class Chooser:
             must_cover=by_slot(must_cover, duty.shape[1]),
             max_workers=system.max_workers,
         )
-        everywhere = self._candidates._replace(duty=duty.max(axis=0, keepdims=True))
+        any_hours = duty.max(axis=0, keepdims=True)
+        everywhere = self._candidates._replace(duty=any_hours, at_desk=any_hours)
         at_best = estimate((self._queues, everywhere, self._targets), Roster(np.zeros(1, np.int64), plenty))
         self._targets = self._targets._replace(least_late=at_best.late)
 
     def scatter(self, rows: int) -> Roster:
         """A roster to start from: enough of the top skill for the work, on random shifts."""
         shifts = self._rng.integers(len(self._shifts), size=rows)
-        hours = self._candidates.duty[shifts].sum() * self._queues.slot_hours
+        hours = self._candidates.at_desk[shifts].sum() * self._queues.slot_hours
         workers = np.zeros((rows, len(self._system.skills)), np.int64)
         workers[:, -1] = math.ceil(self._queues.level_hours[0] / self._system.max_occupancy / hours)
         return Roster(shifts, workers)
@@ -132,7 +133,7 @@ class Chooser:
         chosen = misfit.argmin(axis=0)
         # Safety cannot change lateness in hours with nobody on duty, so what is left scales the room.
         rest = approximated[chosen, np.arange(len(chosen))] / simulated
-        hours = self._candidates.duty[roster.shifts].sum(axis=1) * roster.workers.sum(axis=1)
+        hours = self._candidates.at_desk[roster.shifts].sum(axis=1) * roster.workers.sum(axis=1)
         estimated = self._estimate(roster, targets.safety)
         occupancy = np.average(estimated.occupancy, weights=hours)
         bias = occupancy / max(seen.occupancy, 1e-9)  # the simulator omits overhead and abandoned work

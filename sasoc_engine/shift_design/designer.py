@@ -17,7 +17,7 @@ from sasoc_engine.shift_design import notes
 from sasoc_engine.shift_design.chooser import Chooser, fewer_rows
 from sasoc_engine.shift_design.options import Option, Staffer, allowed_in
 from sasoc_engine.shift_design.results import ShiftDesign, StaffedShifts
-from sasoc_engine.shift_design.rules import ShiftRules, allowed_shifts, minute_prices, priced
+from sasoc_engine.shift_design.rules import MOST_SHIFTS, ShiftRules, candidate_shifts, minute_prices, priced
 from sasoc_engine.shift_design.tables import Roster
 from sasoc_engine.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Window, weekly_mask, weekly_windows
 
@@ -57,14 +57,15 @@ class _Designer:
         self._shown = "", 0.0
         self._staffer = Staffer(demand, replace(settings, objective="cost"))
 
-        prices = minute_prices(rules, system.shifts)
-        self._candidates = tuple(priced(one, prices) for one in allowed_shifts(rules, system.contract_hours))
+        self._candidates = candidate_shifts(rules, system)
         if not self._candidates:
             raise ValueError(f"the rules allow no shift for {system.name}")
+        prices = minute_prices(rules, system.shifts)
         # Limits name today's shifts. Kept on that side alone, their cost would pass for a saving.
         self._today = replace(system, shifts=tuple(priced(one, prices) for one in system.shifts), limits=())
 
         # One shift that works whenever any candidate does shows the best service that the rules allow.
+        # It takes no breaks, as another shift could cover each of them.
         windows = tuple({window for shift in self._candidates for window in shift.windows})
         self._reach = self._staffer.problem(replace(self._today, shifts=(Shift("any", windows),)))
         self._coverable = self._reach.simulator.system.duty()[0]
@@ -72,7 +73,7 @@ class _Designer:
         is_open = weekly_mask(system.open)
         self._must_cover = (is_open | self._served & (system.min_on_duty > 0)) & self._coverable
         if (beyond := is_open & ~self._coverable).any() and not system.open_is_assumed:
-            raise FindingError(found("open_outside_rules", minutes=beyond))
+            raise FindingError(found("open_outside_rules", bound=rules.min_weekly_hours, minutes=beyond))
 
     def design(self) -> ShiftDesign:
         current = self._staffer.fully(self._today, self._stage("staffing", 0, 0.15))
@@ -83,21 +84,24 @@ class _Designer:
         worse = lag > 0 or not best.is_feasible or bool(self._uncovered(best).any())
         better = lag < 0
         keep = worse or (not better and best.cost >= current.cost * (1 - _AS_GOOD))
-        is_allowed = self._rules_allow(current)
-        if keep and is_allowed:
+        if keep and self._rules_allow(current):
             best = current
         comparable = best is current or not (worse or better)
         saving = 1 - best.cost / current.cost if comparable and current.cost else None
 
-        designed, today = _staffed(best), _staffed(current)
+        remarks = list(self._on_rules(best))
+        if not keep:
+            remarks += notes.on_hours(self._rules, self._served, _staffed(best))
+        elif best is not current:
+            remarks.append(notes.outside_the_rules(self._rules, current.system, self._candidates))
         return ShiftDesign(
-            designed=designed,
-            current=today,
+            designed=_staffed(best),
+            current=_staffed(current),
             keep_current=keep,
             saving=saving,
             cost_by_shifts=self._cost_by_shifts(options, best),
             candidates=len(self._candidates),
-            notes=tuple(self._notes(best, designed, today, keep and not is_allowed)),
+            notes=(*remarks, *self._on_comparison()),
         )
 
     def _proposals(self, current: Option) -> Iterator[Option]:
@@ -176,24 +180,29 @@ class _Designer:
                 costs[count] = cost
         return costs | {most: best.cost}
 
-    def _notes(
-        self, best: Option, designed: StaffedShifts, today: StaffedShifts, kept_against_rules: bool
-    ) -> Iterator[Finding]:
+    def _on_rules(self, best: Option) -> Iterator[Finding]:
+        """Where the rules hold back the best design that was found."""
         if self._reach.out_of_reach and not self._coverable.all():
             always = replace(self._today, shifts=(Shift("always", (Window(0, WEEK_MINUTES),)),))
             yield from notes.hours_out_of_reach(self._rules, self._reach, self._staffer.problem(always))
+        most = self._rules.max_shifts
+        more_may_help = len(best.system.shifts) == most < min(MOST_SHIFTS, len(self._candidates))
         if self._shortfall(best):
             yield found(
                 "too_few_shifts",
-                bound=self._rules.max_shifts,
+                bound=most,
                 is_feasible=best.is_feasible,
                 uncovered=self._uncovered(best),
+                more_may_help=more_may_help,
             )
-        if kept_against_rules:
-            yield notes.outside_the_rules(self._rules, today.system, self._candidates)
-        yield from notes.on_prices(self._rules, self._configured, today.system)
-        if designed.system != today.system:
-            yield from notes.on_hours(self._served, designed)
+        elif more_may_help:
+            yield found("design_at_max_shifts", "advice", bound=most)
+
+    def _on_comparison(self) -> Iterator[Finding]:
+        """What both sides were given, so that they can be compared."""
+        yield from notes.on_prices(self._rules, self._configured, self._today)
+        if any(shift.breaks for shift in self._configured.shifts):
+            yield found("breaks_as_today")
         if self._configured.open_is_assumed:
             yield found("open_as_today", windows=weekly_windows(self._must_cover))
         if self._configured.limits:

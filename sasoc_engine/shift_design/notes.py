@@ -11,6 +11,7 @@ from sasoc_engine.shift_design.rules import ShiftRules
 from sasoc_engine.system import Bools, ServiceSystem, Shift, weekly_mask
 
 _FULL_TIME = 0.75  # of a contract's hours, at least
+_SHORT_WEEK = 0.5  # of a contract's hours; few people would take a job of less
 
 
 def hours_out_of_reach(rules: ShiftRules, reach: Problem, always_open: Problem) -> Iterator[Finding]:
@@ -24,6 +25,7 @@ def hours_out_of_reach(rules: ShiftRules, reach: Problem, always_open: Problem) 
         yield found(
             "rules_leave_hours",
             value=missed,
+            bound=rules.min_weekly_hours,
             subject=worst.customer,
             sla=worst.sla,
             uncovered=uncovered,
@@ -34,7 +36,13 @@ def hours_out_of_reach(rules: ShiftRules, reach: Problem, always_open: Problem) 
 def outside_the_rules(rules: ShiftRules, today: ServiceSystem, candidates: tuple[Shift, ...]) -> Finding:
     allowed = {frozenset(shift.windows) for shift in candidates}
     others = [shift.name for shift in today.shifts if frozenset(shift.windows) not in allowed]
-    return found("today_outside_rules", value=len(today.shifts), bound=rules.max_shifts, shifts=others)
+    return found(
+        "today_outside_rules",
+        value=len(today.shifts),
+        bound=rules.max_shifts,
+        shifts=others,
+        too_short=not all(rules.is_long_enough(hours) for hours in today.shift_hours),
+    )
 
 
 def on_prices(rules: ShiftRules, configured: ServiceSystem, repriced: ServiceSystem) -> Iterator[Finding]:
@@ -45,7 +53,7 @@ def on_prices(rules: ShiftRules, configured: ServiceSystem, repriced: ServiceSys
         yield found("shifts_repriced", changed=changed)
 
 
-def on_hours(served: Bools, designed: StaffedShifts) -> Iterator[Finding]:
+def on_hours(rules: ShiftRules, served: Bools, designed: StaffedShifts) -> Iterator[Finding]:
     """`served` has the open hours, or without those the hours of today's shifts."""
     system, staffing = designed.system, designed.score.staffing
     works = system.duty().any(axis=0)
@@ -53,6 +61,9 @@ def on_hours(served: Bools, designed: StaffedShifts) -> Iterator[Finding]:
         yield found("design_adds_hours", minutes=added)
     if (dropped := (served | weekly_mask(system.open)) & ~works).any() and not system.min_on_duty:
         yield found("design_drops_hours", minutes=dropped)
-    short = [shift.weekly_hours < _FULL_TIME * system.contract_hours for shift in system.shifts]
-    if any(short):
-        yield found("design_part_time", value=staffing[short].sum(), bound=staffing.sum())
+    hours = np.repeat(system.shift_hours, staffing.sum(axis=1))  # of each worker
+    if part_time := (hours < _FULL_TIME * system.contract_hours).sum():
+        yield found("design_part_time", value=part_time, bound=len(hours))
+    least = _SHORT_WEEK * system.contract_hours
+    if rules.min_weekly_hours is None and (short := (hours < least).sum()):
+        yield found("design_short_weeks", "warning", value=short, bound=least, fewest_hours=hours.min())

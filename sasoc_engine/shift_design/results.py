@@ -35,5 +35,15 @@ class ShiftDesign:
     notes: tuple[Finding, ...]
 
     @property
-    def is_current(self) -> bool:
-        return self.designed.system == self.current.system
+    def advised(self) -> StaffedShifts:
+        """The shifts to work."""
+        return self.current if self.keep_current else self.designed
+
+    @property
+    def advised_saving(self) -> float | None:
+        return 0.0 if self.keep_current else self.saving
+
+    @property
+    def rejected(self) -> StaffedShifts | None:
+        """The best within the rules, where today's shifts are kept though the rules do not allow them."""
+        return None if self.designed.system == self.advised.system else self.designed

@@ -5,8 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, WEEKDAYS, Bools, Floats, Shift, Window, weekly_mask
+from sasoc_engine.shift_design.breaks import with_breaks
+from sasoc_engine.system import (
+    DAY_MINUTES,
+    WEEK_MINUTES,
+    WEEKDAYS,
+    Bools,
+    Floats,
+    ServiceSystem,
+    Shift,
+    Window,
+    weekly_mask,
+)
 
+MOST_SHIFTS = 100  # as a system may have
 _COST_DIGITS = 4  # a shift's cost is printed to be pasted, and must then be the very number that was used
 
 
@@ -26,18 +38,28 @@ class ShiftRules:
     max_shifts: int = 8
     open: tuple[Window, ...] = ()  # no shift runs outside these; empty for any hour
     premiums: tuple[Premium, ...] = ()
+    min_weekly_hours: float | None = None  # None where the planner has not said: any week is then allowed
 
     def open_mask(self) -> Bools:
         return weekly_mask(self.open or (Window(0, WEEK_MINUTES),))
+
+    def is_long_enough(self, weekly_hours: float) -> bool:
+        return weekly_hours >= (self.min_weekly_hours or 0) - 1e-6
+
+    def patterns(self, contract_hours: float) -> list[tuple[int, int]]:
+        """The lengths and days in a row that make a week from the least allowed to one contract."""
+        return [
+            (minutes, days)
+            for minutes, days in itertools.product(self.length_minutes, self.days_in_a_row)
+            if self.is_long_enough(minutes * days / 60) and minutes * days <= contract_hours * 60 + 1e-6
+        ]
 
 
 def allowed_shifts(rules: ShiftRules, contract_hours: float) -> tuple[Shift, ...]:
     """Every shift that the rules allow: the same hours on some days in a row, within one contract."""
     is_open = rules.open_mask()
     candidates = []
-    for minutes, days in itertools.product(rules.length_minutes, rules.days_in_a_row):
-        if minutes * days > contract_hours * 60 + 1e-6:
-            continue
+    for minutes, days in rules.patterns(contract_hours):
         first_days = range(7 if days < 7 else 1)
         for first_day, start in itertools.product(first_days, _starts(rules, is_open, minutes)):
             weekdays = sorted((first_day + later) % 7 for later in range(days))
@@ -63,6 +85,13 @@ def _name(rules: ShiftRules, first_day: int, days: int, start: int, minutes: int
     day_words = [WEEKDAYS[day][:3].lower() for day in ends]
     time_words = [f"{time // 60:02}{time % 60:02}" for time in times]
     return "-".join(day_words + time_words)
+
+
+def candidate_shifts(rules: ShiftRules, today: ServiceSystem) -> tuple[Shift, ...]:
+    """The allowed shifts, with prices and breaks like those of today's."""
+    prices = minute_prices(rules, today.shifts)
+    allowed = allowed_shifts(rules, today.contract_hours)
+    return tuple(with_breaks(priced(shift, prices), today.shifts) for shift in allowed)
 
 
 def priced(shift: Shift, prices: Floats) -> Shift:

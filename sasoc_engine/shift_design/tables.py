@@ -28,6 +28,7 @@ class Queues(NamedTuple):
 
 class Candidates(NamedTuple):
     duty: Singles  # the share of each slot that each works
+    at_desk: Singles  # the same, less its breaks
     costs: Floats  # of a worker, by candidate and skill
     neighbours: Ints  # for each, those that overlap it most
 
@@ -59,7 +60,7 @@ class Estimate(NamedTuple):
     late: Floats  # by SLA
     occupancy: Floats  # by row of the roster
     load: Floats  # by level, as in `Targets`
-    able: Singles  # workers on duty, by level and slot
+    able: Singles  # workers at the desk, by level and slot
     paid: Floats  # their hours so far, at each slot's start
     before: Singles  # the same at each window's start, by window and slot
     by_deadline: Singles  # by slot
@@ -73,7 +74,8 @@ def candidates_of(system: ServiceSystem, neighbours: int) -> Candidates:
     """The table of a system whose shifts are all the candidates."""
     slots = _slots(system.shifts)
     duty = np.array([by_slot(weekly_mask(shift.windows), slots) for shift in system.shifts])
-    return Candidates(duty, system.cell_costs(), _neighbours(duty, neighbours))
+    at_desk = np.array([by_slot(shift.at_desk(), slots) for shift in system.shifts])
+    return Candidates(duty, at_desk, system.cell_costs(), _neighbours(duty, neighbours))
 
 
 def _slots(shifts: tuple[Shift, ...]) -> int:
@@ -83,7 +85,7 @@ def _slots(shifts: tuple[Shift, ...]) -> int:
     return WEEK_MINUTES // (minutes if minutes in (30, 60) else 15)
 
 
-def by_slot(by_minute: Bools, slots: int) -> Singles:
+def by_slot(by_minute: Bools | Floats, slots: int) -> Singles:
     return np.asarray(by_minute.reshape(slots, -1).mean(axis=1), np.float32)
 
 

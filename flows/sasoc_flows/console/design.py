@@ -7,8 +7,10 @@ from sasoc_engine.shift_design.results import ShiftDesign, StaffedShifts
 from sasoc_engine.system import WEEKDAYS, Floats
 from sasoc_flows.console.score import table_of
 from sasoc_flows.console.terminal import console, plain
-from sasoc_flows.planning.design import DesignedDesk
+from sasoc_flows.planning.design import DesignedDesk, shift_records
 from sasoc_flows.text.formatting import counted, percent
+from sasoc_flows.text.hours import describe_breaks, shift_hours
+from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.records import sla_records
 
@@ -19,20 +21,29 @@ _HOURS = "0     6     12    18    "
 
 def as_json(result: DesignedDesk) -> dict[str, object]:
     design = result.design
+    rejected = design.rejected
     return {
         "system": result.name,
         "week_start": result.week_start,
-        "status": design.designed.status,
-        "cost": design.designed.score.cost,
-        "current_cost": design.current.score.cost,
-        "saving": design.saving,
+        "trust": result.validation.trust,
         "keep_current": design.keep_current,
         "verdict": result.verdict,
-        "shifts": result.shift_records(),
+        "current_cost": design.current.score.cost,
+        **_staffed_record(design.advised, design.advised_saving),
         "cost_by_shifts": [{"shifts": count, "cost": cost} for count, cost in design.cost_by_shifts.items()],
-        "slas": sla_records(design.designed.score),
-        "breaches": breach_messages(design.designed.score),
         "notes": result.notes,
+        "rejected": _staffed_record(rejected, design.saving) if rejected else None,
+    }
+
+
+def _staffed_record(staffed: StaffedShifts, saving: float | None) -> dict[str, object]:
+    return {
+        "status": staffed.status,
+        "cost": staffed.score.cost,
+        "saving": saving,
+        "shifts": shift_records(staffed),
+        "slas": sla_records(staffed.score),
+        "breaches": breach_messages(staffed.score),
     }
 
 
@@ -40,28 +51,38 @@ def print_design(result: DesignedDesk) -> None:
     design = result.design
     console.print(plain(f"{result.name}, for the week of {result.week_start}"))
     console.print(plain(result.verdict), style="bold")
+    console.print(plain(trust_line(result)), style="yellow" if result.validation.trust == "differs" else None)
     for note in result.notes:
         console.print(f"- {plain(note)}")
-    for table in _shift_table(result), _cost_table(design):
+    for table in _shift_table(design.advised), _cost_table(design):
         console.print()
         console.print(table)
     console.print()
     console.print(week_picture(result, _ASCII_BARS if console.options.ascii_only else _BARS))
     console.print()
-    for line in verification(design):
+    for line in verification(result):
         console.print(plain(line))
-    if not design.is_current:
+    if design.rejected:
+        console.print("\nThe rejected design is under `rejected` in the output of --json.")
+    if not design.keep_current:
         console.print(f"\n{plain(result.where_to_paste())}\n\n{result.toml()}")
 
 
-def verification(design: ShiftDesign) -> list[str]:
-    score = design.designed.score
+def trust_line(result: DesignedDesk) -> str:
+    validation = result.validation
+    return " ".join([f"Trust: {validation.trust}.", *messages(validation.findings)])
+
+
+def verification(result: DesignedDesk) -> list[str]:
+    score = result.design.advised.score
     over = f"Over {score.replications:,} simulated months that had no part in choosing it, this staffing"
     if score.breaches:
         return [
             f"{over} misses {counted(len(score.breaches), 'constraint')}:",
             *(f"- {one}" for one in breach_messages(score)),
         ]
+    if result.validation.trust == "differs":
+        return [f"{over} holds only in the model, which differs from the real desk."]
     return [f"{over} holds."]
 
 
@@ -78,7 +99,8 @@ def cost_rows(design: ShiftDesign) -> list[dict[str, str]]:
     costs = design.cost_by_shifts or {len(design.designed.system.shifts): design.designed.score.cost}
     for count, cost in costs.items():
         saving = "-" if design.saving is None else percent(1 - cost / current.score.cost)
-        rows.append({"Shifts": str(count), "Cost": f"{cost:,.2f}", "Saving": saving})
+        name = f"{count}, rejected" if design.rejected else str(count)
+        rows.append({"Shifts": name, "Cost": f"{cost:,.2f}", "Saving": saving})
     people = {0: current.people_to_employ, len(rows) - 1: design.designed.people_to_employ}
     return [row | {"People to employ": str(people.get(place, "-"))} for place, row in enumerate(rows)]
 
@@ -90,7 +112,7 @@ def week_picture(result: DesignedDesk, bars: str = _BARS) -> str:
         "On duty, today's shifts": _on_duty(result.design.current),
         "On duty, designed": _on_duty(result.design.designed),
     }
-    if result.design.is_current:
+    if result.design.keep_current:
         del panels["On duty, designed"]
     top = max(1, *(hourly.max() for hourly in panels.values()))
     heights = [
@@ -109,16 +131,20 @@ def _on_duty(staffed: StaffedShifts) -> Floats:
     return np.asarray(staffed.score.staffing.sum(axis=1) @ staffed.system.hourly_duty())
 
 
-def _shift_table(result: DesignedDesk) -> Table:
-    designed = result.design.designed
-    table = table_of(["Shift", "Days", "Hours"], ["Cost", *designed.system.skills, "Occupancy"])
-    for shift, occupancy in zip(result.shift_records(), designed.score.occupancy, strict=True):
+def _shift_table(staffed: StaffedShifts) -> Table:
+    system, score = staffed.system, staffed.score
+    has_breaks = any(shift.breaks for shift in system.shifts)
+    words = ["Shift", "Days", "Hours", *(["Breaks"] if has_breaks else [])]
+    table = table_of(words, ["Cost", *system.skills, "Occupancy"])
+    for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True):
+        hours = shift_hours(shift)
         table.add_row(
-            plain(shift["name"]),
-            shift["days"],
-            f"{shift['start']}-{shift['end']}",
-            f"{shift['cost']:.2f}",
-            *map(str, shift["workers"].values()),
+            plain(shift.name),
+            hours["days"],
+            f"{hours['start']}-{hours['end']}",
+            *([describe_breaks(shift)] if has_breaks else []),
+            f"{shift.cost:.2f}",
+            *map(str, workers),
             "-" if occupancy is None else percent(occupancy),
         )
     return table

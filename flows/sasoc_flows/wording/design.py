@@ -11,7 +11,7 @@ from sasoc_flows.wording.words import Words, wording
 def verdict(design: ShiftDesign) -> str:
     currency = design.current.system.currency
     cost, today = (money(one.score.cost, currency=currency) for one in (design.designed, design.current))
-    if design.keep_current and design.is_current:
+    if design.keep_current and not design.rejected:
         return f"Keep today's shifts: at {today} a week, they are as good as any found within the rules."
     if design.keep_current and design.saving is None:
         return "Keep today's shifts: no design was found within the rules that can take their place."
@@ -25,9 +25,13 @@ def verdict(design: ShiftDesign) -> str:
     )
 
 
+def _or_shorter_weeks(min_weekly_hours: float | None) -> str:
+    return ", lower `min_weekly_hours`" if min_weekly_hours else ""
+
+
 @wording
 def rules_leave_hours(
-    value: float, subject: str, sla: Sla, uncovered: Bools, open_minutes: Bools | None
+    value: float, bound: float | None, subject: str, sla: Sla, uncovered: Bools, open_minutes: Bools | None
 ) -> Words:
     others = f" and {counted(int(value) - 1, 'other SLA')}" if value > 1 else ""
     if open_minutes is None:
@@ -36,6 +40,7 @@ def rules_leave_hours(
         remedy = f"Allow `lengths` and `days_in_a_row` that fit the open hours {stretches(unfitting)}"
     else:
         remedy = "Widen `open`"
+    remedy += _or_shorter_weeks(bound)
     return Words(
         f"The rules cannot cover the hours of {sla_requests(subject, sla)}{others}: nobody may work "
         f"{stretches(uncovered)}, so no design reaches the target of {goal(sla.target)}.",
@@ -44,30 +49,38 @@ def rules_leave_hours(
 
 
 @wording
-def too_few_shifts(bound: float, is_feasible: bool, uncovered: Bools) -> Words:
+def too_few_shifts(bound: float, is_feasible: bool, uncovered: Bools, more_may_help: bool) -> Words:
     design = f"No design of at most {counted(int(bound), 'shift')} was found that"
-    remedy = "Raise `max_shifts`, or allow longer shifts or more days in a row."
+    start = "Raise `max_shifts`, or allow" if more_may_help else "Allow"
+    remedy = f"{start} longer shifts or more days in a row."
     if uncovered.any():
         return Words(
-            f"{design} is staffed at all hours: this one has nobody {stretches(uncovered)}.", remedy=remedy
+            f"{design} is staffed at all hours: the closest has nobody {stretches(uncovered)}.", remedy=remedy
         )
     if is_feasible:
-        return Words(
-            f"{design} covers the hours that the SLAs need, and this one comes closest.", remedy=remedy
-        )
+        return Words(f"{design} covers the hours that the SLAs need.", remedy=remedy)
     return Words(
-        f"{design} meets everything, and this one comes closest.",
-        remedy="Raise `max_shifts` or `max_workers`.",
+        f"{design} meets everything.",
+        remedy="Raise `max_shifts` or `max_workers`." if more_may_help else "Raise `max_workers`.",
     )
 
 
 @wording
-def today_outside_rules(value: float, bound: float, shifts: list[str]) -> Words:
+def design_at_max_shifts(bound: float) -> Words:
+    return Words(
+        f"The best design found has {counted(int(bound), 'shift')}, the most that the rules allow.",
+        "One with more may cost less.",
+        remedy="Raise `max_shifts`, or try a higher `--max-shifts`.",
+    )
+
+
+@wording
+def today_outside_rules(value: float, bound: float, shifts: list[str], too_short: bool) -> Words:
     if shifts:
         return Words(
             f"The rules do not allow today's {listed(shifts)}.",
-            remedy="If you can roster such shifts, add their `lengths` and `days_in_a_row` to `shift_rules`, "
-            "and design again.",
+            remedy="If you can roster such shifts, add their `lengths` and `days_in_a_row` to `shift_rules`"
+            f"{', lower `min_weekly_hours`' if too_short else ''}, and design again.",
         )
     if value > bound:
         return Words(f"Today has {value:.0f} shifts.", remedy=f"`max_shifts` is {bound:.0f}.")
@@ -115,6 +128,24 @@ def design_part_time(value: float, bound: float) -> Words:
 
 
 @wording
+def design_short_weeks(value: float, bound: float, fewest_hours: float) -> Words:
+    return Words(
+        f"The design gives {counted(int(value), 'worker')} under {bound:g} hours a week, "
+        f"and as little as {fewest_hours:.3g}.",
+        "Such jobs are hard to fill, unless one person takes several of them.",
+        remedy=f"Set `shift_rules.min_weekly_hours` to the least that people would take, such as {bound:g}.",
+    )
+
+
+@wording
+def breaks_as_today() -> Words:
+    return Words(
+        "Each designed shift has the breaks of today's shift that is nearest in length.",
+        "They grow or shrink with the shift, so that they take no smaller share of it.",
+    )
+
+
+@wording
 def design_ignores_limits() -> Words:
     return Words(
         "Both today's and the designed shifts are staffed without the limits on today's shifts.",
@@ -123,11 +154,11 @@ def design_ignores_limits() -> Words:
 
 
 @wording
-def open_outside_rules(minutes: Bools) -> Words:
+def open_outside_rules(bound: float | None, minutes: Bools) -> Words:
     return Words(
         f"The rules allow no shift {stretches(minutes)}, when somebody must be on duty.",
-        remedy="Widen `shift_rules.open`, allow shorter `lengths` or fewer `days_in_a_row`, "
-        "or take those hours out of the system's `open`.",
+        remedy="Widen `shift_rules.open`, allow shorter `lengths` or fewer `days_in_a_row`"
+        f"{_or_shorter_weeks(bound)}, or take those hours out of the system's `open`.",
     )
 
 

@@ -11,7 +11,7 @@ from sasoc_engine.shift_design import chooser, designer
 from sasoc_engine.shift_design.designer import design_shifts
 from sasoc_engine.shift_design.rules import Premium, ShiftRules, allowed_shifts
 from sasoc_engine.simulation.scoring import score
-from sasoc_engine.system import Limit, Shift, Sla, weekly_mask
+from sasoc_engine.system import Break, Limit, Shift, Sla, weekly_mask
 from sasoc_flows.text.hours import shift_hours
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.design import verdict
@@ -42,6 +42,10 @@ def hours(found):
     return [tuple(shift_hours(shift).values()) for shift in found.designed.system.shifts]
 
 
+def kinds(found):
+    return {note.kind for note in found.notes}
+
+
 def test_one_shift_takes_the_place_of_two_that_straddle_the_work():
     system = desk(SLA, shifts=[EARLY, LATE], limits=(Limit("early", "agent", least=9),))
     found = design(system, daily(10, 8, WEEKDAYS), max_shifts=2)
@@ -50,6 +54,7 @@ def test_one_shift_takes_the_place_of_two_that_straddle_the_work():
     assert found.saving == pytest.approx(0.5, abs=0.11)
     assert not found.keep_current
     assert any("`limits`" in note for note in messages(found.notes))
+    assert not {"design_at_max_shifts", "design_short_weeks", "breaks_as_today"} & kinds(found)
 
 
 def test_no_pair_of_allowed_shifts_holds_for_less():
@@ -81,6 +86,7 @@ def test_work_that_can_wait_is_done_outside_the_premium_hours():
     found = design(system, EARLY.windows, max_shifts=1, premiums=(Premium(daily(22, 14), 2.0),))
     assert found.designed.system.shifts[0].cost == 1
     assert found.current.system.shifts[0].cost == (6 * 2 + 2) / 8
+    assert "design_at_max_shifts" in kinds(found)
 
 
 def test_min_on_duty_holds_in_all_of_todays_hours():
@@ -103,7 +109,7 @@ def test_rules_that_shut_open_hours_are_refused_unless_those_were_assumed():
     with pytest.raises(FindingError) as refusal:
         design(system, EARLY.windows, open=EARLY.windows)
     assert "no shift Mon-Fri 14:00-22:00" in messages([refusal.value.finding])[0]
-    found = design(replace(system, open_is_assumed=True), EARLY.windows, open=EARLY.windows)
+    found = design(replace(system, open_is_assumed=True), daily(6, 6, WEEKDAYS), open=EARLY.windows)
     assert any("nobody on duty Mon-Fri 14:00-22:00" in note for note in messages(found.notes))
 
 
@@ -114,6 +120,7 @@ def test_rules_that_cannot_cover_an_slas_hours_are_named_and_claim_no_saving():
     assert found.saving is None
     assert "cannot cover the hours of P1 requests from A" in messages(found.notes)[0]
     assert "Mon-Thu 14:00-06:00" in messages(found.notes)[0]
+    assert (found.advised, found.rejected) == (found.current, found.designed)
 
 
 def test_too_few_shifts_are_named():
@@ -126,3 +133,33 @@ def test_no_saving_is_claimed_by_leaving_out_hours_that_min_on_duty_covers_today
     found = design(desk(SLA, shifts=[EARLY, LATE], min_on_duty=1), daily(10, 8, WEEKDAYS), max_shifts=1)
     assert (found.keep_current, found.saving) == (True, None)
     assert "is staffed at all hours" in messages(found.notes)[0]
+
+
+def test_max_shifts_is_not_to_be_raised_past_its_own_limit(monkeypatch):
+    monkeypatch.setattr(designer, "MOST_SHIFTS", 1)
+    found = design(desk(SLA, shifts=[EARLY, LATE]), daily(6, 16, WEEKDAYS), max_shifts=1)
+    assert "too_few_shifts" in kinds(found)
+    assert "Raise `max_shifts`" not in " ".join(messages(found.notes))
+
+
+@pytest.mark.parametrize(("least", "week", "is_told"), [(None, 6, True), (0, 6, False), (20, 30, False)])
+def test_a_week_of_one_short_shift_is_told_until_a_least_week_is_set(least, week, is_told):
+    rules = {"length_minutes": (360,), "days_in_a_row": (1, 5), "max_shifts": 1, "min_weekly_hours": least}
+    found = design(desk(SLA, shifts=[EARLY]), daily(7, 6, [4]), **rules)
+    assert found.advised.system.shift_hours.tolist() == [week]
+    said = " ".join(messages(found.notes))
+    assert ("under 20 hours a week, and as little as 6" in said) == is_told
+    assert ("Set `shift_rules.min_weekly_hours`" in said) == is_told
+
+
+def test_no_saving_comes_from_leaving_out_todays_breaks():
+    today = replace(EARLY, breaks=(Break(90, 120, 270),))
+    system = desk(SLA, shifts=[today])
+    model = arriving(system, EARLY.windows, rate=12)
+    found = design_shifts(system, model, ShiftRules(max_shifts=1), QUICK)
+    assert (found.keep_current, found.rejected) == (True, None)
+    assert found.designed.system.shifts == (today,)
+    assert "breaks_as_today" in kinds(found)
+    # There was such a saving to be had.
+    fewer = found.current.score.staffing - 1
+    assert not score(replace(system, shifts=(EARLY,)), model, fewer, seed=9).breaches

@@ -31,6 +31,14 @@ def test_every_allowed_shift_obeys_the_rules_and_reads_back_from_its_spelling(se
         assert Hours(**shift_hours(shift)).windows() == shift.windows
 
 
+@pytest.mark.parametrize(
+    ("least", "weeks"), [(None, {6, 8, 30, 40}), (0, {6, 8, 30, 40}), (8, {8, 30, 40}), (20, {30, 40})]
+)
+def test_only_a_stated_least_week_rules_out_short_ones(least, weeks):
+    rules = ShiftRules((360, 480), (1, 5), min_weekly_hours=least)
+    assert {shift.weekly_hours for shift in allowed_shifts(rules, 40)} == weeks
+
+
 def test_shifts_may_begin_at_opening_and_end_at_closing_off_the_grid():
     rules = ShiftRules(open=daily(7.5, 9.75, range(5)))
     assert [tuple(shift_hours(shift).values()) for shift in allowed_shifts(rules, 40)] == [

@@ -6,6 +6,7 @@ import pytest
 from prefect.client.orchestration import get_client
 
 import sasoc as api
+from interface import write_full_desk
 from sasoc_engine.shift_design import chooser, designer
 from sasoc_flows.design import design as design_flow
 from tiny_desk import write_desk
@@ -31,8 +32,10 @@ def configured(folder, bottom=RULES):
     return write_desk(folder, ["north"], bottom=bottom)
 
 
-def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path):
+@pytest.mark.parametrize("breaks", ["", ', breaks = [{ length = "40m", earliest = "2h", latest = "4h" }]'])
+def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path, breaks):
     config = configured(tmp_path)
+    config.write_text(re.sub(r'(name = .*:00")', rf"\1{breaks}", config.read_text()))
     status, printed, _ = sasoc("design", config, "--system", "north")
     lines = printed[printed.index("shifts = [") :]
     found = json.loads(sasoc("design", config, "--system", "north", "--json").stdout)
@@ -40,8 +43,9 @@ def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path):
     assert status == 0
     assert "remove its `current`" in printed
     assert found["cost"] < found["current_cost"]
-    pasted = [{"cost": 1} | shift for shift in tomllib.loads(lines)["shifts"]]
+    pasted = [{"cost": 1, "breaks": []} | shift for shift in tomllib.loads(lines)["shifts"]]
     assert pasted == [{key: shift[key] for key in shift if key != "workers"} for shift in found["shifts"]]
+    assert {len(shift["breaks"]) for shift in pasted} == {bool(breaks)}
     assert sorted(path.name for path in tmp_path.iterdir()) == ["log.csv", "sasoc.toml"]
 
     config.write_text(re.sub(r"current = .*", "", configured(tmp_path, lines).read_text()))
@@ -55,6 +59,33 @@ def test_the_default_day_is_shortened_to_the_contract(tmp_path):
         assert (shift.start[3:], shift.end[3:]) == ("00", "30")
     assert len(found.shifts) <= 2
     assert found.staffing.workers.sum() > 0
+
+
+def test_a_rejected_design_is_not_offered_and_the_trust_is_the_weekly_runs(sasoc, prefect_server, tmp_path):
+    config = write_full_desk(tmp_path)
+    rules = '[systems.south.shift_rules]\nopen = { days = "Mon-Fri", start = "08:00", end = "16:00" }'
+    config.write_text(f"{config.read_text()}\n{rules}")
+    trust = api.plan(config, systems=["south"])["south"].trust
+    printed = sasoc("design", config, "--system", "south").stdout
+    found = json.loads(sasoc("design", config, "--system", "south", "--json").stdout)
+    returned = api.design(config, "south")
+    with prefect_server.connected():
+        design_flow(str(config), "south")
+        with get_client(sync_client=True) as client:
+            artifacts = {artifact.key: artifact.data for artifact in client.read_artifacts()}
+
+    assert found["trust"] == returned.trust == trust != "unchecked"
+    assert {row["Trust"] for row in json.loads(artifacts["design-south-slas"])} == {trust}
+    assert [shift["name"] for shift in found["shifts"]] == list(returned.shifts.name) == ["early", "late"]
+    assert (found["keep_current"], found["cost"], found["saving"]) == (True, found["current_cost"], 0)
+    [rejected] = found["rejected"]["shifts"]
+    assert [rejected["name"]] == list(returned.rejected.name)
+    assert rejected["name"] not in returned.toml + artifacts["design-south-staffing"]
+    for text in printed, artifacts["design-south-summary"].replace("\\", ""):
+        assert "Keep today" in text
+        assert f"Trust: {trust}." in text
+        assert rejected["name"] not in text
+        assert "shifts = [" not in text
 
 
 def test_the_flow_shows_the_design(prefect_server, tmp_path):
@@ -71,8 +102,19 @@ def test_the_flow_shows_the_design(prefect_server, tmp_path):
     ("rules", "said"),
     [
         ('lengths = ["10h"]', "5 days of 10 h, is over the contract_hours of 40"),
-        ('lengths = ["8m"]', "a shift cannot last 8 min"),
+        ('lengths = ["8m"]', "a shift cannot last 8m"),
         ('start_every = "7h"', "quarters of an hour that divide a day"),
+        ("min_weekly_hours = -1", "min_weekly_hours"),
+        ("min_weekly_hours = 41", "min_weekly_hours of 41 is over the contract_hours of 40"),
+        (
+            'min_weekly_hours = 25\nlengths = ["4h", "9h"]',
+            "5 days of 4 h, is under the min_weekly_hours of 25",
+        ),
+        (
+            "min_weekly_hours = 9\ndays_in_a_row = [1, 5]\n"
+            'open = { days = "Mon", start = "08:00", end = "20:00" }',
+            "lower min_weekly_hours, or widen open",
+        ),
         ("days_in_a_row = [8]", "days_in_a_row"),
         ('open = { days = "Mon-Thu", start = "08:00", end = "20:00" }', "does not fit the open hours"),
     ],
