@@ -19,7 +19,7 @@ from sasoc_engine.shift_design.options import Option, Staffer, allowed_in
 from sasoc_engine.shift_design.results import ShiftDesign, StaffedShifts
 from sasoc_engine.shift_design.rules import MOST_SHIFTS, ShiftRules, candidate_shifts, minute_prices, priced
 from sasoc_engine.shift_design.tables import Roster
-from sasoc_engine.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Window, weekly_mask, weekly_windows
+from sasoc_engine.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Window, weekly_mask
 
 _AS_GOOD = 0.01  # a saving this small is within the search's own noise, and no reason to change a roster
 _SIMPLER = 0.003  # a further shift must save this share of the cost
@@ -72,8 +72,9 @@ class _Designer:
         self._served = rules.open_mask() if rules.open else np.asarray(system.duty().any(axis=0))
         is_open = weekly_mask(system.open)
         self._must_cover = (is_open | self._served & (system.min_on_duty > 0)) & self._coverable
-        if (beyond := is_open & ~self._coverable).any() and not system.open_is_assumed:
-            raise FindingError(found("open_outside_rules", bound=rules.min_weekly_hours, minutes=beyond))
+        self._shut_out = notes.open_outside_the_rules(rules, is_open & ~self._coverable)
+        if self._shut_out and not system.open_is_assumed:
+            raise FindingError(self._shut_out)
 
     def design(self) -> ShiftDesign:
         current = self._staffer.fully(self._today, self._stage("staffing", 0, 0.15))
@@ -187,7 +188,9 @@ class _Designer:
             yield from notes.hours_out_of_reach(self._rules, self._reach, self._staffer.problem(always))
         most = self._rules.max_shifts
         more_may_help = len(best.system.shifts) == most < min(MOST_SHIFTS, len(self._candidates))
-        if self._shortfall(best):
+        if self._shut_out:
+            yield self._shut_out
+        elif self._shortfall(best):
             yield found(
                 "too_few_shifts",
                 bound=most,
@@ -204,7 +207,7 @@ class _Designer:
         if any(shift.breaks for shift in self._configured.shifts):
             yield found("breaks_as_today")
         if self._configured.open_is_assumed:
-            yield found("open_as_today", windows=weekly_windows(self._must_cover))
+            yield found("open_as_today", windows=self._configured.open)
         if self._configured.limits:
             yield found("design_ignores_limits")
 

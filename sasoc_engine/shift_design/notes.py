@@ -33,6 +33,13 @@ def hours_out_of_reach(rules: ShiftRules, reach: Problem, always_open: Problem) 
         )
 
 
+def open_outside_the_rules(rules: ShiftRules, minutes: Bools) -> Finding | None:
+    """`minutes` are those in which somebody must be on duty, and no candidate works."""
+    if not minutes.any():
+        return None
+    return found("open_outside_rules", bound=rules.min_weekly_hours, minutes=minutes)
+
+
 def outside_the_rules(rules: ShiftRules, today: ServiceSystem, candidates: tuple[Shift, ...]) -> Finding:
     allowed = {frozenset(shift.windows) for shift in candidates}
     others = [shift.name for shift in today.shifts if frozenset(shift.windows) not in allowed]

@@ -109,8 +109,11 @@ def test_rules_that_shut_open_hours_are_refused_unless_those_were_assumed():
     with pytest.raises(FindingError) as refusal:
         design(system, EARLY.windows, open=EARLY.windows)
     assert "no shift Mon-Fri 14:00-22:00" in messages([refusal.value.finding])[0]
-    found = design(replace(system, open_is_assumed=True), daily(6, 6, WEEKDAYS), open=EARLY.windows)
-    assert any("nobody on duty Mon-Fri 14:00-22:00" in note for note in messages(found.notes))
+    found = design(replace(system, open_is_assumed=True), EARLY.windows, open=EARLY.windows)
+    said = " ".join(messages(found.notes))
+    assert found.rejected
+    assert "no shift Mon-Fri 14:00-22:00" in said
+    assert "max_workers" not in said
 
 
 def test_rules_that_cannot_cover_an_slas_hours_are_named_and_claim_no_saving():

@@ -55,9 +55,10 @@ def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path, breaks):
 
 def test_the_default_day_is_shortened_to_the_contract(tmp_path):
     found = api.design(configured(tmp_path, "contract_hours = 37.5"), "north", max_shifts=2)
-    for shift in found.shifts.itertuples():
+    designed = found.rejected if found.keep_current else found.shifts
+    for shift in designed.itertuples():
         assert (shift.start[3:], shift.end[3:]) == ("00", "30")
-    assert len(found.shifts) <= 2
+    assert len(designed) <= 2
     assert found.staffing.workers.sum() > 0
 
 
