@@ -219,13 +219,20 @@ class ServiceSystem:
         shares: Floats = self.duty().reshape(-1, WEEK_HOURS, 60).mean(axis=2)
         return shares
 
+    def full_time_equivalents(self, staffing: Staffing) -> float:
+        """The hours to pay for, absence included, in contracts. It is not rounded to whole people."""
+        return self.paid_hours(staffing) / (1 - self.shrinkage) / self.contract_hours
+
+    def people_per_place(self) -> Floats:
+        """By shift: one person, and more by the hour if the shift is longer than a contract."""
+        return np.maximum(self.shift_hours / self.contract_hours, 1.0)
+
     def people_to_employ(self, staffing: Staffing) -> tuple[int, ...]:
         """Per skill, enough people to keep the staffing on duty through leave, sickness and training.
 
-        A place on the roster takes one person, and more by the hour if its shift is longer than a contract.
+        Nobody is given two places, since it is not known who would work which shifts together.
         """
-        people_each = [max(1.0, shift.weekly_hours / self.contract_hours) for shift in self.shifts]
-        needed = np.array(people_each) @ staffing / (1 - self.shrinkage)
+        needed = self.people_per_place() @ staffing / (1 - self.shrinkage)
         # Rounded first, or floating point would turn 21 / 0.7 into 31 people.
         return tuple(math.ceil(round(people, 9)) for people in needed)
 

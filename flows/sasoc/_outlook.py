@@ -7,13 +7,13 @@ import pandas as pd
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.outlook import look_ahead
-from sasoc_flows.store.outlook_rows import month_rows, skill_rows, week_rows
+from sasoc_flows.store.outlook_rows import budget_rows, month_rows, skill_rows, week_rows
 from sasoc_flows.wording.outlook import notes_and_warnings
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """One system's volume, people and hires for the coming weeks.
+    """One system's volume, people, hires and budget for the coming weeks.
 
     Attributes
     ----------
@@ -25,6 +25,9 @@ class Outlook:
         week_start, skill, people_to_employ, people_available, hires and recruit_by.
     months
         month and chance_short: the chance of too few people in some week of it, if the plan is never revised.
+    budget
+        By month, in the columns of the view `latest_budget`: fte and payroll, each with its low and high.
+        The first and last months may have only some of their days. Systems add up, month by month.
     seasonal
         Whether the history shows a yearly season.
     notes, warnings
@@ -41,6 +44,7 @@ class Outlook:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     reason: str | None = None
+    budget: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def outlook(
@@ -51,7 +55,7 @@ def outlook(
     systems: Names = None,
     forecast_only: bool = False,
 ) -> dict[str, Outlook]:
-    """Forecast volume, people and hires from the planned week on. The result is by system.
+    """Forecast volume, people, hires and the budget from the planned week on. The result is by system.
 
     Parameters
     ----------
@@ -78,6 +82,7 @@ def outlook(
             weeks=pd.DataFrame(week_rows(result)),
             skills=pd.DataFrame(skill_rows(result)),
             months=pd.DataFrame(month_rows(result)),
+            budget=pd.DataFrame(budget_rows(result)),
             seasonal=result.forecast.seasonal,
             notes=tuple(notes),
             warnings=(*results.warnings, *warnings),

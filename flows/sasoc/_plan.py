@@ -41,12 +41,15 @@ class Plan:
     slas, shifts
         As in `Score`.
     workers, people_to_employ
-        On the roster, and with cover for contract hours and shrinkage.
+        Places on the roster, and the people who fill them, with cover for contract hours and shrinkage.
+    fte
+        Full-time equivalents: the paid hours, with shrinkage, over the hours of a contract.
     model_workers, basis
         What the model alone would staff, and what `workers` rests on: seen where the real desk has met its
         targets under such a load, step for a limited move from what it has shown, and otherwise model.
     cost, cost_floor, currency
-        The weekly cost, a cost below which no staffing can hold, and their currency if one is configured.
+        The weekly cost of the rostered hours, without absence; a cost below which no staffing can hold; and
+        their currency if one is configured.
     attainment, real_attainment
         The share on time: simulated under this plan, and as it really was in the validated weeks.
     attainment_low, attainment_high
@@ -67,6 +70,7 @@ class Plan:
     shifts: pd.DataFrame
     workers: int | None = None
     people_to_employ: int | None = None
+    fte: float | None = field(default=None, kw_only=True)
     cost: float | None = None
     cost_floor: float | None = None
     attainment: float | None = None
@@ -165,6 +169,7 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
         shifts=pd.DataFrame(shift_records(system, score)),
         workers=int(score.staffing.sum()),
         people_to_employ=sum(system.people_to_employ(score.staffing)),
+        fte=system.full_time_equivalents(score.staffing),
         cost=score.cost,
         cost_floor=result.recommendation.cost_floor,
         attainment=score.attainment,

@@ -1,1 +1,1 @@
-"""The year ahead: weekly volume from the whole history, the people that it takes, and whom to hire when."""
+"""The year ahead: weekly volume from all history, the people that it takes, whom to hire, and the budget."""

@@ -73,6 +73,11 @@ class Forecast:
         return self.requests * self.band
 
     @property
+    def lasting_band(self) -> Floats:
+        """Like `band`, but without the chance of a single week, for which its staffing already allows."""
+        return np.asarray(np.exp(BAND * np.sqrt(np.diag(self.level_covariance))))
+
+    @property
     def is_ordinary(self) -> Bools:
         """Whether no holiday changes the week's requests."""
         return np.isclose(self.requests, self.ordinary)

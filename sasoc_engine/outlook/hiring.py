@@ -25,6 +25,7 @@ class Workforce:
     attrition: float  # the share of people who leave within a year
     lead_weeks: int  # from the decision to the first day
     ramp_weeks: int  # from the first day until fully productive
+    overtime_cost: float | None = None  # times an hour's usual pay; None if nobody has stated it
 
     @property
     def weekly_retention(self) -> float:
@@ -40,10 +41,16 @@ class HiringPlan:
     workforce: Workforce
     hires: Ints  # the people whose first day is in that week
     available: Floats  # people expected, with one in training counted by their productivity
-    missing: Floats  # by week alone: the people of a gap which no hire can close in time
+    employed: Floats  # people expected on the payroll
+    hired: Floats  # those of them who are yet to be hired
+    missing_by_skill: Floats  # the people of a gap which no hire can close in time
     overtime_hours: Floats  # by week alone: the hours that bridge that gap
-    cost: Floats  # by week alone: the wages of all who are expected to be employed
+    cost: Floats  # by week alone: the plain wages of all who are expected to be employed
     hires_cost: Floats  # the part of that which goes to the hires
+
+    @property
+    def missing(self) -> Floats:
+        return np.asarray(self.missing_by_skill.sum(axis=1))
 
     def recruit_by(self, first_day: date) -> date:
         return first_day - timedelta(weeks=self.workforce.lead_weeks)
@@ -72,21 +79,32 @@ def plan_hires(
             hires[first_week, skill] += max(0, math.ceil(gap / productive[week, first_week] - _ROUNDING))
 
     available = staff + productive @ hires
-    gaps = (needed - system.able_workers(available)).max(axis=1)
-    missing = np.where(gaps >= _LEAST_GAP, gaps, 0.0)
+    missing = _missing(system, needed, available)
     paid_hours = hours_share * system.contract_hours
     hours_on_duty = paid_hours * (1 - system.shrinkage)
     wages = np.array(system.skill_costs) * paid_hours / FULL_TIME_HOURS
-    hires_cost = remaining @ hires @ wages
+    hired = remaining @ hires
+    hires_cost = hired @ wages
     return HiringPlan(
         workforce,
         hires,
         available,
-        missing,
-        overtime_hours=missing * hours_on_duty,
+        employed=staff + hired,
+        hired=hired,
+        missing_by_skill=missing,
+        overtime_hours=missing.sum(axis=1) * hours_on_duty,
         cost=staff @ wages + hires_cost,
         hires_cost=hires_cost,
     )
+
+
+def _missing(system: ServiceSystem, needed: Ints, available: Floats) -> Floats:
+    """The fewest people, of the lowest skills, who would close each week's gap."""
+    missing = np.zeros(available.shape)
+    for skill in reversed(range(len(system.skills))):
+        gap = needed[:, skill] - system.able_workers(available + missing)[:, skill]
+        missing[:, skill] = gap.clip(min=0)
+    return np.where(missing.sum(axis=1, keepdims=True) >= _LEAST_GAP, missing, 0.0)
 
 
 def weeks_short(plan: HiringPlan, forecast: Forecast, curve: PeopleCurve, rng: np.random.Generator) -> Floats:

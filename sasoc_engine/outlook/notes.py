@@ -1,6 +1,5 @@
 """What an outlook means. A warning is a reason to doubt it, or to act now."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -60,7 +59,7 @@ def _of_people(outlook: Outlook, curve: PeopleCurve) -> Iterator[Finding]:
     share = curve.hours_share
     if share < _FULL_TIME:
         contract = outlook.system.contract_hours
-        full_time = math.ceil(share * totals[0])
+        full_time = outlook.system.full_time_equivalents(curve.planned_staffing)
         yield found("short_shifts", "warning", value=share * contract, bound=contract, full_time=full_time)
 
 

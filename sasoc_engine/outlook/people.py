@@ -8,7 +8,7 @@ from scipy.optimize import isotonic_regression
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.need import Need, exceeds_limits, find_need, has_upper_limits
-from sasoc_engine.outlook.forecast import BAND, Forecast
+from sasoc_engine.outlook.forecast import Forecast
 from sasoc_engine.outlook.size import most_requests
 from sasoc_engine.results import Progress, Recommendation
 from sasoc_engine.search.settings import SearchSettings
@@ -23,17 +23,24 @@ _STEPS_BETWEEN = 100  # from one searched volume to the next, to find where a li
 
 @dataclass(frozen=True, eq=False)
 class PeopleCurve:
-    """People to employ against the requests of a week without holidays."""
+    """People to employ, hours and cost against the requests of a week without holidays."""
 
     system: ServiceSystem
     volumes: Floats  # the volumes that were searched, ascending
     at_least: Floats  # by volume and complexity: the people who can take it
-    planned: tuple[int, ...]  # by skill: the weekly plan's people, or the need if limits cut it short
+    rostered: Floats  # by volume: the roster's hours and its cost
+    planned_staffing: Staffing  # the weekly plan's, or the need if limits cut it short
     unmet_from: float | None = None  # the least volume at which no feasible staffing was found
-    hours_share: float = 1.0  # the share of a contract's hours that they work; a short shift takes a person
     limited_from: float = math.inf  # the least volume at which the limits on workers allow too few
     planned_is_limited: bool = False
     planned_is_ordinary: bool = True  # the planned week has no holiday
+
+    @property
+    def hours_share(self) -> float:
+        """The share of a contract's hours that the planned people work, as a short shift takes a person."""
+        system, staffing = self.system, self.planned_staffing
+        people = float(system.people_per_place() @ staffing.sum(axis=1))
+        return system.paid_hours(staffing) / (people * system.contract_hours) if people else 1.0
 
     def is_limited(self, volumes: Floats) -> Bools:
         """Whether the limits on workers allow too few, in each coming week."""
@@ -42,14 +49,23 @@ class PeopleCurve:
     def by_week(self, volumes: Floats) -> Ints:
         """The people of each coming week. The first has the plan's own, which allow for its holidays."""
         people = self.people(volumes)
-        people[..., 0, :] = self.planned
+        people[..., 0, :] = self.system.people_to_employ(self.planned_staffing)
         return people
 
+    def rostered_by_week(self, volumes: Floats) -> Floats:
+        """The hours and the cost of each coming week's roster. The first is the plan's own."""
+        rostered = self._at(volumes, self.rostered)
+        rostered[0] = _hours_and_cost(self.system, self.planned_staffing)
+        return rostered
+
     def people(self, volumes: Floats) -> Ints:
-        """The people by skill, on a new last axis. Beyond the searched volumes, they err on the high side."""
-        between = np.stack([np.interp(volumes, self.volumes, skill) for skill in self.at_least.T], axis=-1)
-        beyond = np.maximum(volumes / self.volumes[-1], 1)[..., None]
-        return self.system.workers_by_skill(np.floor(between * beyond + 0.5))
+        """The people by skill, on a new last axis."""
+        return self.system.workers_by_skill(np.floor(self._at(volumes, self.at_least) + 0.5))
+
+    def _at(self, volumes: Floats, searched: Floats) -> Floats:
+        """Interpolates each column. Beyond the searched volumes, it errs on the high side."""
+        between = np.stack([np.interp(volumes, self.volumes, column) for column in searched.T], axis=-1)
+        return np.asarray(between * np.maximum(volumes / self.volumes[-1], 1)[..., None])
 
 
 def people_curve(
@@ -93,18 +109,16 @@ def people_curve(
 
     searched = sorted({*volumes, planned} if is_ordinary else volumes)
     people = np.array([system.people_to_employ(needs[volume].staffing) for volume in searched], np.float64)
-    at_least = system.able_workers(people)
-    # More requests never take fewer people. Where searches say so, they chose among equally cheap mixes.
+    rostered = np.array([_hours_and_cost(system, needs[volume].staffing) for volume in searched])
     weights = np.where(np.array(searched) == planned, _PLAN_WEIGHT, 1.0)
-    rising = np.transpose([isotonic_regression(skill, weights=weights).x for skill in at_least.T])
     unmet = next((volume for volume in searched if not needs[volume].is_feasible), None)
     return PeopleCurve(
         system,
         np.array(searched),
-        rising,
-        system.people_to_employ(first.staffing),
+        _rising(system.able_workers(people), weights),
+        _rising(rostered, weights),
+        first.staffing,
         unmet,
-        _hours_share(system, first.staffing),
         limited_from=_limited_from(system, {volume: needs[volume] for volume in searched}),
         planned_is_limited=first.exceeds_limits,
         planned_is_ordinary=is_ordinary,
@@ -144,18 +158,19 @@ def _limited_from(system: ServiceSystem, needs: dict[float, Need]) -> float:
     return min(float(np.linspace(low, high, _STEPS_BETWEEN)[passed.index(True)]), high / (1 + _ALIKE))
 
 
-def _hours_share(system: ServiceSystem, staffing: Staffing) -> float:
-    hours = system.shift_hours
-    workers = staffing.sum(axis=1)
-    return (
-        float(hours @ workers / (hours.clip(min=system.contract_hours) @ workers)) if workers.any() else 1.0
-    )
+def _rising(by_volume: Floats, weights: Floats) -> Floats:
+    """More requests never take fewer people. Where searches say so, they chose among equally cheap mixes."""
+    return np.transpose([isotonic_regression(column, weights=weights).x for column in by_volume.T])
+
+
+def _hours_and_cost(system: ServiceSystem, staffing: Staffing) -> tuple[float, float]:
+    return system.paid_hours(staffing), system.cost(staffing)
 
 
 def _volumes_to_search(forecast: Forecast, known: list[float], most: float) -> list[float]:
     """The budget goes first to the forecast's extremes, then to wide gaps, then to the ends of its band."""
     ordinary = np.maximum(forecast.ordinary, 1.0)
-    band = np.exp(BAND * np.sqrt(np.diag(forecast.level_covariance)))
+    band = forecast.lasting_band
     chosen: list[float] = []
 
     def choose(volume: float) -> None:

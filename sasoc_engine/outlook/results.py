@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.findings import Finding
+from sasoc_engine.outlook.budget import Budget, BudgetMonth, make_budget
 from sasoc_engine.outlook.forecast import Forecast
 from sasoc_engine.outlook.hiring import HiringPlan, Workforce, plan_hires, weeks_short
 from sasoc_engine.outlook.people import PeopleCurve
@@ -24,6 +25,7 @@ class Outlook:
     hiring: HiringPlan | None = None  # None unless it is known who is employed
     short_so_far: tuple[float, ...] = ()  # by week: the chance of too few people in its month, up to then
     warnings: tuple[Finding, ...] = ()  # that come from outside the outlook, such as from the week's plan
+    budget: Budget | None = None  # None where only the volume was asked for
 
     @property
     def mondays(self) -> list[date]:
@@ -35,6 +37,11 @@ class Outlook:
         return self.curve.by_week(self.forecast.ordinary[: self.weeks]) if self.curve else None
 
     @property
+    def budget_months(self) -> list[BudgetMonth]:
+        """Over the weeks that are shown."""
+        return self.budget.months(self.weeks) if self.budget else []
+
+    @property
     def chance_short(self) -> dict[date, float]:
         """By the first day of each month, over those of its weeks that are shown."""
         months = (monday.replace(day=1) for monday in self.mondays)
@@ -42,9 +49,10 @@ class Outlook:
 
 
 def with_people(outlook: Outlook, curve: PeopleCurve, workforce: Workforce | None, seed: int) -> Outlook:
-    """Add the people that each week takes and, where the workforce is known, the hires."""
+    """Add the people that each week takes, their budget and, where the workforce is known, the hires."""
+    outlook = replace(outlook, curve=curve, budget=make_budget(outlook.forecast, curve, workforce))
     if workforce is None:
-        return replace(outlook, curve=curve)
+        return outlook
     people = curve.by_week(outlook.forecast.ordinary)
     hiring = plan_hires(outlook.system, workforce, people, curve.hours_share)
     short = weeks_short(hiring, outlook.forecast, curve, np.random.default_rng(seed))
@@ -53,4 +61,4 @@ def with_people(outlook: Outlook, curve: PeopleCurve, workforce: Workforce | Non
         float(short[:, months.index(month) : week + 1].max(axis=1).mean())
         for week, month in enumerate(months)
     )
-    return replace(outlook, curve=curve, hiring=hiring, short_so_far=chances)
+    return replace(outlook, hiring=hiring, short_so_far=chances)

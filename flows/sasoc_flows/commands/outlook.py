@@ -1,4 +1,4 @@
-"""`sasoc outlook`: volume, people and hires for the coming weeks."""
+"""`sasoc outlook`: volume, people, hires and the budget for the coming weeks."""
 
 from typing import Annotated
 
@@ -20,7 +20,7 @@ def outlook(
     forecast_only: bool = False,
     json: bool = False,
 ) -> int:
-    """Forecast volume, people and hires from the planned week on, and store that as `latest_outlook`.
+    """Forecast volume, people, hires and the budget, and store them as `latest_outlook` and `latest_budget`.
 
     Parameters
     ----------
@@ -35,7 +35,8 @@ def outlook(
     """
     # Imported here, so that help and a mistyped option are answered at once.
     from sasoc_flows.configuration import load_config
-    from sasoc_flows.console.outlook import as_json, print_outlook, warn_about
+    from sasoc_flows.console.budget import print_budgets
+    from sasoc_flows.console.outlook import as_json, print_outlook, total_as_json, warn_about
     from sasoc_flows.planning.options import resolve_options
     from sasoc_flows.planning.outlook import look_ahead
     from sasoc_flows.store.outlooks import store_outlooks
@@ -53,13 +54,15 @@ def outlook(
 
     if json:
         systems = {name: as_json(outlook) for name, outlook in results.systems.items()}
-        print_json(
-            {"as_of": options.as_of, "systems": systems, "skipped": results.skipped, "failed": results.failed}
-        )
+        total = {} if forecast_only else {"budget": total_as_json(results.systems.values())}
+        without = {"skipped": results.skipped, "failed": results.failed}
+        print_json({"as_of": options.as_of, "systems": systems, **total, **without})
     for outlook in results.systems.values():
         if not json:
             print_outlook(outlook)
         warn_about(outlook)
+    if not json:
+        print_budgets(list(results.systems.values()), left_out=[*results.skipped, *results.failed])
     for name, reason in results.skipped.items():
         warn(f"{name} is skipped. {reason}")
     for name, reason in results.failed.items():

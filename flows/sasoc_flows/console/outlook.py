@@ -1,11 +1,22 @@
 """An outlook for the terminal, and as JSON."""
 
+from collections.abc import Iterable
+
 from rich import box
 from rich.table import Column, Table
 
+from sasoc_engine.outlook.budget import over_systems
 from sasoc_engine.outlook.results import Outlook
 from sasoc_flows.console.terminal import console, plain, warn
-from sasoc_flows.store.outlook_rows import month_rows, skill_rows, summary_row, week_rows
+from sasoc_flows.store.outlook_rows import (
+    budget_row,
+    budget_rows,
+    month_rows,
+    skill_rows,
+    summary_row,
+    week_rows,
+)
+from sasoc_flows.store.tables import Row
 from sasoc_flows.wording.outlook import notes_and_warnings
 
 
@@ -14,7 +25,12 @@ def as_json(outlook: Outlook) -> dict[str, object]:
     described = summary_row(outlook) | {"weeks": week_rows(outlook)}
     if outlook.curve:
         described |= {"skills": skill_rows(outlook), "months": month_rows(outlook)}
+        described["budget"] = budget_rows(outlook)
     return described | {"notes": notes, "warnings": warnings}
+
+
+def total_as_json(outlooks: Iterable[Outlook]) -> list[Row]:
+    return [budget_row(month) for month in over_systems([outlook.budget_months for outlook in outlooks])]
 
 
 def print_outlook(outlook: Outlook) -> None:

@@ -204,4 +204,4 @@ def _workforce(configured: SystemConfig) -> Workforce | None:
     if (hiring := configured.hiring) is None:
         return None
     employed = tuple(hiring.employed.get(skill, 0) for skill in configured.skills)
-    return Workforce(employed, hiring.attrition, hiring.lead_weeks, hiring.ramp_weeks)
+    return Workforce(employed, hiring.attrition, hiring.lead_weeks, hiring.ramp_weeks, hiring.overtime_cost)

@@ -88,6 +88,7 @@ def _without_outlook(plan: Plan, failure: Exception) -> Plan:
         outlook_months=[],
         outlook_notes=[],
         hires=[],
+        budget=[],
         findings=findings,
     )
 

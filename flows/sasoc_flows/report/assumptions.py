@@ -57,7 +57,8 @@ def _cost(plan: Plan) -> Iterator[str]:
     costs = [
         f"{money(skill.skill_cost, highest, plan.system.currency)} for {skill.skill}" for skill in plan.skills
     ]
-    yield f"A 40-hour week costs {listed(costs)}. Cover for absence is not included."
+    yield f"A 40-hour week costs {listed(costs)}. The weekly cost is of rostered hours, without absence."
+    yield "FTE are full-time equivalents: the paid hours, absence included, over a contract's hours."
 
 
 def _order_of_work(plan: Plan) -> Iterator[str]:

@@ -20,6 +20,7 @@ from sasoc_flows.text.formatting import (
     number,
     rough_duration,
 )
+from sasoc_flows.wording import budget
 from sasoc_flows.wording.promise import week_range
 
 
@@ -41,7 +42,7 @@ def templates() -> Environment:
         finalize=_visible,
     )
     environment.globals.update(changes=changes, outcomes=outcomes, labels=labels)
-    environment.globals.update(assumptions=assumptions, charts=charts)
+    environment.globals.update(assumptions=assumptions, charts=charts, budget=budget)
     environment.globals.update(
         words=words, counted=counted, goal=goal, listed=listed, rough_duration=rough_duration
     )

@@ -4,7 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
+from sasoc_engine.outlook.budget import BudgetMonth, over_systems
+from sasoc_engine.system import FULL_TIME_HOURS
 from sasoc_flows.report.rows import evidence, outcomes, outlook, runs, systems
+from sasoc_flows.wording.budget import systems_in_total
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
 
@@ -52,6 +55,7 @@ class Tables:
     outlook_months: list[outlook.Month]
     outlook_notes: list[outlook.Note]
     hires: list[outlook.Hire]
+    budget: list[outlook.Budgeted]
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,14 @@ class Plan(Tables):
     def differs(self) -> bool:
         """Whether the model fails to reproduce what really happened."""
         return self.system.trust == "differs"
+
+    @property
+    def fte(self) -> float | None:
+        """Full-time equivalents, absence included."""
+        if self.totals is None:
+            return None
+        contract = self.system.contract_hours or FULL_TIME_HOURS
+        return self.totals.paid_hours / (1 - self.system.shrinkage) / contract
 
     @property
     def recommended(self) -> evidence.Scenario | None:
@@ -113,3 +125,19 @@ class Report:
     other_systems: list[runs.OtherSystem]
     input_warnings: list[runs.InputWarning]
     rejected_rows: list[runs.RejectedRow]
+
+    @property
+    def budgeted(self) -> list[Plan]:
+        """The plans whose budgets add up. One that stands from an earlier week covers other days."""
+        return [plan for plan in self.plans if plan.budget and plan.system.week_start == self.run.week_start]
+
+    @cached_property
+    def total_budget(self) -> list[BudgetMonth]:
+        """Empty unless several systems have a budget."""
+        budgets = [plan.budget for plan in self.budgeted]
+        return over_systems(budgets) if len(budgets) > 1 else []
+
+    @property
+    def total_budget_covers(self) -> str:
+        included = [plan.name for plan in self.budgeted]
+        return systems_in_total(included, [plan.name for plan in self.plans if plan.name not in included])

@@ -1,10 +1,12 @@
 """An outlook as rows: of the database, and of the JSON and the API's frames, which hold the same columns."""
 
+from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
+from sasoc_engine.outlook.budget import BudgetMonth
 from sasoc_engine.outlook.notes import notes_on
 from sasoc_engine.outlook.results import Outlook
-from sasoc_flows.store.tables import Row, Tables, numbered
+from sasoc_flows.store.tables import Row, Tables, fields, numbered
 from sasoc_flows.wording import message
 
 _HISTORY_WEEKS = 104
@@ -16,6 +18,7 @@ def outlook_rows(outlook: Outlook, made_at: datetime, trial: bool) -> Tables:
     yield "outlook_weeks", week_rows(outlook, "outlook_week")
     yield "outlook_skills", skill_rows(outlook, "outlook_week")
     yield "outlook_months", month_rows(outlook)
+    yield "outlook_budget", budget_rows(outlook)
     yield "outlook_history", _history_rows(outlook)
     yield (
         "outlook_notes",
@@ -77,6 +80,17 @@ def skill_rows(outlook: Outlook, date_column: str = "week_start") -> list[Row]:
 
 def month_rows(outlook: Outlook) -> list[Row]:
     return [{"month": month, "chance_short": chance} for month, chance in outlook.chance_short.items()]
+
+
+def budget_rows(outlook: Outlook) -> list[Row]:
+    if outlook.budget is None:
+        return []
+    terms = fields(outlook.budget, "basis", "overtime_cost", "overtime_cost_is_assumed")
+    return [budget_row(month) | terms for month in outlook.budget_months]
+
+
+def budget_row(month: BudgetMonth) -> Row:
+    return fields(month, "month", "days", "is_whole_month") | asdict(month)
 
 
 def _history_rows(outlook: Outlook) -> list[Row]:

@@ -53,12 +53,12 @@ def outlook_limited(value: float, start: date, weeks: int) -> Words:
 
 
 @wording
-def short_shifts(value: float, bound: float, full_time: int) -> Words:
+def short_shifts(value: float, bound: float, full_time: float) -> Words:
     return Words(
         f"Each place on a short shift counts as a person, so these people average {value:.0f} hours of a "
         f"contract's {bound:g}.",
-        "If yours work several shifts, the hours at first are those of "
-        f"{counted(full_time, 'full-time person', 'full-time people')}, and fewer need to be hired.",
+        f"The budget pays for those hours alone, and the need at first is {full_time:,.1f} full-time "
+        "equivalents. If yours work several shifts, fewer need to be hired, and less overtime is due.",
     )
 
 
@@ -79,8 +79,7 @@ def hires(
     return Words(
         f"{recruit}.",
         f"Over {counted(weeks, 'week')}, hire {counted(int(value), 'person', 'people')} ({skills}), whose "
-        "wages "
-        f"come to {money(wages, currency=currency)}.",
+        f"plain wages come to {money(wages, currency=currency)}.",
     )
 
 

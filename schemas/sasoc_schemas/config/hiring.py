@@ -12,6 +12,7 @@ class HiringConfig(Section):
     attrition: Annotated[Share, Field(lt=1)] = 0.15
     lead_weeks: Annotated[Whole, Field(ge=0, le=52)] = 8
     ramp_weeks: Annotated[Whole, Field(ge=0, le=52)] = 6
+    overtime_cost: Annotated[Number, Field(ge=1, le=10)] | None = None  # times an hour's usual pay
 
 
 class KnownChange(Section):

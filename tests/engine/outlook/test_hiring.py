@@ -35,6 +35,13 @@ def forecast_of(volumes, rng):
     return forecast_volume(DailyCounts(MONDAY - timedelta(len(days)), days), VolumeAssumptions(), MONDAY)
 
 
+def curve_of(least, most, planned):
+    """People of the low skill, from 100 requests to 5,000."""
+    people = np.array([[least, 0.0], [most, 0.0]])
+    rostered = np.outer([least, most], [40.0, 1.0])
+    return PeopleCurve(SYSTEM, np.array([100.0, 5000.0]), people, rostered, np.array([[planned, 0]]))
+
+
 def starts(plan):
     return {(week, skill): plan.hires[week, skill] for week, skill in np.argwhere(plan.hires).tolist()}
 
@@ -91,7 +98,7 @@ def test_a_higher_skill_stands_in_for_a_lower_one_and_never_the_reverse():
 
 
 def test_following_the_plan_leaves_a_growing_desk_short_no_more_often_than_stated():
-    curve = PeopleCurve(SYSTEM, np.array([100.0, 5000.0]), np.array([[2.0, 0], [100.0, 0]]), (20, 0))
+    curve = curve_of(2, 100, planned=20)
     workforce = Workforce((24, 0), attrition=0.2, lead_weeks=4, ramp_weeks=0)
     stated = []
     happened = []
@@ -116,7 +123,7 @@ def test_following_the_plan_leaves_a_growing_desk_short_no_more_often_than_state
 
 def test_it_says_when_it_is_too_late_and_when_the_history_is_short():
     outlook = Outlook(SYSTEM, MONDAY, 26, forecast_of(np.full(20, 1000), np.random.default_rng(0)))
-    curve = PeopleCurve(SYSTEM, np.array([100.0, 5000.0]), np.array([[12.0, 0], [12.0, 0]]), (12, 0))
+    curve = curve_of(12, 12, planned=12)
     notes = notes_on(with_people(outlook, curve, Workforce((10, 0), 0, lead_weeks=4, ramp_weeks=0), 0))
     late, short = (message(note) for note in notes if note.is_warning)
 
@@ -145,7 +152,7 @@ def test_between_its_searches_the_curve_is_within_one_person_of_a_search():
 
 def level_outlook(people, workforce=None, **curve):
     forecast = forecast_of([700] * 20, np.random.default_rng(0))
-    level = PeopleCurve(SYSTEM, np.array([100.0, 5000.0]), np.array([[people, 0.0]] * 2), (people, 0))
+    level = curve_of(people, people, planned=people)
     return with_people(Outlook(SYSTEM, MONDAY, 52, forecast), replace(level, **curve), workforce, seed=0)
 
 
@@ -160,7 +167,7 @@ def test_with_nobody_employed_it_never_says_that_nobody_has_to_start(weeks, lead
 
 
 def test_the_summary_compares_no_holiday_week_with_an_ordinary_one():
-    outlook = level_outlook(10, planned=(7, 0), planned_is_ordinary=False)
+    outlook = level_outlook(10, planned_staffing=np.array([[7, 0]]), planned_is_ordinary=False)
     requests = np.array([400.0, *[700.0] * 50, 300.0])
     forecast = replace(outlook.forecast, requests=requests, ordinary=np.full(52, 700.0))
     volume, people, *_ = map(message, notes_on(replace(outlook, forecast=forecast)))

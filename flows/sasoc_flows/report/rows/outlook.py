@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
+from sasoc_engine.outlook.budget import BudgetBasis, BudgetMonth
 from sasoc_flows.report.rows.row import Row
+from sasoc_flows.wording.budget import budget_basis
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,20 @@ class Month(Row):
 
     month: date
     chance_short: float
+
+
+@dataclass(frozen=True)
+class Budgeted(BudgetMonth, Row):
+    table = "outlook_budget"
+    order = "month"
+
+    basis: BudgetBasis
+    overtime_cost: float | None
+    overtime_cost_is_assumed: bool
+
+    @property
+    def rests_on(self) -> str:
+        return budget_basis(self.basis, self.overtime_cost, self.overtime_cost_is_assumed)
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,14 @@ def sheets(report: Report) -> dict[str, list[Line]]:
         "Backlog": each(outcomes.backlog),
         "Outlook": each(outlook.weeks),
         "Hires": each(outlook.hires),
+        "Budget": each(outlook.budget),
+        "Budget in all": list(outlook.total_budget(report)),
         "Replay": each(plans.replay),
-        "Assumptions": [*_about_the_run(report), *each(plans.statements, caution=False)],
+        "Assumptions": [
+            *_about_the_run(report),
+            *each(plans.statements, caution=False),
+            *outlook.budget_statements(report),
+        ],
         "Rejected rows": [
             {"File": row.file, "Line": row.line, "Reason": row.reason} for row in report.rejected_rows
         ],

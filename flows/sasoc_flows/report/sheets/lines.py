@@ -16,6 +16,11 @@ _AMOUNTS = (
     "Mean minutes",
     "Mean hours",
     "No plan can cost less than",
+    "Payroll",
+    "Payroll, low",
+    "Payroll, high",
+    "Of it, hires",
+    "Of it, overtime",
     "Value",
     "Low",
     "High",
@@ -46,6 +51,7 @@ NUMBER_FORMATS = {
         ("On time under the plan", "Promised", "In 8 weeks of 10, from", "In 8 weeks of 10, to"), "0%"
     ),
     "Requests a month": "#,##0.0",
+    **dict.fromkeys(("Full-time equivalents", "FTE, low", "FTE, high"), "#,##0.0"),
     "People available": "#,##0.0",
     **dict.fromkeys(_WHOLE, "#,##0"),
 }

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
-from sasoc_flows.report.plan import Plan
+from sasoc_engine.outlook.budget import BudgetMonth
+from sasoc_flows.report.plan import Plan, Report
 from sasoc_flows.report.sheets.lines import Line
+from sasoc_flows.wording.budget import RANGE
 
 
 def weeks(plan: Plan) -> Iterator[Line]:
@@ -31,3 +33,38 @@ def hires(plan: Plan) -> Iterator[Line]:
             "Recruit by": hire.recruit_by,
             "First week": hire.outlook_week,
         }
+
+
+def budget(plan: Plan) -> Iterator[Line]:
+    for month in plan.budget:
+        yield _budget_line(month, plan.system.currency)
+
+
+def total_budget(report: Report) -> Iterator[Line]:
+    """It has a sheet of its own, so that no sum over the systems' lines counts it again."""
+    for month in report.total_budget:
+        line = _budget_line(month, report.budgeted[0].system.currency)
+        yield line | {"Systems": report.total_budget_covers}
+
+
+def budget_statements(report: Report) -> Iterator[Line]:
+    for plan in report.plans:
+        if plan.budget:
+            yield {"System": plan.name, "Topic": "Budget", "Statement": f"{plan.budget[0].rests_on} {RANGE}"}
+
+
+def _budget_line(month: BudgetMonth, currency: str | None) -> Line:
+    return {
+        "Month": month.month,
+        "Covers": "The whole month" if month.is_whole_month else "Part of the month",
+        "Days": month.days,
+        "Full-time equivalents": month.fte,
+        "FTE, low": month.fte_low,
+        "FTE, high": month.fte_high,
+        "Payroll": month.payroll,
+        "Payroll, low": month.payroll_low,
+        "Payroll, high": month.payroll_high,
+        "Of it, hires": month.hires_pay,
+        "Of it, overtime": month.overtime_pay,
+        "Currency": currency,
+    }

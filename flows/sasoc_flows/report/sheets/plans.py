@@ -26,6 +26,7 @@ def summary(plan: Plan) -> Iterator[Line]:
         "Workers by the model alone": totals.model_workers if totals else None,
         "Basis": totals.basis if totals else None,
         "People to employ": totals.people_to_employ if totals else None,
+        "Full-time equivalents": plan.fte,
         "Weekly cost": totals.cost if totals else None,
         "No plan can cost less than": totals.cost_floor if totals else None,
         "Current workers": current.workers if current else None,
