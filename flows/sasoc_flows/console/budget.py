@@ -9,7 +9,7 @@ from sasoc_engine.outlook.budget import BudgetMonth, over_systems
 from sasoc_engine.outlook.results import Outlook
 from sasoc_flows.console.terminal import console, plain
 from sasoc_flows.wording.budget import (
-    FTE,
+    KEY,
     RANGE,
     budget_basis,
     budget_summary,
@@ -31,7 +31,7 @@ def print_budgets(outlooks: Sequence[Outlook], left_out: Sequence[str]) -> None:
         total = over_systems([outlook.budget_months for outlook, _ in budgets])
         names = [outlook.system.name for outlook, _ in budgets]
         _print_budget("Budget in all", total, currency, systems_in_total(names, left_out))
-    console.print(plain(f"{FTE} {RANGE}"))
+    console.print(plain(f"{KEY} {RANGE}"))
 
 
 def _print_budget(title: str, months: Sequence[BudgetMonth], currency: str | None, note: str) -> None:

@@ -11,7 +11,10 @@ RANGE = (
     "match. They leave out errors in effort, wages and leavers. Added over months or systems, they suppose "
     "that all are low, or all high, together."
 )
-FTE = "FTE are full-time equivalents: paid hours over a contract's hours."
+KEY = (
+    "FTE are full-time equivalents: paid hours over a contract's hours. The pay for hires and overtime, "
+    "where it is shown, is part of the payroll."
+)
 
 
 class BudgetTable(NamedTuple):
@@ -27,9 +30,9 @@ def budget_table(months: Sequence[BudgetMonth]) -> BudgetTable:
     def cells(label: str, figures: Figures) -> dict[str, str]:
         amounts = {"Payroll": figures.payroll, "Low": figures.payroll_low, "High": figures.payroll_high}
         if whole.hires_pay:
-            amounts["Of it, hires"] = figures.hires_pay
+            amounts["Hires"] = figures.hires_pay
         if whole.overtime_pay:
-            amounts["Of it, overtime"] = figures.overtime_pay
+            amounts["Overtime"] = figures.overtime_pay
         return {
             "Month": label,
             "FTE": number(figures.fte, 1),

@@ -64,7 +64,7 @@ def _budget_line(month: BudgetMonth, currency: str | None) -> Line:
         "Payroll": month.payroll,
         "Payroll, low": month.payroll_low,
         "Payroll, high": month.payroll_high,
-        "Of it, hires": month.hires_pay,
-        "Of it, overtime": month.overtime_pay,
+        "Part paid to hires": month.hires_pay,
+        "Part paid for overtime": month.overtime_pay,
         "Currency": currency,
     }
