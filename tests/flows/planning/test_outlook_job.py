@@ -81,7 +81,7 @@ def test_a_cancel_still_cancels(job, week):
 
 
 def test_an_outlook_that_cannot_be_stored_leaves_no_part_of_itself(tmp_path, whole):
-    curve = replace(whole.outlook.curve, planned=(2**40, 0))
+    curve = replace(whole.outlook.curve, planned_staffing=whole.outlook.curve.planned_staffing * 2**40)
     too_large = replace(whole, outlook=replace(whole.outlook, curve=curve))
 
     run = database.publish(tmp_path, made_up_run("run", too_large))
