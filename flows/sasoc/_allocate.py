@@ -23,7 +23,7 @@ class Allocation:
     workers, cost, attainment, current_attainment
         Over all the systems. The last is as they are staffed today, where that is known.
     systems
-        system, workers, current_workers, cost, attainment with its range, current_attainment, holds and trust.
+        system, workers, current_workers, cost, attainment and its range, current_attainment, holds, trust.
     staffing, slas
         As in `Plan`, with a column for the system.
     moves

@@ -1,24 +1,22 @@
 """`sasoc.evaluate`"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date
-from sasoc_engine import results
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.promise.results import Promise
 from sasoc_engine.simulation.engines import Engine
 from sasoc_engine.system import Policy
 from sasoc_flows.configuration import load_config
 from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.evaluate import evaluate_staffing
+from sasoc_flows.planning.evaluate import Scored, evaluate_staffing
 from sasoc_flows.planning.named_week import options_for_staffing
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.wording.constraints import breach_messages
-from sasoc_flows.wording.records import shift_records, sla_records
+from sasoc_flows.wording.records import interval_records, shift_records, sla_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +35,8 @@ class Score:
         customer, priority, measure, target, attainment, ci_low, ci_high, monthly_chance and status.
     shifts
         shift, workers and occupancy.
+    intervals
+        By half hour, or by hour where deadlines are hours long, as in the view `latest_intervals`.
     breaches
         A sentence for each constraint that is missed, worst first. See `holds`.
     replications
@@ -60,6 +60,7 @@ class Score:
     warnings: tuple[str, ...]
     attainment_low: float | None = None
     attainment_high: float | None = None
+    intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def holds(self) -> bool:
@@ -108,10 +109,11 @@ def evaluate(
     options, overruled = options_for_staffing(load_config(Path(config)), choices, staffing)
     evaluation = evaluate_staffing(options, staffing, replications, engine)
     desk = replace(evaluation.desk, warnings=(*overruled, *evaluation.desk.warnings))
-    return score_of(desk, evaluation.score, evaluation.promise)
+    return score_of(desk, evaluation.scored)
 
 
-def score_of(desk: FittedDesk, score: results.Score, promise: Promise | None) -> Score:
+def score_of(desk: FittedDesk, scored: Scored) -> Score:
+    score, promise, intervals = scored
     return Score(
         system=desk.system.name,
         week_start=desk.demand.week_start,
@@ -128,4 +130,5 @@ def score_of(desk: FittedDesk, score: results.Score, promise: Promise | None) ->
         warnings=desk.warnings,
         attainment_low=promise.low if promise else None,
         attainment_high=promise.high if promise else None,
+        intervals=pd.DataFrame(interval_records(intervals)),
     )

@@ -1,5 +1,6 @@
 """`sasoc.fit`"""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from sasoc._evaluate import Score, score_of
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.system import Policy
 from sasoc_flows.configuration import load_config
+from sasoc_flows.ingest.staffing import named_week
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.evaluate import Sampling, fit_desk, score_on, workers_of
 from sasoc_flows.planning.options import WhatIf
@@ -61,7 +63,10 @@ class Desk:
         desk = self._fitted
         sampling = Sampling(replications, seed=seed, precision=None if replications else _ONE_POINT)
         what_if = WhatIf(volume_factor, effort_factor, policy)
-        return score_of(desk, *score_on(desk, workers_of(staffing, desk.system), what_if, sampling))
+        if (week := named_week(staffing, desk.system)) not in (None, self.week_start):
+            warning = f"The staffing names the week of {week}, and is scored on that of {self.week_start}."
+            desk = replace(desk, warnings=(warning, *desk.warnings))
+        return score_of(desk, score_on(desk, workers_of(staffing, desk.system), what_if, sampling))
 
 
 def fit(config: PathLike, system: str, *, as_of: DateLike = None) -> Desk:

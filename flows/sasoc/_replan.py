@@ -30,7 +30,7 @@ class Replan:
     cover
         start, end, skill and workers: the least overtime found that restores the targets.
     shift_change
-        start, source, destination, skill, workers and attainment: the best move without overtime, if one helps.
+        start, source, destination, skill, workers and attainment: the best move without overtime, if any.
     intervals
         As in `Score`, without the cover.
     notes, warnings

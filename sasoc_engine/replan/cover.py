@@ -154,7 +154,7 @@ class Mender:
         return float(np.linalg.norm((outcome.late_shares - self._aim).clip(min=0)))
 
     def _loss(self, outcome: Outcome) -> float:
-        """It keeps falling on target, where these few futures may be lucky, and with waits deep in overload."""
+        """It still falls on target, where these few futures may be lucky, and deep in overload."""
         shares: Floats = outcome.late_shares
         waited = outcome.counts.waited_ms.sum() / max(outcome.counts.started.sum(), 1)
         return float(

@@ -21,7 +21,7 @@ class Pace(NamedTuple):
 
 
 def pace_of(history: History, demand: DemandModel, minute: float) -> Pace:
-    """`history` ends at that minute of the planned week. Its whole weeks show how much of a surprise lasts."""
+    """`history` ends at that minute of the planned week. Its past shows how much of a surprise lasts."""
     week, within = np.divmod(history.minute, WEEK_MINUTES)
     this_week = (demand.week_start - history.start).days // 7
     hours_gone = (minute / 60 - np.arange(WEEK_HOURS)).clip(0, 1)

@@ -68,7 +68,7 @@ class Engines:
             timetable, rules = self._with_breaks(self._stagger, staffing)
             start_ms, finish_ms, status, by_group = self._run(traces, timetable.staffing, rules, engine)
             busy_ms = np.zeros((len(traces), *shape), np.int64)
-            np.add.at(busy_ms, (slice(None), timetable.shift), by_group)
+            np.add.at(busy_ms.swapaxes(0, 1), timetable.shift, by_group.swapaxes(0, 1))
         else:
             start_ms, finish_ms, status, busy_ms = self._run(traces, staffing, self._rules, engine)
         resolved_ms = finish_ms

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 import pandas as pd
 
+from sasoc_engine.allocation.weekly import Monday
 from sasoc_engine.calibration.results import (
     Check,
     OpenRequests,
@@ -16,6 +17,7 @@ from sasoc_engine.calibration.results import (
 )
 from sasoc_engine.demand.model import DemandModel, Effort, Fit, HistoryWeek
 from sasoc_engine.findings import found
+from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.plan import SystemResult
 from sasoc_engine.promise.results import Scorecard
 from sasoc_engine.prospects.results import Backlog, EffortEnd, Prospects, Reach
@@ -237,6 +239,28 @@ def made_up_result(
         prospects,
         scorecard=card,
         seconds=4.2,
+        intervals=made_up_intervals(fit.demand),
+        monday=Monday(
+            evidence.current,
+            found("monday", "advice", system=system, best=evidence.current, current=evidence.current),
+        ),
+    )
+
+
+def made_up_intervals(demand):
+    requests = demand.rates.sum(axis=(0, 1))
+    late = requests / requests.max() / 5
+    people = np.full(168, 5)
+    return Intervals(
+        demand.week_start,
+        60 * np.arange(168),
+        requests,
+        requests,
+        people,
+        people,
+        1 - late,
+        900 * late,
+        late * np.nan,
     )
 
 

@@ -5,7 +5,7 @@ from rich.table import Table
 
 from sasoc_engine.shift_design.results import ShiftDesign, StaffedShifts
 from sasoc_engine.system import WEEKDAYS, Floats
-from sasoc_flows.console.score import table_of
+from sasoc_flows.console.score import print_rows, table_of
 from sasoc_flows.console.terminal import console, plain
 from sasoc_flows.planning.design import DesignedDesk, shift_records
 from sasoc_flows.text.formatting import counted, percent
@@ -54,9 +54,9 @@ def print_design(result: DesignedDesk) -> None:
     console.print(plain(trust_line(result)), style="yellow" if result.validation.trust == "differs" else None)
     for note in result.notes:
         console.print(f"- {plain(note)}")
-    for table in _shift_table(design.advised), _cost_table(design):
-        console.print()
-        console.print(table)
+    console.print()
+    console.print(_shift_table(design.advised))
+    print_rows(cost_rows(design))
     console.print()
     console.print(week_picture(result, _ASCII_BARS if console.options.ascii_only else _BARS))
     console.print()
@@ -147,13 +147,4 @@ def _shift_table(staffed: StaffedShifts) -> Table:
             *map(str, workers),
             "-" if occupancy is None else percent(occupancy),
         )
-    return table
-
-
-def _cost_table(design: ShiftDesign) -> Table:
-    rows = cost_rows(design)
-    first, *figures = rows[0]
-    table = table_of([first], figures)
-    for row in rows:
-        table.add_row(*row.values())
     return table

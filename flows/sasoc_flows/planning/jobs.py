@@ -42,7 +42,7 @@ from sasoc_flows.wording import reason_of
 Logger = logging.Logger | logging.LoggerAdapter[logging.Logger]
 
 _SEARCH_SHARE = 0.85  # of a system's time; the evidence takes the rest
-_INTERVAL_BLOCKS = 24
+INTERVAL_BLOCKS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -227,7 +227,7 @@ def optimise(job: SystemJob, progress: Progress) -> SystemResult:
     result = replace(result, evidence=evidence, prospects=prospects, move=move, monday=monday)
     simulator = Simulator(system, fit.demand, search.threads)
     result = replace(
-        result, intervals=intervals_of(simulator, recommendation.score, search.seed, _INTERVAL_BLOCKS)
+        result, intervals=intervals_of(simulator, recommendation.score, search.seed, INTERVAL_BLOCKS)
     )
     result = with_promise(result, search.seed)
     result = refresh_outlook(job.outlook, result, search, finishing)

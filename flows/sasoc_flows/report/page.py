@@ -21,6 +21,7 @@ from sasoc_flows.text.formatting import (
     number,
     rough_duration,
 )
+from sasoc_flows.wording import budget
 from sasoc_flows.wording.promise import week_range
 
 
@@ -42,7 +43,8 @@ def templates() -> Environment:
         finalize=_visible,
     )
     environment.globals.update(changes=changes, outcomes=outcomes, labels=labels)
-    environment.globals.update(assumptions=assumptions, charts=charts, heat_map=heat_map, heat_levels=LEVELS)
+    environment.globals.update(heat_map=heat_map, heat_levels=LEVELS)
+    environment.globals.update(assumptions=assumptions, charts=charts, budget=budget)
     environment.globals.update(
         words=words, counted=counted, goal=goal, listed=listed, rough_duration=rough_duration
     )

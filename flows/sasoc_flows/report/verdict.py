@@ -86,7 +86,7 @@ def _of_system(plan: Plan, said: set[tuple[str, str]]) -> SystemVerdict:
 
 
 def _urgency(finding: Finding) -> tuple[bool, ...]:
-    """A missed week comes first, then closed hours, the rest that needs attention, and what to do on Monday."""
+    """First a missed week, then closed hours, the rest that needs attention, and what to do on Monday."""
     is_grave = finding.severity == "attention"
     is_missed_week = is_grave and finding.kind == "scorecard"
     return not is_missed_week, finding.kind != labels.CLOSED_HOURS, not is_grave, finding.kind != "monday"

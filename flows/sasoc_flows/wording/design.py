@@ -3,8 +3,8 @@
 from sasoc_engine.shift_design.results import ShiftDesign
 from sasoc_engine.system import Bools, ServiceSystem, Shift, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, money, percent
-from sasoc_flows.text.hours import stretches
-from sasoc_flows.wording.constraints import sla_requests, too_few_to_open
+from sasoc_flows.text.hours import describe_windows, stretches
+from sasoc_flows.wording.constraints import sla_requests
 from sasoc_flows.wording.words import Words, wording
 
 
@@ -165,7 +165,11 @@ def open_outside_rules(bound: float | None, minutes: Bools) -> Words:
 @wording
 def too_few_workers(system: ServiceSystem) -> Words:
     if system.open and not system.min_on_duty:
-        return too_few_to_open(system.max_workers, system.open)
+        return Words(
+            f"{counted(system.max_workers, 'worker')} cannot staff all the hours that must be open.",
+            f"Somebody must be there {describe_windows(system.open)}.",
+            "Raise `max_workers`, allow longer shifts, or shorten `open`.",
+        )
     return Words(
         f"{system.max_workers} workers cannot keep {system.min_on_duty} on duty over "
         f"{counted(len(system.shifts), 'shift')}.",
