@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -24,7 +24,7 @@ from benchmarks.generated_logs import call_centre, write_logs
 from benchmarks.paper import paper_systems
 from benchmarks.tables import print_table
 
-_OURS = Path(sys.executable).with_name("sasoc")
+OURS = Path(sys.executable).with_name("sasoc")
 
 
 class _Work(NamedTuple):
@@ -44,17 +44,16 @@ class _Measured(NamedTuple):
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB, cost {self.cost:.2f}{unmet}"
 
 
-def _run(sasoc: Path, work: _Work, home: Path) -> _Measured:
-    """Each command has its own Prefect home and outputs, and runs the code it was installed with."""
-    output = home / work.config.parent.name
-    command = [str(sasoc), "run", str(work.config), "--output", str(output), *work.options]
+def measure(command: Sequence[object], home: Path) -> tuple[float, float]:
+    """Its seconds and peak gigabytes. It has a Prefect home of its own, and runs the code it came with."""
     environment = {**os.environ, "PREFECT_HOME": str(home / "prefect")}
-    if sasoc != _OURS:
+    if command[0] != OURS:
         environment.pop("PYTHONPATH", None)
+    words = list(map(str, command))
     began = time.perf_counter()
     peak = 0
     with psutil.Popen(
-        command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        words, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -62,13 +61,18 @@ def _run(sasoc: Path, work: _Work, home: Path) -> _Measured:
                 peak = max(peak, sum(one.memory_info().rss for one in family))
             time.sleep(0.1)
         if status := process.wait():
-            raise subprocess.CalledProcessError(status, command)
-    seconds = time.perf_counter() - began
+            raise subprocess.CalledProcessError(status, words)
+    return time.perf_counter() - began, peak / 1e9
+
+
+def _run(sasoc: Path, work: _Work, home: Path) -> _Measured:
+    output = home / work.config.parent.name
+    seconds, gigabytes = measure([sasoc, "run", work.config, "--output", output, *work.options], home)
     with duckdb.connect(output / "staffing.duckdb", read_only=True) as database:
         ((cost, all_hold),) = database.sql(
             "SELECT sum(cost), bool_and(status = 'ok') FROM latest_systems"
         ).fetchall()
-    return _Measured(seconds, peak / 1e9, cost, all_hold)
+    return _Measured(seconds, gigabytes, cost, all_hold)
 
 
 def _usual(folder: Path) -> Iterator[_Work]:
@@ -109,7 +113,7 @@ def main() -> None:
     )
     parser.add_argument("--quick", action="store_true", help="one tiny desk, to check that this runs")
     options = parser.parse_args()
-    commands = [_OURS, options.other] if options.other else [_OURS]
+    commands = [OURS, options.other] if options.other else [OURS]
 
     def rows(folder: Path) -> Iterator[list[object]]:
         # The first run compiles, and sets up Prefect's own database.

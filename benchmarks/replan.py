@@ -36,7 +36,7 @@ paths = ["calls.csv"]
 started_at = "started_at"
 resolved_at = "resolved_at"
 agent = "agent"
-abandoned = "abandoned"
+outcome = "outcome"
 [systems.phones]
 shifts = [
   {{ name = "early", days = "Mon-Fri", start = "08:00", end = "14:00" }},

@@ -56,9 +56,8 @@ class StaffingLimits:
     def rows(self) -> Rows:
         """Every rule but the bounds of each cell."""
         bound = self.fewest > 0
-        crews = Rows(
-            self.crews[bound].repeat(len(self._system.skills), axis=1) * 1.0, self.fewest[bound] * 1.0
-        )
+        by_cell = self.crews[bound].repeat(len(self._system.skills), axis=1)
+        crews = Rows(by_cell.astype(np.float64), self.fewest[bound].astype(np.float64))
         cap = Rows(-np.ones((1, self.most.size)), np.array([-self._system.max_workers], np.float64))
         return Rows.stacked(crews, cap, *([self.pool] if self.pool else []))
 

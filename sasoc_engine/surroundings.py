@@ -134,7 +134,8 @@ class Surroundings:
             return not any(rung.breaches for rung in rungs)
         shortfall = self._simulator.constraints.shortfall
         earlier, now = (shortfall(np.array(one.shares)) for one in ([self._score, *rungs][-2], rungs[-1]))
-        return all(rung.breaches for rung in rungs) and (now < earlier - _CLOSE / 10 or now > 0.5)
+        is_overloaded = any(breach.standing.kind == "backlog_growth" for breach in rungs[-1].breaches)
+        return all(rung.breaches for rung in rungs) and (now < earlier - _CLOSE or is_overloaded)
 
     def _safest_first(self, staffing: Staffing, changes: Ints) -> Ints:
         """By a soft maximum of the margins, so that easing any tight constraint counts."""

@@ -70,16 +70,16 @@ def presence(*stretches: tuple[float, float, int], days: range = range(5)) -> Bo
 def write_log(path: Path, weeks: list[Floats], present: Bools) -> None:
     with path.open("w", newline="") as file:
         log = csv.writer(file)
-        log.writerow(["opened_at", "started_at", "resolved_at", "effort_minutes", "agent", "abandoned"])
+        log.writerow(["opened_at", "started_at", "resolved_at", "effort_minutes", "agent", "outcome"])
         for calls in weeks:
             for (arrival, effort, patience), wait, agent in zip(
                 calls, *answered(calls, present), strict=True
             ):
                 if np.isinf(wait):
-                    log.writerow([_at(arrival), "", _at(arrival + patience), "", "", "true"])
+                    log.writerow([_at(arrival), "", _at(arrival + patience), "", "", "abandoned"])
                 else:
                     times = map(_at, (arrival, arrival + wait, arrival + wait + effort))
-                    log.writerow([*times, f"{effort:.3f}", f"a{agent}", "false"])
+                    log.writerow([*times, f"{effort:.3f}", f"a{agent}", "handled"])
 
 
 def _at(minute: float) -> str:

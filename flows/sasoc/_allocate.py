@@ -78,7 +78,7 @@ def allocate(
     """
     options = options_of(config, Choices(as_of=as_date(as_of), systems=as_names(systems), seed=seed))
     result = allocate_pool(options, checked_pool(options, workers, budget, merge), merge)
-    return _of(result, result.allocation, result.apart and _of(result, result.apart, None))
+    return _of(result, result.allocation, _of(result, result.apart, None) if result.apart else None)
 
 
 def _of(result: Allocated, allocation: results.Allocation, apart: Allocation | None) -> Allocation:

@@ -70,7 +70,7 @@ def _best_move(options: list[_Changes], rows: Rows) -> dict[int, int]:
 
 
 def _most_promising(options: list[_Changes], rows: Rows) -> tuple[dict[int, int], Service]:
-    now = sum(one.services[0] for one in options)
+    now = np.sum([one.services[0] for one in options], axis=0)
     room = rows.weights @ flat([one.staffings[0] for one in options]) - rows.least
     ends = np.cumsum([one.changes.shape[1] for one in options])
     weights = np.split(rows.weights, ends[:-1], axis=1)

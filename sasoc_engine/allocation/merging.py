@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sasoc_engine.allocation.pool import Team
 from sasoc_engine.behaviour import Behaviour
@@ -57,12 +59,22 @@ class _MergedSimulator(Simulator):
         requests = np.concatenate([part.requests for part in parts])
         replication = np.concatenate([np.arange(len(part)).repeat(np.diff(part.bounds)) for part in parts])
         order = np.lexsort((requests["arrival_ms"], replication))
-        together = replace(parts[0], requests=requests[order], bounds=sum(part.bounds for part in parts))
-        for name in "give_up_ms", "outside_ms", "lots":
-            if any(len(getattr(part, name)) for part in parts):
-                # Resizing gives zeros to a team whose requests never wait outside.
-                drawn = np.concatenate([np.resize(getattr(part, name), len(part.requests)) for part in parts])
-                together = replace(together, **{name: drawn[order]})
+
+        def joined(drawn: list[NDArray[Any]]) -> NDArray[Any]:
+            if not any(map(len, drawn)):
+                return drawn[0]
+            # Resizing gives zeros to a team whose requests never wait outside.
+            whole = [np.resize(one, len(part.requests)) for one, part in zip(drawn, parts, strict=True)]
+            return np.concatenate(whole)[order]
+
+        together = replace(
+            parts[0],
+            requests=requests[order],
+            bounds=np.sum([part.bounds for part in parts], axis=0),
+            give_up_ms=joined([part.give_up_ms for part in parts]),
+            outside_ms=joined([part.outside_ms for part in parts]),
+            lots=joined([part.lots for part in parts]),
+        )
         return self.sla_table.rank(together)
 
 

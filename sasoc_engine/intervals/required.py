@@ -73,7 +73,7 @@ def _fewest(
         is_enough = np.average(shares, axis=1, weights=weights) >= target
         high = np.where(is_enough, middle, high)
         low = np.where(is_enough, low, middle)
-    return high
+    return np.asarray(high)
 
 
 def share_started(workers: Ints, load: Floats, ahead: Floats, wait: float, patience: Delay | None) -> Floats:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from sasoc_engine.compiling import compiled
@@ -124,7 +125,7 @@ def _count(
     among: Bools,
     start_ms: Ints,
     resolved_ms: Ints,
-    status: Ints,
+    status: NDArray[np.uint8],
     step_ms: int,
     counts: Floats,
 ) -> None:

@@ -102,7 +102,8 @@ class Futures:
             for pools in (block.pools[is_late], block.pools.ravel())
         )
         counts = counted(block.traces, times, interval_minutes(self.simulator.system), block.is_coming)
-        return np.r_[late, deadlines, (block.undecided & ~is_late).sum(), np.ravel(counts)].astype(np.float64)
+        inherited = (block.undecided & ~is_late).sum()
+        return np.concatenate([late, deadlines, [inherited], *counts], dtype=np.float64)
 
     def _drawn(self, number: int) -> _Block:
         simulator = self.simulator

@@ -64,7 +64,7 @@ class Problem:
         needs = system.confined_work(effort + requests.sum(axis=0) * system.behaviour.overhead_minutes / 60)
         needs /= system.behaviour.time_on_queue
         needs[0] = max(needs[0], effort.sum() / system.max_occupancy)
-        hours = np.kron(system.desk_hours, system.can_take())  # by complexity and cell
+        hours = np.kron(system.desk_hours, system.can_take()).astype(np.float64)  # by complexity and cell
         return Rows(hours[::-1], needs[::-1])  # the hardest work is provided for first
 
     def _least_served(self) -> Floats:

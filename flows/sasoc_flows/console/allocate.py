@@ -109,7 +109,7 @@ def team_rows(result: Allocated) -> list[dict[str, str]]:
                 "System": team.system.name + (", apart" if result.apart and check else ""),
                 "Today": f"{team.current.workers}{estimated}" if team.current else "-",
                 "Workers": str(team.score.workers),
-                "On time today": percent(team.current and team.current.attainment),
+                "On time today": percent(team.current.attainment if team.current else None),
                 "On time": percent(team.score.attainment),
                 "In 8 weeks of 10": week_range(promise.low, promise.high) if promise else "-",
                 "Trust": check.trust if check else "unchecked",

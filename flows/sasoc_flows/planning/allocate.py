@@ -80,7 +80,7 @@ def allocate_from_log(
     try:
         one_desk = merged(teams, search.threads) if merge else None
         apart = allocate(teams, pool, search, of_task(report, "Allocating"))
-        together = one_desk and allocate([one_desk], pool, search, of_task(report, "Merged"))
+        together = allocate([one_desk], pool, search, of_task(report, "Merged")) if one_desk else None
     except FindingError as refusal:
         raise InputError(reason_of(refusal)) from None
 
@@ -92,7 +92,7 @@ def allocate_from_log(
         if promise := weeks.promise(share.score.staffing):
             promises[name] = promise.around(share.score.attainment or 0)
     return Allocated(
-        options.week_start, together or apart, together and apart, checks, promises, tuple(warnings)
+        options.week_start, together or apart, apart if together else None, checks, promises, tuple(warnings)
     )
 
 

@@ -80,9 +80,8 @@ def ask(
 
     published = newest_plans(options.output, monday).get(name)
     published = published if published and published.week_start == monday else None
-    workers = (
-        published and published.staffing_of(system) if staffing is None else workers_of(staffing, system)
-    )
+    planned = published.staffing_of(system) if published else None
+    workers = planned if staffing is None else workers_of(staffing, system)
     if workers is None:
         why = "has other shifts or skills than today's" if published else "is not published"
         raise InputError(

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from sasoc_engine.outlook.budget import BudgetMonth, over_systems
 from sasoc_engine.system import FULL_TIME_HOURS
-from sasoc_flows.report.rows import evidence, intervals, outcomes, outlook, runs, systems
+from sasoc_flows.report.rows import evidence, outcomes, outlook, runs, systems
+from sasoc_flows.report.rows.intervals import Interval, PlannedBreak
 from sasoc_flows.wording.budget import systems_in_total
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
@@ -22,8 +23,8 @@ class Tables:
     cells: list[systems.Cell]
     dropped_cells: list[systems.DroppedCell]
     monday_cells: list[systems.MondayCell]
-    intervals: list[intervals.Interval]
-    timetable: list[intervals.PlannedBreak]
+    intervals: list[Interval]
+    timetable: list[PlannedBreak]
     shifts: list[systems.Shift]
     skills: list[systems.Skill]
     priorities: list[systems.Priority]

@@ -43,7 +43,7 @@ class PlannedWeek:
 
     def as_last_plan(self) -> LastPlan:
         requests = sum(self.hourly_forecast)
-        desk = self.desk and ModelledDesk(self.desk.system, self.desk.demand)
+        desk = ModelledDesk(self.desk.system, self.desk.demand) if self.desk else None
         return LastPlan(
             sum(self.staffing.values()), requests, 60 * self.work_hours / requests if requests else 0, desk
         )

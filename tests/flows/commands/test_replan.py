@@ -58,7 +58,7 @@ def test_nothing_after_the_moment_reaches_it(config, three_off, tmp_path):
     calls = pd.read_csv(config.parent / "calls.csv", dtype=str)
     calls = calls[calls["opened_at"] < str(WEDNESDAY)].copy()
     calls.loc[calls["started_at"] >= str(WEDNESDAY), "started_at"] = None
-    calls.loc[calls["resolved_at"] >= str(WEDNESDAY), ["resolved_at", "effort_minutes", "abandoned"]] = None
+    calls.loc[calls["resolved_at"] >= str(WEDNESDAY), ["resolved_at", "effort_minutes", "outcome"]] = None
     calls.to_csv(tmp_path / "calls.csv", index=False)
     cut = replanned(shutil.copy(config, tmp_path), AGENTS)
     assert (cut.attainment, cut.week_attainment) == (three_off.attainment, three_off.week_attainment)
@@ -79,7 +79,7 @@ def test_a_week_that_holds_gets_no_cover_and_an_absence_ends(sasoc, config):
 @pytest.mark.parametrize(
     ("arguments", "start", "said"),
     [
-        (["--absent", "early=4", "--absent", "early/agent=3"], WEDNESDAY, "only 3 people"),
+        (["--absent", "early=4", "--absent", "early/agent=3"], WEDNESDAY, "only 2 people"),
         (["--absent", "night=1"], WEDNESDAY, "no shift"),
         (["--absent", "early"], WEDNESDAY, "SHIFT=N"),
         (["--until", "2020-01-01"], WEDNESDAY, "Give their last day"),
