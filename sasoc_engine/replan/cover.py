@@ -23,6 +23,7 @@ _PIECE_MINUTES = 120
 _GRID_MINUTES = 15
 _RANKING_BLOCKS = 2
 _DECIDING_BLOCKS = 32
+_FIRST_PIECES = 8
 _MOST_PIECES = 400
 _USUAL_PIECES = 40  # a large shortage is mended several workers at a time, in about so many steps
 _CLEARANCE = 0.01  # inside each target, as the futures that chose the cover flatter it
@@ -63,7 +64,7 @@ class Mender:
         self._aim = np.where(is_beyond, eased, allowed - np.minimum(_CLEARANCE, allowed / 10))
         self.is_needed = bool((now.late_shares > self._allowed).any())
         self.is_out_of_reach = bool((best.late_shares > allowed).any())
-        self._missing_minutes = int((full_crew.on_duty() - crew.on_duty()).sum())
+        self._full_crew = full_crew
 
     def cover(self) -> list[Stretch]:
         if not self.is_needed:
@@ -76,7 +77,7 @@ class Mender:
             return self._shortfall(self._futures.outcome(crew, _DECIDING_BLOCKS)) == 0
 
         too_few = 0
-        while more := list(itertools.islice(ranked, max(2, len(pieces) // 2))):
+        while more := list(itertools.islice(ranked, max(_FIRST_PIECES, len(pieces) // 2))):
             pieces += more
             if is_enough(len(pieces)):
                 return _joined(pieces[: bisect_left(range(len(pieces)), True, too_few + 1, key=is_enough)])
@@ -124,10 +125,13 @@ class Mender:
         return crew.joined_by(at_desk, [(change.skill, 1)] * change.workers)
 
     def _best_first(self) -> Iterator[Stretch]:
+        missing = self._full_crew.on_duty() - self._crew.on_duty()
         workers = max(
-            1, round(self._missing_minutes / _PIECE_MINUTES / _USUAL_PIECES), self._crew.on_duty().max() // 50
+            1, round(missing.sum() / _PIECE_MINUTES / _USUAL_PIECES), self._crew.on_duty().max() // 50
         )
-        pieces = [piece._replace(workers=int(workers)) for piece in self._pieces]
+        # Deep in overload a few people gain little, and many gain much.
+        sizes = {int(workers), max(int(workers), int(missing.max()) * 2 // 3)}
+        pieces = [piece._replace(workers=size) for piece in self._pieces for size in sizes]
         chosen: list[Stretch] = []
 
         def losses(additions: list[list[Stretch]]) -> list[float]:
@@ -147,7 +151,7 @@ class Mender:
                     return
                 chosen.append(piece)
                 loss = after
-                yield piece
+                yield from [piece._replace(workers=1)] * piece.workers
             heapq.heappush(leaders, entry(piece, losses([[piece]])[0]))
 
     def _shortfall(self, outcome: Outcome) -> float:

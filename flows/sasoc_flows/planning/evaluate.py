@@ -20,7 +20,7 @@ from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import Log, read_requests
 from sasoc_flows.ingest.staffing import read_staffing, staffing_from_frame
-from sasoc_flows.planning.desk import model_desk
+from sasoc_flows.planning.desk import Desk, model_desk
 from sasoc_flows.planning.fit import TooLittleHistoryError
 from sasoc_flows.planning.options import RunOptions, WhatIf, require_one_of, require_seed
 from sasoc_flows.planning.progress import TaskProgress, of_task, quiet
@@ -82,15 +82,7 @@ def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedD
     """The one system of these options, and its check against the real desk."""
     log = read_requests(options.config, options.as_of, progress=of_task(report, "Logs"))
     report("Logs", "done", 1)
-    return fitted_desk(options, log)
-
-
-def fitted_desk(options: RunOptions, log: Log) -> tuple[FittedDesk, Validation]:
-    name = options.systems[0].name
-    try:
-        desk = model_desk(options.config, name, log, options.as_of)
-    except TooLittleHistoryError as reason:
-        raise InputError(f"{name} cannot be evaluated. {reason}") from None
+    desk = modelled(options, log)
     check = check_desk(desk, log)
     validation = check.validation
     warnings = (*log.intake.warnings, *desk.warnings)
@@ -104,6 +96,14 @@ def fitted_desk(options: RunOptions, log: Log) -> tuple[FittedDesk, Validation]:
         check.uncertainty,
     )
     return fitted, validation
+
+
+def modelled(options: RunOptions, log: Log) -> Desk:
+    name = options.systems[0].name
+    try:
+        return model_desk(options.config, name, log, options.as_of)
+    except TooLittleHistoryError as reason:
+        raise InputError(f"{name} cannot be evaluated. {reason}") from None
 
 
 def workers_of(staffing: str | PathLike[str] | pd.DataFrame, system: ServiceSystem) -> Staffing:

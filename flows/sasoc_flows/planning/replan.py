@@ -15,11 +15,12 @@ from sasoc_engine.system import DAY_MINUTES, WEEK_HOURS, WEEK_MINUTES, ServiceSy
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import Log, read_requests
 from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.evaluate import fitted_desk, workers_of
+from sasoc_flows.planning.evaluate import modelled, workers_of
 from sasoc_flows.planning.fit import history_of
 from sasoc_flows.planning.options import RunOptions, resolve_options
 from sasoc_flows.planning.progress import TaskProgress, of_task, quiet
 from sasoc_flows.planning.record import record_of
+from sasoc_flows.planning.validate import trust_of
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.store.history import PlannedWeek, newest_plans
 from sasoc_flows.text.formatting import counted
@@ -132,7 +133,12 @@ def _desk(question: Question, log: Log) -> FittedDesk:
     published = question.published
     if published and published.desk and published.configuration == question.options.config.text:
         return published.desk
-    return fitted_desk(question.options, log)[0]
+    desk = modelled(question.options, log)
+    check = trust_of(desk, log)
+    warnings = (*log.intake.warnings, *desk.warnings)
+    return FittedDesk(
+        desk.system, desk.fit.demand, question.options.search.seed, check.trust, check.real, warnings
+    )
 
 
 def _misses_requests(question: Question, desk: FittedDesk, last_row: datetime) -> bool:

@@ -52,6 +52,15 @@ def validate_systems(
     return Validations(systems, log.intake.warnings)
 
 
+def trust_of(desk: Desk, log: Log) -> Validation:
+    """The check alone, without past weeks' promises, which take half of its time."""
+    if desk.outcomes:
+        desk = replace(
+            desk, outcomes=replace(desk.outcomes, inputs=replace(desk.outcomes.inputs, forecasting=None))
+        )
+    return check_desk(desk, log).validation
+
+
 def check_desk(desk: Desk, log: Log, weeks: int = DEFAULT_WEEKS) -> Check:
     if desk.outcomes is None:
         stated = parameters.of_behaviour(desk.system.behaviour, desk.fit.demand)
