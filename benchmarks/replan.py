@@ -13,16 +13,13 @@ import numpy as np
 import pandas as pd
 
 import sasoc
+from benchmarks.flow import OURS, measure
 from benchmarks.peers.phones import MONDAY, WEEK, WITHIN, Phones, answered, presence, write_log
 from benchmarks.tables import print_table
-from sasoc_engine.intervals import week
-from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.desk import model_desk
-from sasoc_flows.planning.jobs import INTERVAL_BLOCKS
+from sasoc_flows.store.desks import stored_desk
 
 PAST_WEEKS = 10
 WEDNESDAY_MINUTE = 2 * 1440 + 10 * 60
@@ -96,34 +93,32 @@ def _accuracy(name: str, seed: int) -> list[float]:
 
 
 def _speed(hourly: int) -> None:
+    """Whole commands, as a user gives them. `sasoc check` stands for reading the log."""
     agents = round(hourly / 12 * 1.2)
-    with TemporaryDirectory() as folder:
-        config, _ = write_phones(Path(folder), Phones(hourly), agents, 0)
-        settings = load_config(config)
-        assert settings.as_of
-        replanned(config, agents, absent=0)  # so that nothing is timed while it loads
-        started = time.perf_counter()
-        log = read_requests(settings, settings.as_of)
-        reading = time.perf_counter() - started
-        plan = sasoc.plan(config)["phones"]
-        planning = time.perf_counter() - started - reading
-        started = time.perf_counter()
-        replanned(config, agents, absent=agents // 5)
-        replanning = time.perf_counter() - started
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        config, _ = write_phones(folder, Phones(hourly), agents, 0)
+        (folder / "roster.csv").write_text(f"shift,skill,workers\nearly,agent,{agents}\nlate,agent,{agents}")
+        replan = [OURS, "replan", config, "--system", "phones", "--from", WEDNESDAY, "--absent", "early=3"]
+        reading, _ = measure([OURS, "check", config], folder)
+        unpublished, _ = measure([*replan, "--staffing", folder / "roster.csv"], folder)
+        weekly, _ = measure([OURS, "run", config], folder)
+        published, _ = measure(replan, folder)
+        desk = stored_desk(folder / "out", "phones")
 
-    desk = model_desk(settings, "phones", log, settings.as_of)
-    simulator = Simulator(desk.system, desk.fit.demand)
-    score = score_with(simulator, plan.staffing["workers"].to_numpy()[:, None], seed=0, replications=2)
+    simulator = Simulator(desk.system, desk.demand)
+    score = score_with(simulator, np.full((2, 1), agents), seed=0, replications=2)
+    intervals_of(simulator, score, seed=0, blocks=1)  # so that nothing is timed while it loads
     started = time.perf_counter()
-    week.intervals_of(simulator, score, SearchSettings().seed, INTERVAL_BLOCKS)
+    intervals_of(simulator, score, seed=0)
     intervals = time.perf_counter() - started
-    header = ["Calls a week", "`replan`, over reading and a quarter of a plan", "Intervals, over a plan"]
-    row = [
-        f"{desk.fit.demand.weekly_requests:,.0f}",
-        f"{replanning / (reading + planning / 4):.2f}",
-        f"{intervals / planning:.1%}",
+    allowed = reading + weekly / 4
+    rows = [
+        ["`replan` of a published plan, over reading and a quarter of a run", f"{published / allowed:.2f}"],
+        ["The same where it must fit and check the desk first", f"{unpublished / allowed:.2f}"],
+        ["Intervals, over a run", f"{intervals / weekly:.1%}"],
     ]
-    print_table(header, [row])
+    print_table([f"{desk.demand.weekly_requests:,.0f} calls a week", "Time"], rows)
 
 
 def main() -> None:

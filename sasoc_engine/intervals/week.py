@@ -18,6 +18,8 @@ from sasoc_engine.simulation.stagger import Stagger
 from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
 
 _ABANDONED = Status.ABANDONED.value
+_USUAL_BLOCKS = 24
+_MOST_BLOCKS = 128
 _QUIET = 0.05  # of the mean interval's requests
 
 
@@ -59,28 +61,35 @@ def interval_minutes(system: ServiceSystem) -> int:
     return 30 if any(sla.within_minutes < 60 for sla in system.slas) else 60
 
 
-def intervals_of(simulator: Simulator, score: Score, seed: int, blocks: int) -> Intervals:
-    """A shorter simulation than the score's, so its shares are moved until they add up to the score's."""
-    system = simulator.system
-    minutes = interval_minutes(system)
-    sample = Replications(simulator, seed, Stream.SCORE)
+class IntervalCounter:
+    """Counts the first blocks of one staffing's runs, as an observer of `Replications`."""
 
-    def count(block: int) -> Floats:
-        traces = sample.traces(block)
-        return np.array(counted(traces, simulator.engines.run(traces, score.staffing), minutes))
+    def __init__(self, simulator: Simulator) -> None:
+        self._simulator = simulator
+        self._by_block: dict[int, Counts] = {}
 
-    totals = np.zeros((len(Counts._fields), WEEK_MINUTES // minutes))
-    for counts in simulator.pool.map(count, range(blocks)):
-        totals += counts
-        simulator.tick()
-    timetable = Stagger(system, simulator.demand).timetable(score.staffing)
-    on_duty = timetable.staffing.sum(axis=1) @ timetable.at_desk(system)
-    week = described(simulator, Counts(*totals), on_duty)
-    if score.attainment is not None:
-        week.attainment[:] = _moved_to(score.attainment, week.attainment, week.judged)
-    if score.abandoned is not None:
-        week.abandoned[:] = _moved_to(score.abandoned, week.abandoned, week.requests)
-    return week
+    def add(self, block: int, traces: Traces, times: Times) -> None:
+        if block < _MOST_BLOCKS:
+            self._by_block[block] = counted(traces, times, interval_minutes(self._simulator.system))
+
+    def intervals(self, score: Score) -> Intervals:
+        """The score may rest on other runs, so the shares are moved until they add up to its own."""
+        system = self._simulator.system
+        totals = np.sum([self._by_block[block] for block in sorted(self._by_block)], axis=0)
+        timetable = Stagger(system, self._simulator.demand).timetable(score.staffing)
+        on_duty = timetable.staffing.sum(axis=1) @ timetable.at_desk(system)
+        week = described(self._simulator, Counts(*totals), on_duty)
+        if score.attainment is not None:
+            week.attainment[:] = _moved_to(score.attainment, week.attainment, week.judged)
+        if score.abandoned is not None:
+            week.abandoned[:] = _moved_to(score.abandoned, week.abandoned, week.requests)
+        return week
+
+
+def intervals_of(simulator: Simulator, score: Score, seed: int, blocks: int = _USUAL_BLOCKS) -> Intervals:
+    counter = IntervalCounter(simulator)
+    Replications(simulator, seed, Stream.SCORE, observe=counter.add).stats(score.staffing, blocks)
+    return counter.intervals(score)
 
 
 def described(simulator: Simulator, counts: Counts, on_duty: Ints, first_minute: int = 0) -> Intervals:

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.promise.results import Promise, Uncertainty
 from sasoc_engine.request import NEVER, WEEK_MS
+from sasoc_engine.results import Score
 from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
@@ -67,6 +68,14 @@ class SimulatedWeeks:
         """How many are set in each whole week, over both kinds of SLA."""
         totals = np.bincount(self._week, np.add.reduce([*flags]), self._count * _WEEKS_EACH)
         return totals.reshape(self._count, _WEEKS_EACH)[:, 1:-1].ravel().astype(np.float64)
+
+
+def promise_of(
+    system: ServiceSystem, demand: DemandModel, uncertainty: Uncertainty, seed: int, score: Score
+) -> Promise | None:
+    """The range of one real week around a score's long-run share."""
+    promise = SimulatedWeeks(system, demand, uncertainty, seed).promise(score.staffing)
+    return promise.around(score.attainment) if promise and score.attainment is not None else None
 
 
 def angle_of(share: Floats) -> Floats:

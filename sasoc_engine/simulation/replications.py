@@ -19,6 +19,7 @@ from sasoc_engine.request import REQUEST, Traces
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engine, Engines
+from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measures import Measures, Tally
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
@@ -26,6 +27,9 @@ from sasoc_engine.system import ServiceSystem, Staffing
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _USUAL_WORK, _USUAL_BLOCK = 9_000, 7  # the work and block size of a system with 1,300 requests a week
+
+
+Observer = Callable[[int, Traces, Times], None]  # is shown each block's run, on any thread
 
 
 class Stream(IntEnum):
@@ -84,11 +88,13 @@ class Replications:
         stream: int,
         block: int | None = None,
         engine: Engine = "compiled",
+        observe: Observer = lambda block, traces, times: None,
     ) -> None:
         self._simulator = simulator
         self._seed = seed
         self._stream = stream
         self._engine = engine
+        self._observe = observe
         self.block = block or simulator.block
         block_bytes = self.block * (simulator.sampler.requests_per_replication + 1) * REQUEST.itemsize
         self.kept_blocks = max(1, int(_KEPT_BYTES / block_bytes))
@@ -130,6 +136,7 @@ class Replications:
     def _run(self, staffing: Staffing, block: int) -> ReplicationStats:
         traces, denominators = self._drawn(block)
         times = self._simulator.engines.run(traces, staffing, self._engine)
+        self._observe(block, traces, times)
         return self._simulator.measures.stats(traces, denominators, staffing, times)
 
     def _drawn(self, block: int) -> tuple[Traces, Tally]:

@@ -10,11 +10,12 @@ from sasoc_engine.findings import Finding, found
 from sasoc_engine.limits import StaffingLimits
 from sasoc_engine.results import Breach, Progress, Score, SlaScore, SlaStatus
 from sasoc_engine.simulation.engines import Engine
-from sasoc_engine.simulation.replications import Replications, Simulator, Stream
+from sasoc_engine.simulation.replications import Observer, Replications, Simulator, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.system import Bools, ServiceSystem, Staffing
 
-_BLOCKS = {"compiled": 128, "simpy": 2}
+SCORE_BLOCKS = 128
+_BLOCKS = {"compiled": SCORE_BLOCKS, "simpy": 2}
 _FIRST_BLOCKS = 8  # where a precision is asked for
 _STANDARD_ERRORS = 1.96
 
@@ -29,13 +30,11 @@ def score(
     precision: float | None = None,
     engine: Engine = "compiled",
     threads: int | None = None,
-    progress: Progress | None = None,
 ) -> Score:
     simulator = Simulator(system, demand, threads)
-    count = replications or _BLOCKS[engine] * simulator.block
-    if progress:
-        simulator.tick = lambda: progress("simulating", min(1, simulator.simulations / count))
-    return score_with(simulator, staffing, seed=seed, replications=count, precision=precision, engine=engine)
+    return score_with(
+        simulator, staffing, seed=seed, replications=replications, precision=precision, engine=engine
+    )
 
 
 def score_with(
@@ -46,13 +45,17 @@ def score_with(
     replications: int | None = None,
     precision: float | None = None,
     engine: Engine = "compiled",
+    observe: Observer = lambda block, traces, times: None,
+    progress: Progress | None = None,
 ) -> Score:
     """With the same seed and replications, both engines and all staffings meet the same requests.
 
     With a `precision`, the simulation stops as soon as the share on time is known to within that much.
     """
     count = replications or _BLOCKS[engine] * simulator.block
-    sample = Replications(simulator, seed, Stream.SCORE, min(simulator.block, count), engine)
+    if progress:
+        simulator.tick = lambda: progress("simulating", min(1, simulator.simulations / count))
+    sample = Replications(simulator, seed, Stream.SCORE, min(simulator.block, count), engine, observe)
     most_blocks = math.ceil(count / sample.block)
     blocks = min(_FIRST_BLOCKS, most_blocks) if precision else most_blocks
     stats = sample.stats(staffing, blocks)

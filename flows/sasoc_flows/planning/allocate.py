@@ -13,7 +13,7 @@ from sasoc_engine.allocation.results import Allocation
 from sasoc_engine.calibration.results import Check
 from sasoc_engine.findings import FindingError
 from sasoc_engine.promise.results import Promise
-from sasoc_engine.promise.weeks import SimulatedWeeks
+from sasoc_engine.promise.weeks import promise_of
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.steps.step import least_hours
 from sasoc_engine.system import MAX_WORKERS
@@ -88,9 +88,9 @@ def allocate_from_log(
     promises = {}
     for team, share in zip(teams, apart.teams, strict=True):
         name = team.system.name
-        weeks = SimulatedWeeks(team.system, team.simulator.demand, checks[name].uncertainty, search.seed)
-        if promise := weeks.promise(share.score.staffing):
-            promises[name] = promise.around(share.score.attainment or 0)
+        demand = team.simulator.demand
+        if promise := promise_of(team.system, demand, checks[name].uncertainty, search.seed, share.score):
+            promises[name] = promise
     return Allocated(
         options.week_start, together or apart, apart if together else None, checks, promises, tuple(warnings)
     )

@@ -5,17 +5,16 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-import numpy as np
 import pandas as pd
 
 from sasoc_engine.calibration.results import Validation
-from sasoc_engine.intervals.week import Intervals, intervals_of
+from sasoc_engine.intervals.week import IntervalCounter, Intervals
 from sasoc_engine.promise.results import Promise
-from sasoc_engine.promise.weeks import SimulatedWeeks
+from sasoc_engine.promise.weeks import promise_of
 from sasoc_engine.results import Progress, Score
 from sasoc_engine.simulation.engines import Engine
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.simulation.scoring import score
+from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import Log, read_requests
@@ -28,7 +27,6 @@ from sasoc_flows.planning.validate import check_desk
 from sasoc_flows.store.desks import FittedDesk
 
 _MOST_REPLICATIONS = 100_000
-_INTERVAL_BLOCKS = (4, 64)
 
 
 @dataclass(frozen=True)
@@ -122,19 +120,18 @@ def score_on(
     system = what_if.system(desk.system)
     demand = what_if.demand(desk.demand)
     seed = desk.seed if sampling.seed is None else int(sampling.seed)
-    result = score(
-        system,
-        demand,
+    simulator = Simulator(system, demand, sampling.threads)
+    counter = IntervalCounter(simulator)
+    result = score_with(
+        simulator,
         staffing,
         seed=seed,
         replications=sampling.replications,
         precision=sampling.precision,
         engine=sampling.engine,
-        threads=sampling.threads,
+        observe=counter.add,
         progress=progress,
     )
-    promise = SimulatedWeeks(system, demand, desk.uncertainty, seed).promise(staffing)
-    promise = promise.around(result.attainment) if promise and result.attainment is not None else None
-    simulator = Simulator(system, demand, sampling.threads)
-    blocks = int(np.clip(result.replications / simulator.block / 2, *_INTERVAL_BLOCKS))
-    return Scored(result, promise, intervals_of(simulator, result, seed, blocks))
+    return Scored(
+        result, promise_of(system, demand, desk.uncertainty, seed, result), counter.intervals(result)
+    )

@@ -42,7 +42,6 @@ from sasoc_flows.wording import reason_of
 Logger = logging.Logger | logging.LoggerAdapter[logging.Logger]
 
 _SEARCH_SHARE = 0.85  # of a system's time; the evidence takes the rest
-INTERVAL_BLOCKS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,9 +225,7 @@ def optimise(job: SystemJob, progress: Progress) -> SystemResult:
     monday = on_monday(system, fit.demand, recommendation.score, evidence.current, search)
     result = replace(result, evidence=evidence, prospects=prospects, move=move, monday=monday)
     simulator = Simulator(system, fit.demand, search.threads)
-    result = replace(
-        result, intervals=intervals_of(simulator, recommendation.score, search.seed, INTERVAL_BLOCKS)
-    )
+    result = replace(result, intervals=intervals_of(simulator, recommendation.score, search.seed))
     result = with_promise(result, search.seed)
     result = refresh_outlook(job.outlook, result, search, finishing)
     gc.collect()  # the search's traces are large, and would otherwise pile up from system to system

@@ -32,7 +32,7 @@ def compiling_ahead() -> Iterator[Callable[[], None]]:
     ) as compiler:
 
         def finish() -> None:
-            from sasoc_engine.simulation.precompile import compile_all_but_kernel
+            from sasoc_engine.precompile import compile_all_but_kernel
 
             compile_all_but_kernel()
             compiler.wait()
@@ -59,7 +59,7 @@ def _kernel_is_cached() -> bool:
 
 if __name__ == "__main__":
     gc.disable()  # compiling makes a great many objects, and this process is short-lived
-    from sasoc_engine.simulation.precompile import compile_kernel
+    from sasoc_engine.precompile import compile_kernel
 
     compile_kernel()
     os._exit(0)  # the cache is written, and unloading the libraries takes time

@@ -5,9 +5,11 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
+from sasoc_engine.intervals.week import IntervalCounter
 from sasoc_engine.request import REQUEST, Traces
 from sasoc_engine.simulation.engines import Engines
-from sasoc_engine.simulation.scoring import score
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
 
@@ -38,4 +40,7 @@ def compile_kernel() -> None:
 
 
 def compile_all_but_kernel() -> None:
-    score(_SYSTEM, _DEMAND, _STAFFING, replications=2, engine="simpy")
+    simulator = Simulator(_SYSTEM, _DEMAND)
+    score_with(
+        simulator, _STAFFING, seed=0, replications=2, engine="simpy", observe=IntervalCounter(simulator).add
+    )
