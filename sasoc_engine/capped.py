@@ -11,7 +11,7 @@ from sasoc_engine.search.pipeline import score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.steps.allowance import Experience
-from sasoc_engine.steps.step import Step, as_evidence_allows
+from sasoc_engine.steps.step import Step, as_evidence_allows, least_hours
 from sasoc_engine.system import ServiceSystem, Staffing
 
 
@@ -50,4 +50,5 @@ def under_limits(
         model, status="unmet" if score.breaches else "ok", score=score, kept_previous=False, notes=()
     )
     is_busy = experience is not None and experience.is_busy
-    return plan, Step("model", modelled, (finding,), is_busy, need)
+    least = least_hours(system, demand, experience, today, modelled)
+    return plan, Step("model", modelled, (finding,), is_busy, need, least)

@@ -13,7 +13,8 @@ import pytest
 from sasoc_engine.simulation.replications import cores
 from sasoc_flows.cli import main
 from sasoc_flows.orchestration.environment import prepare_environment
-from sasoc_flows.orchestration.server import LOOPBACK, server_with_ui
+from sasoc_flows.orchestration.listening import LOOPBACK
+from sasoc_flows.orchestration.server import server_with_ui
 
 
 def pytest_configure(config):

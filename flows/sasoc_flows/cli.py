@@ -31,7 +31,9 @@ _COMMANDS = {
     "outlook": "Forecast volume, people and hires for the coming year.",
     "report": "Draw a stored run's report again.",
     "sql": "Query the results, read-only.",
-    "serve": "Run the weekly schedule and the Prefect UI.",
+    "withdraw": "Take a run out of the latest views and files.",
+    "ui": "Serve the planner's page.",
+    "serve": "Run the weekly schedule, the planner's page and the Prefect UI.",
 }
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _INTERRUPTED = 128 + signal.SIGINT

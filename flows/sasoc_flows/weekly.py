@@ -1,6 +1,5 @@
 """The weekly flow: pull, ingest, fit, optimise each system, publish, report."""
 
-import secrets
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -24,7 +23,7 @@ from sasoc_flows.planning.options import RunOptions, resolve_options, writable
 from sasoc_flows.report import write_report
 from sasoc_flows.report.verdict import verdict_on
 from sasoc_flows.store import database
-from sasoc_flows.store.run import Run
+from sasoc_flows.store.run import Run, new_run_id
 
 
 @flow(name="sasoc-weekly", persist_result=False)
@@ -91,7 +90,7 @@ def _optimise(job: SystemJob) -> SystemResult:
 @step(name="publish", task_run_name="publish")
 def _publish(options: RunOptions, intake: Intake, results: list[SystemResult]) -> Run:
     run = Run(
-        run_id=f"{options.started_at:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}",
+        run_id=new_run_id(options.started_at),
         as_of=options.as_of,
         week_start=options.week_start,
         started_at=options.started_at,

@@ -30,6 +30,7 @@ class Step:
     findings: tuple[Finding, ...] = ()
     is_busy: bool = False  # the real desk is so busy that more people might help, whatever the model says
     need: Staffing | None = None  # where the limits allow fewer
+    least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
 
 
 def take_step(
@@ -68,7 +69,8 @@ def take_step(
     is_limited = plan is not model or (allowed.carried_load is not None and allowed.least_hours > 0)
     basis: Basis = "seen" if is_seen else "step" if is_limited else "model"
     findings = _findings(experience, allowed, plan.score, model.score, today, system, work, basis)
-    return plan, Step(basis, modelled, tuple(findings), experience.is_busy)
+    least = min(fewest_hours(system, allowed, today), hours(plan.score.staffing))
+    return plan, Step(basis, modelled, tuple(findings), experience.is_busy, least_hours=least)
 
 
 def as_evidence_allows(

@@ -1,6 +1,8 @@
 """`sasoc demo`"""
 
 import shlex
+import shutil
+import sys
 from pathlib import Path
 
 from sasoc_flows.commands.options import Verbose
@@ -25,10 +27,17 @@ def demo(*, output: Path = Path("out"), verbose: Verbose = False) -> int:
     config = write_demo(writable(output) / "demo")
     # The sample may differ from that of an earlier demo in this folder.
     status = run_once(config, Choices(output=str(output.absolute()), accept_history=True), verbose)
-    console.print(
-        f"\nThe logs are synthetic. They and their configuration are in {plain(config.parent)}. Try:"
-    )
-    console.print(
-        plain(f"  {shlex.join(['sasoc', 'sql', str(config), _FIRST_QUERY, '--output', str(output)])}")
-    )
+    console.print(f"\nThe synthetic logs and their configuration are in {plain(config.parent)}.")
+    for purpose, words in (
+        ("Query the results", ["sql", config, _FIRST_QUERY]),
+        ("Open the page", ["ui", config]),
+    ):
+        console.print(plain(f"{purpose}:"))
+        console.print(plain(f"  {shlex.join(map(str, [_command(), *words, '--output', output]))}"))
     return status
+
+
+def _command() -> str:
+    """As the user can type it. After `make demo`, the environment is not on the path."""
+    here = Path(sys.argv[0])
+    return str(here) if here.name == "sasoc" and not shutil.which("sasoc") else "sasoc"

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
-from cyclopts import Parameter, Token
+from cyclopts import Parameter, Token, validators
 
 
 def iso_date(_type: object, tokens: Sequence[Token]) -> date:
@@ -32,3 +32,7 @@ PolicyOption = Annotated[
     Literal["prio-pull", "edf"] | None, Parameter(help="What if work were dispatched by this policy?")
 ]
 Verbose = Annotated[bool, Parameter(help="Also print each roster and every finding.")]
+ResultsFolder = Annotated[
+    Path | None, Parameter(help="The folder that holds staffing.duckdb, instead of the configured one.")
+]
+Port = Annotated[int, Parameter(validator=validators.Number(gte=0, lte=65535))]

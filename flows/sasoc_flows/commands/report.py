@@ -1,19 +1,15 @@
 """`sasoc report`"""
 
-from pathlib import Path
-
-from sasoc_flows.commands.options import ConfigFile
+from sasoc_flows.commands.options import ConfigFile, ResultsFolder
 
 
-def report(config: ConfigFile, /, *, run: str | None = None, output: Path | None = None) -> None:
+def report(config: ConfigFile, /, *, run: str | None = None, output: ResultsFolder = None) -> None:
     """Draw a stored run's page, workbook and CSV again, from the database alone.
 
     Parameters
     ----------
     run
         A run_id from the table `runs`. Default: the newest run that is not a trial.
-    output
-        The folder that holds staffing.duckdb, instead of the configured one.
     """
     from sasoc_flows.configuration import load_config
     from sasoc_flows.console.terminal import console, plain

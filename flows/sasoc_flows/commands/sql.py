@@ -1,9 +1,8 @@
 """`sasoc sql`"""
 
-from pathlib import Path
 from typing import Literal
 
-from sasoc_flows.commands.options import ConfigFile
+from sasoc_flows.commands.options import ConfigFile, ResultsFolder
 
 
 def sql(
@@ -11,7 +10,7 @@ def sql(
     query: str,
     /,
     *,
-    output: Path | None = None,
+    output: ResultsFolder = None,
     format: Literal["table", "csv", "json"] = "table",
 ) -> None:
     """Query the results. A query can change nothing, and can reach no other file.
@@ -22,8 +21,6 @@ def sql(
     ----------
     query
         DuckDB SQL, in quotes. SHOW TABLES lists the tables and views.
-    output
-        The folder that holds staffing.duckdb, instead of the configured one.
     format
         A table rounds its numbers; csv and json keep every digit.
     """

@@ -3,24 +3,23 @@
 Prefect is imported only once the server is needed, so that the two start side by side.
 """
 
-import errno
 import os
 import secrets
-import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from ipaddress import ip_address
+from pathlib import Path
 from typing import IO
 
-from sasoc_flows.errors import InputError, SasocError
+from sasoc_flows.errors import SasocError
 from sasoc_flows.orchestration.environment import prepare_environment
+from sasoc_flows.orchestration.listening import LOGIN, LOOPBACK, listen, login_for, site_at
 
-LOOPBACK = "127.0.0.1"
-_LOGIN = "PREFECT_SERVER_API_AUTH_STRING"
+PAGE_RESULTS = "SASOC_PAGE_RESULTS"  # the folder that the server also shows as the planner's page
+
 _START_SECONDS = 300  # the first start builds Prefect's database, and the machine may be busy
 _ANSWER_SECONDS = 30
 _STOP_SECONDS = 10
@@ -38,6 +37,7 @@ class Server:
     login: str | None = None
     process: "subprocess.Popen[bytes] | None" = None  # where it is the command's own
     complaints: IO[bytes] | None = None
+    site: str | None = None  # of its pages, for their readers
 
     def check_alive(self) -> None:
         if self.process and self.process.poll() is not None:
@@ -91,19 +91,13 @@ def server_for_one_run() -> Iterator[Server]:
 
 
 @contextmanager
-def server_with_ui(host: str, port: int) -> Iterator[Server]:
-    from sasoc_schemas.config.sources import is_loopback  # too heavy for `sasoc serve --help`
-
+def server_with_ui(host: str, port: int, results: Path | None = None) -> Iterator[Server]:
+    """With `results`, a server of our own also has the planner's page for that folder."""
     prepare_environment()
     if api_url := os.environ.get("PREFECT_API_URL"):
         yield Server(api_url)
         return
-    login = os.environ.get(_LOGIN) or None
-    if not login and not is_loopback(host):
-        raise InputError(
-            f"--host {host} would let anyone who reaches this machine run code on it. "
-            f"Set {_LOGIN} to user:password first, or leave --host out."
-        )
+    login = login_for(host, "run code on it")
     defaults = {
         "PREFECT_SERVER_UI_API_URL": "/api",
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": f"{os.environ['PREFECT_HOME']}/ui",
@@ -112,20 +106,21 @@ def server_with_ui(host: str, port: int) -> Iterator[Server]:
         "PREFECT_SERVER_SERVICES_SCHEDULER_MIN_RUNS": "12",
     }
     settings = {name: os.environ.get(name, value) for name, value in defaults.items()}
-    with _started(host, port, login, settings) as server:
+    with _started(host, port, login, settings | {PAGE_RESULTS: str(results or "")}) as server:
         yield server
 
 
 @contextmanager
 def _started(host: str, port: int, login: str | None, settings: dict[str, str]) -> Iterator[Server]:
-    environment = {name: value for name, value in os.environ.items() if name != _LOGIN}
+    environment = {name: value for name, value in os.environ.items() if name != LOGIN}
     with tempfile.TemporaryFile() as complaints:
-        with _listen(host, port) as listener:
-            api_url = _api_url(*listener.getsockname()[:2])
+        with listen(host, port, ", or set PREFECT_API_URL if a Prefect server has it") as listener:
+            api_url = f"{site_at(listener)}/api"
+            site = site_at(listener, for_others=True)
             process = subprocess.Popen(
                 # -P: a file in the working directory must not pass for a library.
                 [sys.executable, "-P", "-m", f"{__package__}.server_process", str(listener.fileno())],
-                env=environment | settings | ({_LOGIN: login} if login else {}),
+                env=environment | settings | ({LOGIN: login} if login else {}),
                 pass_fds=[listener.fileno()],
                 stdin=subprocess.PIPE,  # it stops when this closes, and so even if we are killed
                 stdout=subprocess.DEVNULL,
@@ -133,28 +128,10 @@ def _started(host: str, port: int, login: str | None, settings: dict[str, str]) 
                 start_new_session=True,  # Ctrl-C must not reach it before the runs have said goodbye
             )
         try:
-            yield Server(api_url, login, process, complaints)
+            yield Server(api_url, login, process, complaints, site)
         finally:
             try:
                 process.communicate(timeout=_STOP_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except OSError as refusal:
-        if refusal.errno == errno.EADDRINUSE:
-            raise InputError(
-                f"Port {port} is already in use. Choose another with --port, "
-                "or set PREFECT_API_URL if a Prefect server has it."
-            ) from None
-        raise InputError(f"Cannot listen on {host}, port {port}: {refusal.strerror}.") from None
-
-
-def _api_url(address: str, port: int) -> str:
-    if ip_address(address).is_unspecified:
-        address = "::1" if ":" in address else LOOPBACK
-    return f"http://[{address}]:{port}/api" if ":" in address else f"http://{address}:{port}/api"

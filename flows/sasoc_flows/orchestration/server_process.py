@@ -51,10 +51,14 @@ def _app() -> "ASGIApp":
     from prefect.settings import get_current_settings
 
     from sasoc_flows.orchestration.origins import OwnPagesOnly
+    from sasoc_flows.orchestration.server import PAGE_RESULTS
+    from sasoc_flows.ui.serving import WithPage
 
     settings = get_current_settings().server
     app = create_app(ephemeral=not settings.ui.enabled, final=True)
-    return OwnPagesOnly(app, any_host=settings.api.auth_string is not None)
+    login = settings.api.auth_string.get_secret_value() if settings.api.auth_string else None
+    prefect = OwnPagesOnly(app, any_host=login is not None)
+    return WithPage(Path(results), login, prefect) if (results := os.environ.get(PAGE_RESULTS)) else prefect
 
 
 async def _migrate(home: Path) -> None:

@@ -1,6 +1,8 @@
 """A stored run as a page, a workbook and a CSV. They are drawn from the database alone."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -8,16 +10,19 @@ from typing import NamedTuple
 from filelock import FileLock
 
 from sasoc_engine.findings import found
-from sasoc_flows.errors import SasocError
+from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.report.page import page
 from sasoc_flows.report.plan import Plan, Report
-from sasoc_flows.report.reading import newest_run_id, read_report
+from sasoc_flows.report.reading import has_other_failures, latest_run_id, newest_run_id, read_report
 from sasoc_flows.report.rows.outcomes import Finding
 from sasoc_flows.report.staffing_csv import staffing_csv
 from sasoc_flows.report.workbook import workbook
 from sasoc_flows.store.access import copy_access
 from sasoc_flows.store.database import connect
+from sasoc_flows.store.withdrawals import withdraw_run
 from sasoc_flows.wording import reason_of, worded
+
+SUFFIXES = ("html", "xlsx", "csv")
 
 _LATEST = "latest"
 _LOCK_WAIT_SECONDS = 600
@@ -29,7 +34,29 @@ class Drawn(NamedTuple):
 
 
 def write_report(output_dir: Path, run_id: str | None = None) -> Drawn:
-    """Draw a run, by default the newest, into reports/."""
+    """Draw a run, by default the newest, into reports/, and bring latest.* up to date."""
+    with _drawing(output_dir) as folder:
+        with connect(output_dir) as connection:
+            report = read_report(connection, run_id or newest_run_id(connection))
+        report, files = _draw(report)
+        own_page = _save(files, folder, report.run.file_name)
+        if report.run.trial or report.superseded:
+            return Drawn(own_page, report)
+        is_latest = _write_latest(output_dir, folder, (report, files)) == report.run.run_id
+        return Drawn(folder / f"{_LATEST}.html" if is_latest else own_page, report)
+
+
+def withdraw(output_dir: Path, run_id: str) -> None:
+    """Take a run out of the views and out of latest.*, and mark its own report."""
+    withdraw_run(output_dir, run_id)
+    with _drawing(output_dir) as folder:
+        _write_latest(output_dir, folder)
+    with suppress(InputError):  # an outlook has no report
+        write_report(output_dir, run_id)
+
+
+@contextmanager
+def _drawing(output_dir: Path) -> Iterator[Path]:
     with connect(output_dir):
         pass  # so that a mistyped folder is refused before anything is created in it
     folder = output_dir / "reports"
@@ -37,7 +64,7 @@ def write_report(output_dir: Path, run_id: str | None = None) -> Drawn:
         folder.mkdir(exist_ok=True)
         # Read under the lock, or a slow run could put older results in latest.* after a quicker one.
         with FileLock(output_dir / ".report.lock", timeout=_LOCK_WAIT_SECONDS):
-            return _write(output_dir, folder, run_id)
+            yield folder
     except OSError as failure:
         raise SasocError(
             f"Could not write the report in {folder}: {failure.strerror or failure}. The results are safe in "
@@ -45,22 +72,23 @@ def write_report(output_dir: Path, run_id: str | None = None) -> Drawn:
         ) from failure
 
 
-def _write(output_dir: Path, folder: Path, run_id: str | None) -> Drawn:
+def _write_latest(
+    output_dir: Path, folder: Path, drawn: tuple[Report, dict[str, bytes]] | None = None
+) -> str | None:
+    """Returns the run that latest.* now shows. The files of a report just `drawn` serve if it is that one."""
     with connect(output_dir) as connection:
-        newest_id = newest_run_id(connection)
-        report = read_report(connection, run_id or newest_id)
-        newest = report if report.run.run_id == newest_id else read_report(connection, newest_id)
-    run = report.run
-    report, files = _draw(report)
-    own_page = _save(files, folder, f"{run.week_start}_{run.run_id}{'_trial' if run.trial else ''}")
-    if run.trial or report.superseded:
-        return Drawn(own_page, report)
-    if run.run_id == newest_id:
-        return Drawn(_save(files, folder, _LATEST), report)
-    # This run planned systems that the newest left out, and whose plans the newest shows.
-    _, newest_files = _draw(newest)
-    _save(newest_files, folder, _LATEST)
-    return Drawn(own_page, report)
+        run_id = latest_run_id(connection)
+        is_drawn = (
+            drawn is not None and drawn[0].run.run_id == run_id and not has_other_failures(connection, run_id)
+        )
+        if run_id and not is_drawn:
+            drawn = _draw(read_report(connection, run_id, as_latest=True))
+    if run_id and drawn:
+        _save(drawn[1], folder, _LATEST)
+    else:
+        for suffix in SUFFIXES:
+            (folder / f"{_LATEST}.{suffix}").unlink(missing_ok=True)
+    return run_id
 
 
 def _draw(report: Report) -> tuple[Report, dict[str, bytes]]:

@@ -34,6 +34,7 @@ from sasoc_flows.orchestration.artifacts import markdown_text
 from sasoc_flows.orchestration.server import Server
 from sasoc_flows.outlook import outlook
 from sasoc_flows.replan import replan
+from sasoc_flows.ui.addresses import PAGE, announced
 from sasoc_flows.weekly import weekly
 from sasoc_schemas.config import Config
 from sasoc_schemas.config.schedule import plain_cron
@@ -43,7 +44,8 @@ _ENDINGS = "COMPLETED", "FAILED", "CRASHED", "CANCELLED"
 _STOPPED_BY_RUNNER = "Runner is shutting down."  # how Prefect marks a run that it cancels as it stops
 
 
-def serve_schedule(config: Config, server: Server) -> None:
+def serve_schedule(config: Config, server: Server, site: str) -> None:
+    """`site` is where the planner's page is served."""
     name = _deployment_name(config.path)
     try:
         lock = FileLock(Path(os.environ["PREFECT_HOME"]) / f"{name}.lock", blocking=False).acquire()
@@ -53,7 +55,8 @@ def serve_schedule(config: Config, server: Server) -> None:
         ) from None
     if config.as_of:
         warn(f"{config.path} sets as_of, so every scheduled run plans the same week. Remove it to move on.")
-    with lock, server.connected():
+    with lock, announced(config.output, site), server.connected():
+        console.print(f"Planner's page: {site}{PAGE}")
         asyncio.run(_serve(config, server, name))
 
 

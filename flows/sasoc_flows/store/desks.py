@@ -30,6 +30,7 @@ class FittedDesk:
     real_attainment: float | None
     warnings: tuple[str, ...]  # about the logs and the fit
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
 
 
 class _Version1(BaseModel):
@@ -51,6 +52,7 @@ class _Version1(BaseModel):
     busyness: tuple[float, float, float]  # of a week, a day and an hour
     storms: Storms | None
     uncertainty: Uncertainty
+    least_hours: float = 0.0
 
 
 def to_json(desk: FittedDesk) -> str:
@@ -70,6 +72,7 @@ def to_json(desk: FittedDesk) -> str:
         busyness=(demand.week_cv, demand.day_cv, demand.hour_cv),
         storms=demand.storms,
         uncertainty=desk.uncertainty,
+        least_hours=desk.least_hours,
     )
     return stored.model_dump_json()
 
@@ -96,6 +99,7 @@ def from_json(text: str) -> FittedDesk:
         stored.real_attainment,
         stored.warnings,
         stored.uncertainty,
+        stored.least_hours,
     )
 
 

@@ -1,6 +1,5 @@
 """Stores outlooks that no weekly run made."""
 
-import secrets
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
@@ -11,11 +10,12 @@ from duckdb import DuckDBPyConnection
 from sasoc_engine.outlook.results import Outlook
 from sasoc_flows.store import database
 from sasoc_flows.store.rows import insert_outlook
+from sasoc_flows.store.run import new_run_id
 
 
 def store_outlooks(output_dir: Path, outlooks: Iterable[Outlook], made_at: datetime) -> Path:
     """Returns the database's path. An outlook is stored with no fewer weeks than the one that it follows."""
-    run_id = f"outlook-{made_at:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+    run_id = f"outlook-{new_run_id(made_at)}"
 
     def insert(connection: DuckDBPyConnection) -> None:
         stored = dict(

@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from functools import partial
 from itertools import chain
 
 import pandas as pd
@@ -25,23 +25,27 @@ from sasoc_flows.wording import reason_of, warnings_of
 def insert_run(connection: DuckDBPyConnection, run: Run) -> Run:
     """Add the whole run to a database whose schema is up to date. Returns the run as it is stored."""
     run = replace(run, systems=tuple(_with_stored_outlook(connection, run, one) for one in run.systems))
-    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-
-    def gather(parts: Tables, **key: object) -> None:
-        for table, rows in parts:
-            if len(rows):
-                # As objects, so that a None among whole numbers does not turn them into floats.
-                frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
-                tables[table].append(frame.assign(**key))  # type: ignore[arg-type]
-
+    tables: dict[str, list[pd.DataFrame]] = {}
+    gather = partial(gather_frames, tables)
     gather(_run_rows(connection, run), run_id=run.run_id)
     gather(_intake_rows(run.intake), run_id=run.run_id)
     for ordinal, result in enumerate(run.systems, start=1):
-        parts = system_rows(result, ordinal, _previous_run_id(connection, run, result))
+        same_week_counts = run.trial or result.recommendation is None
+        parts = system_rows(
+            result, ordinal, previous_run_id(connection, result.system.name, run.week_start, same_week_counts)
+        )
         parts = chain(parts, _desk_rows(run, result))
         gather(parts, run_id=run.run_id, week_start=run.week_start, system=result.system.name)
     insert_tables(connection, tables)
     return run
+
+
+def gather_frames(tables: dict[str, list[pd.DataFrame]], parts: Tables, **key: object) -> None:
+    for table, rows in parts:
+        if len(rows):
+            # As objects, so that a None among whole numbers does not turn them into floats.
+            frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
+            tables.setdefault(table, []).append(frame.assign(**key))  # type: ignore[arg-type]
 
 
 def _with_stored_outlook(connection: DuckDBPyConnection, run: Run, result: SystemResult) -> SystemResult:
@@ -62,11 +66,8 @@ def insert_outlook(
     connection: DuckDBPyConnection, outlook: Outlook, run_id: str, made_at: datetime, trial: bool
 ) -> None:
     key = {"run_id": run_id, "week_start": outlook.forecast.week_start, "system": outlook.system.name}
-    tables = {
-        table: [pd.DataFrame(rows, dtype=object).assign(**key)]  # type: ignore[arg-type]
-        for table, rows in outlook_rows(outlook, made_at, trial)
-        if len(rows)
-    }
+    tables: dict[str, list[pd.DataFrame]] = {}
+    gather_frames(tables, outlook_rows(outlook, made_at, trial), **key)
     insert_tables(connection, tables)
 
 
@@ -87,8 +88,8 @@ def _run_rows(connection: DuckDBPyConnection, run: Run) -> Tables:
         "week_start": run.week_start,
         "run_number": published + 1,
         "as_of": run.as_of,
-        "started_at": _in_utc(run.started_at),
-        "finished_at": _in_utc(run.finished_at),
+        "started_at": in_utc(run.started_at),
+        "finished_at": in_utc(run.finished_at),
         "status": next((status for status in ("failed", "unmet", "ok") if status in statuses), "skipped"),
         "trial": run.trial,
         "volume_factor": run.volume_factor,
@@ -118,27 +119,36 @@ def _desk_rows(run: Run, result: SystemResult) -> Tables:
     if (fit := result.fit) and (check := result.check):
         real = check.validation.real
         warnings = (*run.intake.warnings, *warnings_of(fit.diagnostics))
+        least_hours = result.step.least_hours if result.step else 0
         desk = FittedDesk(
-            result.system, fit.demand, run.search.seed, check.trust, real, warnings, check.uncertainty
+            result.system,
+            fit.demand,
+            run.search.seed,
+            check.trust,
+            real,
+            warnings,
+            check.uncertainty,
+            least_hours,
         )
         yield "desks", [{"desk": to_json(desk)}]
 
 
-def _previous_run_id(connection: DuckDBPyConnection, run: Run, result: SystemResult) -> str | None:
+def previous_run_id(
+    connection: DuckDBPyConnection, system: str, week_start: date, same_week_counts: bool
+) -> str | None:
     """The plan to compare with, or to fall back on. It is fixed now, so that later runs never alter it."""
-    same_week_counts = run.trial or result.recommendation is None
     found = connection.execute(
         """
         SELECT run_id FROM weekly_systems
         WHERE system = $system AND (week_start < $week OR (week_start = $week AND $same_week_counts))
         ORDER BY week_start DESC LIMIT 1
         """,
-        {"system": result.system.name, "week": run.week_start, "same_week_counts": same_week_counts},
+        {"system": system, "week": week_start, "same_week_counts": same_week_counts},
     ).fetchall()
     return found[0][0] if found else None
 
 
-def _in_utc(moment: datetime) -> datetime:
+def in_utc(moment: datetime) -> datetime:
     # Stored without a zone: Python clients cannot read a TIMESTAMPTZ unless they happen to have pytz.
     return moment.astimezone(UTC).replace(tzinfo=None)
 

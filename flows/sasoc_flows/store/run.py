@@ -1,11 +1,16 @@
 """One weekly run, as it passes from the flow to the database."""
 
+import secrets
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from sasoc_engine.plan import SystemResult
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_flows.ingest.intake import Intake
+
+
+def new_run_id(started_at: datetime) -> str:
+    return f"{started_at:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
 
 
 @dataclass(frozen=True, eq=False)

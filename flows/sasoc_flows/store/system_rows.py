@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sasoc_engine.demand.model import Fit
+from sasoc_engine.demand.model import DemandModel, Fit
 from sasoc_engine.plan import SystemResult
 from sasoc_engine.results import Evidence, Recommendation, Replay, Score
 from sasoc_engine.steps.step import Step
@@ -66,6 +66,16 @@ def system_rows(result: SystemResult, ordinal: int, previous_run_id: str | None)
     if result.last_week:
         yield from _replay(result.last_week)
     yield "systems", [summary]
+
+
+def staffing_rows(
+    system: ServiceSystem, demand: DemandModel, recommendation: Recommendation, evidence: Evidence
+) -> Tables:
+    """The tables that follow from a staffing alone, and its columns of `systems`."""
+    yield from _configured(system, recommendation.score)
+    yield from _plan(system, recommendation, evidence)
+    yield "timetable", timetable_records(system, demand, recommendation.score.staffing)
+    yield "systems", [_plan_summary(system, recommendation, evidence.current)]
 
 
 def _cap(workers: int) -> int | None:

@@ -194,6 +194,11 @@ def unmet(score: Score) -> Words:
     return Words(headline, f"{worst.headline} {worst.detail}".strip(), worst.remedy)
 
 
+@wording
+def chosen_falls_short(score: Score) -> Words:
+    return Words(f"The chosen staffing would {shortfall(score)}.", of_breach(score.breaches[0]).message)
+
+
 def shortfall(score: Score) -> str:
     """What an infeasible staffing would do. A miss that sampling error could explain is not called one."""
     breaches = [sla.breach for sla in score.judged_slas if sla.breach]

@@ -8,7 +8,8 @@ from sasoc_flows.report.rows.row import Row
 
 @dataclass(frozen=True)
 class Run(Row):
-    table = "runs"
+    table = "runs LEFT JOIN withdrawals USING (run_id) LEFT JOIN run_notes USING (run_id)"
+    order = "run_number"
 
     run_id: str
     week_start: date
@@ -24,6 +25,13 @@ class Run(Row):
     configuration: str
     configuration_sha256: str
     input_sha256: str
+    withdrawn_at: datetime | None
+    note: str | None  # where a planner chose the staffing
+
+    @property
+    def file_name(self) -> str:
+        """Of its report, without the suffix."""
+        return f"{self.week_start}_{self.run_id}{'_trial' if self.trial else ''}"
 
 
 @dataclass(frozen=True)

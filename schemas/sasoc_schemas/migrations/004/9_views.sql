@@ -2,7 +2,7 @@ CREATE OR REPLACE VIEW weekly_systems AS
 WITH standing AS (FROM runs ANTI JOIN withdrawals USING (run_id) WHERE NOT trial),
 last_runs AS (
     SELECT run_id, week_start FROM standing
-    WHERE run_id IN (SELECT run_id FROM systems WHERE status IN ('ok', 'unmet'))
+    WHERE run_id IN (SELECT run_id FROM systems WHERE status IN ('ok', 'unmet') EXCEPT SELECT run_id FROM run_notes)
     QUALIFY row_number() OVER (PARTITION BY week_start ORDER BY started_at DESC, run_number DESC) = 1
 ),
 configured AS (
@@ -78,7 +78,7 @@ configured AS (
     SELECT system FROM configured_systems JOIN standing USING (run_id)
     WHERE (started_at, run_number) >= (
         SELECT (started_at, run_number) FROM standing
-        ORDER BY run_id IN (SELECT run_id FROM systems WHERE status IN ('ok', 'unmet')) DESC, started_at DESC, run_number DESC
+        ORDER BY run_id IN (SELECT run_id FROM systems WHERE status IN ('ok', 'unmet') EXCEPT SELECT run_id FROM run_notes) DESC, started_at DESC, run_number DESC
         LIMIT 1
     )
 ),

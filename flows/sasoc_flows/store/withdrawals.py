@@ -1,0 +1,40 @@
+"""Takes a run out of the views. Its rows stay."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from sasoc_flows.errors import InputError
+from sasoc_flows.store import database
+
+
+def withdraw_run(output_dir: Path, run_id: str) -> None:
+    """A run that is withdrawn already stays so. That of `sasoc outlook` can be withdrawn too."""
+
+    def insert(connection: DuckDBPyConnection) -> None:
+        connection.execute(
+            "INSERT INTO withdrawals SELECT $run, $now WHERE $run NOT IN (SELECT run_id FROM withdrawals)",
+            {"run": run_id, "now": datetime.now(UTC).replace(tzinfo=None)},
+        )
+
+    with database.connect(output_dir) as connection:
+        query = (
+            "SELECT trial FROM runs WHERE run_id = $run UNION SELECT trial FROM outlooks WHERE run_id = $run"
+        )
+        found = connection.execute(query, {"run": run_id}).fetchone()
+        if found is None:
+            raise unknown_run(connection, run_id)
+    if found[0]:
+        raise InputError(
+            f"Run {run_id} is a trial, which is in no latest view, so there is nothing to withdraw."
+        )
+    database.write(output_dir, insert)
+
+
+def unknown_run(connection: DuckDBPyConnection, run_id: str) -> InputError:
+    recent = connection.execute("SELECT run_id FROM runs ORDER BY run_number DESC LIMIT 3").fetchall()
+    return InputError(
+        f"There is no run {run_id!r}. The last ones are {', '.join(one for (one,) in recent)}; "
+        "the table `runs` lists them all."
+    )
