@@ -6,7 +6,7 @@ from sasoc_engine.allocation.allocate import first_shares
 from sasoc_engine.allocation.one_team import ServiceProblem, best_staffing
 from sasoc_engine.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.findings import Finding, FindingError, found
+from sasoc_engine.findings import Finding, FindingError, Severity, found
 from sasoc_engine.results import Score
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.settings import SearchSettings
@@ -52,4 +52,5 @@ def on_monday(
         return Monday(None, found("monday_uncovered", "warning", cause=too_few.finding))
     staffing = best_staffing(ServiceProblem.of(simulator, settings, rows), start, quickly=True)
     score = Surroundings(simulator, settings, current).precise_score(staffing)
-    return Monday(score, found("monday", "advice", system=system, best=score, current=current))
+    severity: Severity = "advice" if (staffing != current.staffing).any() else "note"
+    return Monday(score, found("monday", severity, system=system, best=score, current=current))

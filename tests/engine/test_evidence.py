@@ -39,8 +39,8 @@ def test_occupancy_follows_volume(evidence):
 
 
 def test_alternatives_run_from_cheaper_to_dearer(evidence):
-    assert [score.staffing.item() for score in evidence.alternatives] == [3, 4, 5, 6, 7, 8, 9]
-    assert [bool(score.breaches) for score in evidence.alternatives] == [True] * 3 + [False] * 4
+    assert [score.staffing.item() for score in evidence.alternatives] == list(range(3, 12))  # today has 8
+    assert [bool(score.breaches) for score in evidence.alternatives] == [True] * 3 + [False] * 6
 
 
 def test_the_current_staffing_is_scored(evidence):

@@ -4,7 +4,7 @@ import re
 import duckdb
 import pytest
 
-from made_up import MONDAY, made_up_result, made_up_run, without_plan
+from made_up import MONDAY, NOT_OF_A_WEEKLY_RUN, made_up_result, made_up_run, without_plan
 from sasoc_flows.store.rows import insert_run
 from sasoc_schemas.migrations import MIGRATIONS
 
@@ -64,7 +64,7 @@ def test_the_keys_that_the_comments_name_are_keys(after):
     keys = {
         name: key[1]
         for name, comment in relations
-        if (key := re.search(r"Key: (.*)\.", comment)) and "outlook" not in name
+        if (key := re.search(r"Key: (.*)\.", comment)) and not NOT_OF_A_WEEKLY_RUN.search(name)
     }
     assert len(keys) > 30
     for name, key in keys.items():

@@ -1,5 +1,6 @@
 """Runs with made-up figures, for testing what stores and shows them without waiting for a search."""
 
+import re
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
@@ -34,13 +35,14 @@ from sasoc_engine.results import (
     Step,
 )
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.system import Calendar, Limit, ServiceSystem, Shift, Sla, Window
+from sasoc_engine.system import Break, Calendar, Limit, ServiceSystem, Shift, Sla, Window
 from sasoc_flows.ingest.intake import InputFile, Intake
 from sasoc_flows.store.run import Run
 
 MONDAY = date(2026, 7, 6)
 STAFFING = ((5, 3, 1), (3, 2, 1), (0, 0, 2))
 CURRENT = ((6, 2, 1), (3, 1, 1), (0, 0, 1))
+NOT_OF_A_WEEKLY_RUN = re.compile("outlook|withdrawals|run_notes")  # of the tables and views
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "../x", "[red]", "O'Neil; --")
 
 
@@ -56,7 +58,7 @@ def made_up_system(name="desk", shifts=("day", "late", "night"), skills=("low", 
         skills=skills,
         skill_costs=(1.0, 1.25, 1.6),
         shifts=(
-            Shift(shifts[0], daily(range(5), 7, 8)),
+            Shift(shifts[0], daily(range(5), 7, 8), breaks=(Break(30, 180, 300),)),
             Shift(shifts[1], daily(range(5), 15, 8)),
             Shift(shifts[2], daily((6, 0, 1, 2, 3), 23, 8), cost=1.2),
         ),

@@ -109,7 +109,7 @@ def test_limits_and_the_least_on_duty_are_kept():
 
 
 def test_rules_that_contradict_each_other_are_named():
-    with pytest.raises(FindingError, match="limits_conflict"):
+    with pytest.raises(FindingError, match=r"too_few_to_cover.*value=6"):
         planned(replace(TWO_BY_TWO, min_on_duty=3, max_workers=5))
 
 

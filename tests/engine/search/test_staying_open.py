@@ -71,7 +71,7 @@ def test_a_staffing_that_closes_open_hours_is_told_which():
 def test_too_few_workers_for_the_open_hours_are_refused_with_the_hours():
     with pytest.raises(FindingError) as refusal:
         recommend(replace(PHONES, open=daily(8, 14), max_workers=2), CALLS, QUICK)
-    assert "Mon-Sun 08:00-22:00. Raise `max_workers`" in message(refusal.value.finding)
+    assert "Mon-Sun 20:00-22:00 in desk. That takes at least 3 workers" in message(refusal.value.finding)
 
 
 def test_a_full_shift_leaves_a_worker_for_the_other_open_hours():

@@ -70,7 +70,7 @@ def test_systems_with_parts_missing_are_drawn(page_of):
     slas = tuple(SlaScore("Acme", sla, "no_demand", 0, None, None, None, None) for sla in whole.system.slas)
     nobody = replace(whole.recommendation, score=replace(score, slas=slas, attainment=None), path=())
     fit = replace(whole.fit, demand=whole.fit.demand.scaled(volume=0), weeks=(), diagnostics=())
-    idle = replace(whole, fit=fit, recommendation=nobody, evidence=None, last_week=None)
+    idle = replace(whole, fit=fit, recommendation=nobody, evidence=None, last_week=None, monday=None)
     fitted_only = replace(without_plan("fitted"), fit=whole.fit)
     now = made_up_run("now", idle, fitted_only, without_plan(), without_plan("new", "skipped"), week=1)
     with page_of(made_up_run("earlier"), now) as page:

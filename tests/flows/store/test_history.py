@@ -9,9 +9,13 @@ import pytest
 
 from made_up import made_up_result, made_up_run
 from sasoc_flows.store.database import database_path, publish
-from sasoc_flows.store.history import last_plans, seen_histories
+from sasoc_flows.store.history import newest_plans, seen_histories
 
 RELEASES = Path(__file__).parents[2] / "compatibility"
+
+
+def last_plans(folder, up_to):
+    return {name: plan.as_last_plan() for name, plan in newest_plans(folder, up_to).items()}
 
 
 def test_the_weeks_and_the_desk_come_back_as_they_were(tmp_path):

@@ -8,7 +8,15 @@ import duckdb
 import numpy as np
 import pytest
 
-from made_up import HOSTILE, MONDAY, made_up_result, made_up_run, made_up_system, without_plan
+from made_up import (
+    HOSTILE,
+    MONDAY,
+    NOT_OF_A_WEEKLY_RUN,
+    made_up_result,
+    made_up_run,
+    made_up_system,
+    without_plan,
+)
 from sasoc_flows.store.rows import insert_run
 from sasoc_schemas.migrations import MIGRATIONS
 
@@ -29,8 +37,8 @@ def ask():
 
 
 def test_a_whole_run_leaves_no_table_empty(ask):
-    for (table,) in ask("SELECT table_name FROM duckdb_tables() WHERE table_name NOT LIKE '%outlook%'"):
-        assert ask(f"SELECT count(*) > 0 FROM {table}") == [(True,)], table
+    for (table,) in ask("SELECT table_name FROM duckdb_tables()"):
+        assert ask(f"SELECT count(*) > 0 FROM {table}") == [(not NOT_OF_A_WEEKLY_RUN.search(table),)], table
 
 
 def test_the_run_is_recorded_in_utc_with_its_settings(ask):
