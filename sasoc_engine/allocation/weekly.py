@@ -6,7 +6,7 @@ from sasoc_engine.allocation.allocate import first_shares
 from sasoc_engine.allocation.one_team import ServiceProblem, best_staffing
 from sasoc_engine.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.findings import Finding, FindingError, Severity, found
+from sasoc_engine.findings import Finding, FindingError, found
 from sasoc_engine.results import Score
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.settings import SearchSettings
@@ -14,6 +14,8 @@ from sasoc_engine.search.warm_start import nearest
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.surroundings import Surroundings
 from sasoc_engine.system import ServiceSystem, Staffing
+
+_LEAST_GAIN = 0.01  # for less, nobody is asked to change shift
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,5 +54,12 @@ def on_monday(
         return Monday(None, found("monday_uncovered", "warning", cause=too_few.finding))
     staffing = best_staffing(ServiceProblem.of(simulator, settings, rows), start, quickly=True)
     score = Surroundings(simulator, settings, current).precise_score(staffing)
-    severity: Severity = "advice" if (staffing != current.staffing).any() else "note"
-    return Monday(score, found("monday", severity, system=system, best=score, current=current))
+    if not _is_worth_a_move(score, current):
+        return Monday(current, found("monday", system=system, best=current, current=current))
+    return Monday(score, found("monday", "advice", system=system, best=score, current=current))
+
+
+def _is_worth_a_move(best: Score, current: Score) -> bool:
+    gain = (best.attainment or 0) - (current.attainment or 0)
+    gain_of_worst = current.worst_shortfall - best.worst_shortfall
+    return gain_of_worst >= _LEAST_GAIN or (gain >= _LEAST_GAIN and gain_of_worst >= 0)
