@@ -1,4 +1,4 @@
-"""Have Prefect post to a chat webhook whenever a weekly run fails or needs attention.
+"""Have Prefect post to a chat webhook whenever a weekly run fails, plans nothing or needs attention.
 
 Running it again brings the alert and its address up to date.
 

@@ -21,6 +21,16 @@ deployments:
         env:
           DO_NOT_TRACK: "1"
 
+  - name: allocate
+    entrypoint: sasoc_flows.allocate.allocate
+    parameters: *parameters
+    work_pool: *work_pool
+
+  - name: replan
+    entrypoint: sasoc_flows.replan.replan
+    parameters: *parameters
+    work_pool: *work_pool
+
   - name: design
     entrypoint: sasoc_flows.design.design
     parameters: *parameters

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from prefect import State, flow
+from prefect import State
 from prefect.states import Completed
 from pydantic import Field
 
@@ -12,7 +12,9 @@ from sasoc_flows.configuration import load_config
 from sasoc_flows.console.allocate import curve_rows, decision, roster_rows, team_rows, verdict
 from sasoc_flows.ingest import Log
 from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import show_answer
+from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.orchestration.failures import plain_flow
+from sasoc_flows.orchestration.markdown import Block, block
 from sasoc_flows.orchestration.steps import ingest, step
 from sasoc_flows.orchestration.tracking import tracked
 from sasoc_flows.planning.allocate import Allocated, allocate_from_log, checked_pool
@@ -20,12 +22,20 @@ from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.options import RunOptions, resolve_options
 from sasoc_flows.wording.allocation import BEST
 
-_Workers = Annotated[int | None, Field(description="Share out so many workers. Empty: today's people.")]
-_Budget = Annotated[float | None, Field(description="Share out this weekly cost. Empty: today's people.")]
-_Merge = Annotated[bool, Field(description="Plan the systems as one team, beside the same systems apart.")]
+_Workers = Annotated[
+    int | None,
+    Field(description="How many workers there are to place. With this and the budget empty: today's people."),
+]
+_Budget = Annotated[
+    float | None,
+    Field(description="What a week may cost, in the unit of your skills' costs. Give this or the workers."),
+]
+_Merge = Annotated[
+    bool, Field(description="What if the systems were one team? It is shown beside the same systems apart.")
+]
 
 
-@flow(name="sasoc-allocate", persist_result=False)
+@plain_flow("sasoc-allocate")
 def allocate(
     config: form.ConfigFile,
     systems: form.Systems = (),
@@ -45,7 +55,9 @@ def allocate(
         for team in result.allocation.teams
         for part in (verdict(team), roster_rows(team), curve_rows(team))
     ]
-    show_answer("allocation", headline, [*rest, team_rows(result), *teams, *result.warnings, BEST])
+    parts: list[Block] = [headline, *rest, team_rows(result), *teams, *result.warnings, BEST]
+    title = f"The best use of the people in the week of {result.week_start}"
+    Shelf.ALLOCATION.show_text("summary", title, [*map(block, parts), way_to_published(options.output)])
     return Completed(message=headline, data=result)
 
 

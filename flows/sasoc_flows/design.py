@@ -1,32 +1,34 @@
 """The design flow: ingest, design one system's shifts, and show them in the Prefect UI. Nothing is stored."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
-import httpx
-from prefect import State, flow, get_run_logger
-from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect import State, get_run_logger
 from prefect.states import Completed
 from pydantic import Field
 
 from sasoc_engine.shift_design.rules import ShiftRules
 from sasoc_flows.configuration import load_config
-from sasoc_flows.console.design import cost_rows, trust_line, verification, week_picture
+from sasoc_flows.console.design import cost_rows, trust_line, verification
 from sasoc_flows.ingest import Log
 from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import markdown_text, show_system, slug
+from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.orchestration.failures import plain_flow
+from sasoc_flows.orchestration.markdown import bullets, image, sentence
 from sasoc_flows.orchestration.steps import ingest, step
 from sasoc_flows.orchestration.tracking import tracked
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.design import DesignedDesk, design_from_log, shift_rules
 from sasoc_flows.planning.options import RunOptions, resolve_options
+from sasoc_flows.report.picture import design_chart
 
 _System = Annotated[str, Field(description="The system whose shifts to design.")]
-_MaxShifts = Annotated[int | None, Field(description="The most distinct shifts. Empty: as configured.")]
+_MaxShifts = Annotated[
+    int | None, Field(description="How many different shifts the roster may have. Empty: as configured.")
+]
 
 
-@flow(name="sasoc-design", persist_result=False)
+@plain_flow("sasoc-design")
 def design(
     config: form.ConfigFile,
     system: _System,
@@ -38,8 +40,7 @@ def design(
     options = resolve_options(load_config(Path(config)), Choices(as_of=as_of, systems=[system], seed=seed))
     rules = shift_rules(options, max_shifts)
     result = _design(options, rules, ingest(options))
-    with suppress(httpx.HTTPError):  # the log has the design, whatever becomes of its artifacts
-        _show(result)
+    _show(result, options.output)
     return Completed(message=result.verdict, data=result)
 
 
@@ -52,27 +53,19 @@ def _design(options: RunOptions, rules: ShiftRules, log: Log) -> DesignedDesk:
     return result
 
 
-def _show(result: DesignedDesk) -> None:
-    found = result.design
-    key = f"design-{slug(result.name)}"
-    name = markdown_text(result.name)
-    create_markdown_artifact(_summary(result), key=f"{key}-summary", description=f"{name}: designed shifts")
-    create_table_artifact(
-        cost_rows(found), key=f"{key}-costs", description=f"{name}: cost by number of shifts"
-    )
-    show_system(key, found.advised.system, result.demand, found.advised.score, result.validation.trust)
-
-
-def _summary(result: DesignedDesk) -> str:
-    found = result.design
-    parts = [
-        f"# {markdown_text(result.name)}, for the week of {result.week_start}",
-        f"**{markdown_text(result.verdict)}**",
-        markdown_text(trust_line(result)),
-        "\n".join(f"- {markdown_text(note)}" for note in (*result.notes, *result.warnings)),
-        f"```\n{week_picture(result)}\n```",
-        *map(markdown_text, verification(result)),
+def _show(result: DesignedDesk, output: Path) -> None:
+    name, found = result.name, result.design
+    picture = design_chart(found, result.demand)
+    blocks = [
+        f"**{sentence(result.verdict)}**",
+        sentence(trust_line(result)),
+        bullets((*result.notes, *result.warnings)),
+        image("Work arriving and workers on duty", picture),
+        *map(sentence, verification(result)),
     ]
     if not found.keep_current:
-        parts += [markdown_text(result.where_to_paste()), f"```toml\n{result.toml()}\n```"]
-    return "\n\n".join(filter(None, parts))
+        blocks += [sentence(result.where_to_paste()), f"```toml\n{result.toml()}\n```"]
+    title = f"{name}: shifts for the week of {result.week_start}"
+    Shelf.DESIGN.show_text("summary", title, [*blocks, way_to_published(output)], name)
+    Shelf.DESIGN.show_table("costs", "cost by number of shifts", cost_rows(found), name)
+    Shelf.DESIGN.show_staffing(found.advised.system, found.advised.score, result.validation.trust, picture)

@@ -1,18 +1,20 @@
 """The replanning flow: what `sasoc replan` does, shown in the Prefect UI. Nothing is stored."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
 
-from prefect import State, flow
+from prefect import State
 from prefect.states import Completed
 from pydantic import Field
 
 from sasoc_flows.configuration import load_config
 from sasoc_flows.console.replan import answer
 from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import show_answer, slug
+from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.orchestration.failures import plain_flow
+from sasoc_flows.orchestration.markdown import Block, block
 from sasoc_flows.orchestration.steps import step, unsearched
 from sasoc_flows.orchestration.tracking import tracked
 from sasoc_flows.planning.replan import Question, Replanned, ask, replan_week
@@ -25,12 +27,27 @@ _Start = Annotated[
         description="The moment to start from, such as 2026-07-08 09:30. The logs must reach it. Empty: now."
     ),
 ]
-_Absent = Annotated[Sequence[str], Field(description="Who is off, such as day=3 or late/senior=1.")]
-_Until = Annotated[date | None, Field(description="The last day of the absences. Empty: the week's end.")]
-_Staffing = Annotated[str, Field(description="A CSV file with the real roster. Empty: the published plan.")]
+_Absent = Annotated[
+    Sequence[str],
+    Field(
+        description="Who is off, one entry for each shift: day=3 is three people of the shift day, and "
+        "late/senior=1 is one senior of the shift late."
+    ),
+]
+_Until = Annotated[
+    form.TypedDate,
+    Field(description="The last day of the absences, such as 2026-07-09. Empty: the week's end."),
+]
+_Staffing = Annotated[
+    str,
+    Field(
+        description="A CSV file on the server with the real roster, in the columns shift, skill and workers. "
+        "Empty: the published plan."
+    ),
+]
 
 
-@flow(name="sasoc-replan", persist_result=False)
+@plain_flow("sasoc-replan")
 def replan(
     config: form.ConfigFile,
     system: _System,
@@ -47,7 +64,9 @@ def replan(
         unsearched(ask(settings, system, start or datetime.now(UTC), roster, absent, until, seed))
     )
     headline = of_rest(result.rest)
-    show_answer(f"replan-{slug(system)}", headline, [*answer(result), *result.desk.warnings])
+    parts: list[Block] = [headline, *answer(result), *result.desk.warnings]
+    blocks = [*map(block, parts), way_to_published(settings.output)]
+    Shelf.REPLAN.show_text("summary", f"{system}: the rest of the week", blocks, system)
     return Completed(message=headline, data=result)
 
 

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 
-from prefect import State, flow, get_run_logger, runtime
-from prefect.states import Completed, Failed
+from prefect import State, get_run_logger, runtime
+from prefect.states import Completed
 
 from sasoc_engine.plan import SystemResult
 from sasoc_flows.configuration import load_config
@@ -13,20 +13,22 @@ from sasoc_flows.console.summary import PublishedRun, state_message
 from sasoc_flows.ingest import Log
 from sasoc_flows.ingest.intake import Intake
 from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import show_run
+from sasoc_flows.orchestration.artifacts import Shelf
+from sasoc_flows.orchestration.failures import IncompleteError, plain_flow
 from sasoc_flows.orchestration.fan_out import optimise_each
+from sasoc_flows.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.orchestration.steps import ingest_files, pull_sources, step, unsearched
 from sasoc_flows.orchestration.tracking import tracked
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.jobs import SystemJob, optimise, prepare_jobs
 from sasoc_flows.planning.options import RunOptions, resolve_options, writable
 from sasoc_flows.report import write_report
-from sasoc_flows.report.verdict import verdict_on
+from sasoc_flows.report.words import quoted
 from sasoc_flows.store import database
 from sasoc_flows.store.run import Run, new_run_id
 
 
-@flow(name="sasoc-weekly", persist_result=False)
+@plain_flow("sasoc-weekly")
 def weekly(
     config: form.ConfigFile,
     as_of: form.AsOf = None,
@@ -53,7 +55,8 @@ def weekly(
         output=output or None,
         accept_history=accept_history,
     )
-    options = resolve_options(load_config(Path(config)), choices, runtime.flow_run.scheduled_start_time)
+    settings = load_config(Path(config))
+    options = resolve_options(settings, choices, runtime.flow_run.scheduled_start_time)
     writable(options.output)
 
     failed = pull_sources(options)
@@ -61,14 +64,16 @@ def weekly(
     jobs = _fit(options, log, failed)
     results = files.vouch_for(optimise_each(_optimise, jobs, options.config.cluster))
     run = _publish(options, log.intake, unsearched(results))
-    return _ending(_report(options, unsearched(run)))
+    return _ending(_report(options, unsearched(run), settings.output))
 
 
 def _ending(outcome: PublishedRun) -> State[PublishedRun]:
     """The state's name is what the UI shows, and what the alert waits for."""
-    message = state_message(outcome.run)
-    if outcome.failed:  # though the other systems are published
-        return Failed(message=message, data=outcome)
+    message = quoted(state_message(outcome.run))
+    if (shelf := shelf_of(outcome)) in (Shelf.OLDER, Shelf.ELSEWHERE):  # which the headline does not say
+        message = f"{shelf.notice} {message}"
+    if outcome.failed or not outcome.planned:  # though any other system is published
+        raise IncompleteError(message, outcome)
     if not outcome.run.trial and any(result.attention for result in outcome.run.systems):
         return Completed(name="NeedsAttention", message=message, data=outcome)
     return Completed(message=message, data=outcome)
@@ -111,10 +116,20 @@ def _publish(options: RunOptions, intake: Intake, results: list[SystemResult]) -
 
 
 @step(name="report", task_run_name="report")
-def _report(options: RunOptions, run: Run) -> PublishedRun:
-    page, report = write_report(options.output, run.run_id)
-    verdict = verdict_on([plan for plan in report.plans if plan.attempt])
-    outcome = PublishedRun(run, options.what_if, database.database_path(options.output), page, verdict)
+def _report(options: RunOptions, run: Run, configured_output: Path) -> PublishedRun:
+    page, stored = write_report(options.output, run.run_id)
+    with database.connect(options.output) as connection:
+        query = "SELECT system FROM latest_systems WHERE run_id = ? AND workers IS NOT NULL"
+        latest_for = connection.execute(query, [run.run_id]).fetchall()
+    outcome = PublishedRun(
+        run=run,
+        what_if=options.what_if,
+        database=database.database_path(options.output),
+        report=page,
+        stored=stored,
+        latest_for=frozenset(name for (name,) in latest_for),
+        is_elsewhere=options.output.resolve() != configured_output.resolve(),
+    )
     show_run(outcome)
     get_run_logger().info("The report is at %s.", page)
     return outcome

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from rich.padding import Padding
@@ -11,8 +12,9 @@ from sasoc_flows.console.score import staffing_table, table_of
 from sasoc_flows.console.terminal import console, plain, warn
 from sasoc_flows.ingest.intake import Intake
 from sasoc_flows.planning.options import WhatIf
+from sasoc_flows.report.plan import Plan, Report
 from sasoc_flows.report.rows.outcomes import Finding
-from sasoc_flows.report.verdict import HEADINGS, Verdict
+from sasoc_flows.report.verdict import HEADINGS, Verdict, verdict_on
 from sasoc_flows.store.run import Run
 from sasoc_flows.text.formatting import counted, listed
 from sasoc_flows.wording import message
@@ -30,7 +32,26 @@ class PublishedRun:
     what_if: WhatIf
     database: Path
     report: Path
-    verdict: Verdict  # on the systems of this run
+    stored: Report
+    latest_for: frozenset[str]  # the systems whose latest plan is this run's
+    is_elsewhere: bool  # than in the configured folder
+
+    @property
+    def plans(self) -> list[Plan]:
+        """Of the systems of this run."""
+        return [plan for plan in self.stored.plans if plan.attempt]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict_on(self.plans)
+
+    @property
+    def planned(self) -> list[str]:
+        return [result.system.name for result in self.run.systems if result.recommendation]
+
+    @property
+    def outdated(self) -> list[str]:
+        return [name for name in self.planned if name not in self.latest_for]
 
     @property
     def failed(self) -> list[SystemResult]:
@@ -40,7 +61,9 @@ class PublishedRun:
 def headline(run: Run) -> str:
     outcomes = Counter(map(_outcome, run.systems))
     tally = ", ".join(f"{outcomes[outcome]} {outcome}" for outcome in _OUTCOMES if outcomes[outcome])
-    return f"{'Trial' if run.trial else 'Staffing'} for the week of {run.week_start}: {tally}."
+    kind = "Trial" if run.trial else "Staffing"
+    has_plan = any(result.recommendation for result in run.systems)
+    return f"{kind if has_plan else 'No plan'} for the week of {run.week_start}: {tally}."
 
 
 def _outcome(result: SystemResult) -> str:
@@ -101,6 +124,8 @@ def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
     if run.trial:
         tried = f" with {' and '.join(changes)}" if (changes := outcome.what_if.changes()) else ""
         console.print(f"This trial{tried} leaves the published recommendation as it was.")
+    elif outcome.outdated:
+        console.print(plain(f"A newer plan stands for {listed(outcome.outdated)}."))
     if verbose:
         console.print(plain(describe_intake(run.intake)))
     for warning in run.intake.warnings:

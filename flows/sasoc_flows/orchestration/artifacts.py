@@ -1,90 +1,90 @@
-"""What the Prefect UI shows of a finished run: a summary, and each system's staffing, SLAs and chart."""
+"""Puts results among a run's artifacts, where only the published plan may look like the published plan."""
 
-import base64
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from enum import Enum
+from pathlib import Path
 
 import httpx
-from prefect.artifacts import create_image_artifact, create_markdown_artifact, create_table_artifact
+from prefect.artifacts import create_markdown_artifact, create_table_artifact
 
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.results import Score
 from sasoc_engine.system import ServiceSystem
 from sasoc_flows.console.score import percent, worst_first
-from sasoc_flows.console.summary import PublishedRun, describe_intake, headline, in_brief
-from sasoc_flows.console.terminal import plain
-from sasoc_flows.report.picture import week_chart
-from sasoc_flows.report.verdict import HEADINGS
-
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+from sasoc_flows.orchestration.markdown import image, link, markdown_text, sentence
+from sasoc_flows.ui.addresses import PAGE, site_of
 
 
-def markdown_text(text: object) -> str:
-    """Text that Markdown shows as typed. Unescaped, a name could make the reader's browser fetch an image."""
-    return _PUNCTUATION.sub(r"\\\g<0>", plain(text))
+class Shelf(Enum):
+    """A kind of result. Prefect keeps one history for each key, so each kind has keys of its own."""
+
+    PUBLISHED = "", ""
+    TRIAL = "trial", "A trial, not the published plan."
+    OLDER = "older", "Not the latest plan: a newer one stands."
+    ELSEWHERE = "elsewhere", "Stored in another folder, not the published plan."
+    UNPLANNED = "unplanned", "Nothing was planned, and no published plan is changed."
+    DESIGN = "design", "A shift design, not the published plan."
+    ALLOCATION = "allocation", "An allocation, not the published plan."
+    REPLAN = "replan", "Advice for a running week, not the published plan."
+    OUTLOOK = "outlook", "An outlook, not the published plan."
+
+    def __init__(self, prefix: str, notice: str) -> None:
+        self.prefix = prefix
+        self.notice = notice
+
+    def show_text(self, kind: str, title: str, blocks: Iterable[str], system: str | None = None) -> None:
+        """The blocks are Markdown."""
+        text = "\n\n".join(filter(None, [f"## {markdown_text(title)}", *blocks]))
+        with suppress(httpx.HTTPError):  # the result stands, whatever becomes of its artifacts
+            create_markdown_artifact(text, self._key(kind, system), self._description(title))
+
+    def show_table(self, kind: str, title: str, rows: Iterable[Mapping[str, object]], system: str) -> None:
+        records = [dict(row) for row in rows]
+        with suppress(httpx.HTTPError):
+            create_table_artifact(records, self._key(kind, system), self._description(f"{system}: {title}"))
+
+    def show_charts(self, title: str, pictures: Mapping[str, str], system: str) -> None:
+        """As Markdown, since under an image artifact the UI prints its address, which is the whole image."""
+        images = [image(words, svg) for words, svg in pictures.items()]
+        self.show_text("chart", f"{system}: {title}", images, system)
+
+    def show_staffing(self, system: ServiceSystem, score: Score, trust: Trust, picture: str) -> None:
+        name = system.name
+        self.show_table("staffing", f"workers on each shift (trust: {trust})", _shifts(system, score), name)
+        self.show_table("slas", "SLAs, worst first", _slas(score, trust), name)
+        self.show_charts("work arriving and workers on duty", {"By hour of the week": picture}, name)
+
+    def _key(self, kind: str, system: str | None) -> str:
+        return "-".join(filter(None, [self.prefix, system and slug(system), kind]))
+
+    def _description(self, title: str) -> str:
+        """The UI shows it on an artifact's card, and above its content."""
+        notice = f"**{markdown_text(self.notice)}** " if self.notice else ""
+        return notice + markdown_text(title)
 
 
-def show_run(outcome: PublishedRun) -> None:
-    # Prefect keeps one history for each key, and a trial is no part of the recommendation's.
-    prefix = "trial-" if outcome.run.trial else ""
-    with suppress(httpx.HTTPError):  # the run has landed, whatever becomes of its artifacts
-        create_markdown_artifact(_summary(outcome), key=f"{prefix}summary", description=headline(outcome.run))
-        for result in outcome.run.systems:
-            if result.recommendation and result.fit:
-                key = prefix + slug(result.system.name)
-                show_system(key, result.system, result.fit.demand, result.recommendation.score, result.trust)
+def way_to_published(output: Path) -> str:
+    """For a result that has no report of its own."""
+    if site := site_of(output):
+        page = link("the planner's page", site + PAGE)
+        return f"The published plans and their reports are on {page}."
+    return sentence(f"The published plans are in {output}. `sasoc ui` opens them on the planner's page.")
 
 
-def _summary(outcome: PublishedRun) -> str:
-    run = outcome.run
-    lines = [f"# {headline(run)}"]
-    if changes := outcome.what_if.changes():
-        lines.append(f"With {' and '.join(changes)}.")
-    verdict = outcome.verdict
-    lines += [_table(HEADINGS, verdict.rows()), markdown_text(verdict.footnote)]
-    lines.append(_bullets(f"{systems}: {in_brief(finding)}" for systems, finding in verdict.caveats))
-    for system in verdict.systems:
-        lines.append(f"**{markdown_text(system.name.strip())}:** {markdown_text(system.decision)}")
-        lines.append(_bullets(map(in_brief, system.gravest)))
-    lines += map(markdown_text, (describe_intake(run.intake), *run.intake.warnings))
-    lines.append(markdown_text(f"Report: {outcome.report}"))
-    lines.append(markdown_text(f"Database: {outcome.database}, run {run.run_id}"))
-    return "\n\n".join(filter(None, lines))
+def slug(name: str) -> str:
+    """A key takes only lowercase letters, digits and dashes. A digest keeps apart names that need more."""
+    words = "-".join(re.findall("[a-z0-9]+", name.lower()))[:60]
+    looks_shelved = words.partition("-")[0] in (shelf.prefix for shelf in Shelf)
+    if words == name and not looks_shelved:
+        return words
+    return f"{words}-{hashlib.sha256(name.encode()).hexdigest()[:4]}".lstrip("-")
 
 
-def show_answer(key: str, headline: str, parts: Iterable[str | list[dict[str, str]]]) -> None:
-    """An answer that changes no plan, as paragraphs and tables."""
-    blocks = [
-        markdown_text(part) if isinstance(part, str) else _table([*part[0]], [row.values() for row in part])
-        for part in parts
-        if part
-    ]
-    with suppress(httpx.HTTPError):  # the run's state has the headline, whatever becomes of its artifacts
-        text = "\n\n".join([f"## {markdown_text(headline)}", *blocks])
-        create_markdown_artifact(text, key=key, description=markdown_text(headline))
-
-
-def _table(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
-    lines = [
-        map(markdown_text, headings),
-        ["---"] * len(headings),
-        *(map(markdown_text, row) for row in rows),
-    ]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
-def _bullets(sentences: Iterable[str]) -> str:
-    return "\n".join(f"- {markdown_text(sentence)}" for sentence in sentences)
-
-
-def show_system(
-    key: str, system: ServiceSystem, demand: DemandModel, score: Score, trust: Trust = "unchecked"
-) -> None:
-    name = markdown_text(system.name)
-    staffing = [
+def _shifts(system: ServiceSystem, score: Score) -> list[dict[str, object]]:
+    return [
         {
             "Shift": shift.name,
             **{f"Skill {skill}": int(cell) for skill, cell in zip(system.skills, workers, strict=True)},
@@ -92,7 +92,10 @@ def show_system(
         }
         for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True)
     ]
-    slas = [
+
+
+def _slas(score: Score, trust: Trust) -> list[dict[str, object]]:
+    return [
         {
             "Customer": one.customer,
             "Priority": one.sla.priority,
@@ -104,19 +107,3 @@ def show_system(
         }
         for one in worst_first(score)
     ]
-    chart = base64.b64encode(week_chart(system, demand, score.staffing).encode()).decode()
-    create_table_artifact(
-        staffing, key=f"{key}-staffing", description=f"{name}: workers on each shift (trust: {trust})"
-    )
-    create_table_artifact(slas, key=f"{key}-slas", description=f"{name}: SLAs, worst first")
-    create_image_artifact(
-        f"data:image/svg+xml;base64,{chart}",
-        key=f"{key}-chart",
-        description=f"{name}: work arriving and workers on duty",
-    )
-
-
-def slug(name: str) -> str:
-    """A key takes only lowercase letters, digits and dashes. A digest keeps apart names that need more."""
-    words = "-".join(re.findall("[a-z0-9]+", name.lower()))[:60]
-    return words if words == name else f"{words}-{hashlib.sha256(name.encode()).hexdigest()[:4]}".lstrip("-")

@@ -17,7 +17,7 @@ from prefect.logging.handlers import APILogWorker
 
 from sasoc_engine.results import Progress
 from sasoc_flows.errors import SasocError
-from sasoc_flows.orchestration.artifacts import markdown_text
+from sasoc_flows.orchestration.markdown import markdown_text
 from sasoc_flows.planning.progress import TaskProgress, of_task, quiet
 
 _UPDATE_SECONDS = 1.5
@@ -81,7 +81,7 @@ class _Bar:
     def show(self, stage: str, share: float) -> None:
         if self._next_at == math.inf:
             return
-        percent, caption = round(100 * share), f"{self._name}: {stage}"
+        percent, caption = round(100 * share), f"{self._name}: {markdown_text(stage)}"
         try:
             if self._artifact:
                 update_progress_artifact(self._artifact, percent, description=caption)

@@ -155,7 +155,11 @@ def _why_no_effort(config: Config, name: str, log: Log, unknown: UnknownEffortEr
 
 def _why_short(config: Config, log: Log, history: History, weeks: float, as_of: date) -> str:
     if len(history.minute):
-        remedy = "raise history_weeks" if config.history_weeks <= 2 else "add older exports, or wait for more"
+        remedy = "add older exports, or wait for more"
+        if config.history_weeks <= 2:
+            remedy = "raise history_weeks"
+        elif log.last_seen.date() > as_of:
+            remedy = "add older exports, or choose a later as-of date"
         return (
             f"Only {weeks:.1f} weeks of history are left before {as_of} once gaps and days off are out, and "
             f"a plan needs two; {remedy}."
@@ -163,10 +167,11 @@ def _why_short(config: Config, log: Log, history: History, weeks: float, as_of: 
     reason = f"It has no requests in the {config.history_weeks} weeks before {as_of}"
     if history.exposure.any():
         return f"{reason}; check its name against the log's."
-    return (
-        f"{reason}; the logs run from {log.first_seen:%Y-%m-%d} to {log.last_seen:%Y-%m-%d}, so add newer "
-        "exports or choose another as-of date."
-    )
+    if as_of <= log.first_seen.date():
+        remedy = "choose an as-of date at least two weeks after their start, or add older exports"
+    else:
+        remedy = "add newer exports or choose an earlier as-of date"
+    return f"{reason}; the logs run from {log.first_seen:%Y-%m-%d} to {log.last_seen:%Y-%m-%d}, so {remedy}."
 
 
 def _with_volume_factors(fit: Fit, system: SystemConfig) -> Fit:

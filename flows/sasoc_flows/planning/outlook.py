@@ -58,6 +58,7 @@ def look_ahead(
             if len(options.systems) == 1:
                 raise
             results.failed[name] = str(failure)
+        report(name, "done", 1)  # out here, a cancellation cannot pass for one system's failure
     if not results.systems:
         name, reason = next(iter((results.failed | results.skipped).items()))
         raise InputError(f"No system has an outlook. System {quote(name)}: {reason}")
@@ -95,6 +96,4 @@ def _plan_and_finish(options: RunOptions, log: Log, job: OutlookJob, progress: P
 
     week = prepare_job(options, log, job.outlook.system.name, EarlierPlans.of(options))
     refuse_if_too_large(options, job.outlook, week.partial_result.fit)
-    outlook = job.finish(staff(week, planning), options.search, sizing)
-    progress("done", 1)
-    return outlook
+    return job.finish(staff(week, planning), options.search, sizing)

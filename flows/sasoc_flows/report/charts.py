@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Protocol
 
 from sasoc_engine.system import WEEK_HOURS
 from sasoc_flows.report import labels, words
 from sasoc_flows.report.plan import Plan
 from sasoc_flows.report.plot import Axis, Chart, Point, Series, Tick, round_axis
 from sasoc_flows.report.rows.evidence import JudgedSla, Scenario, SearchStep
+from sasoc_flows.report.rows.outlook import PastWeek, Week
 from sasoc_flows.report.rows.systems import Forecast
 from sasoc_flows.text.formatting import goal, short_day
 
@@ -121,7 +123,17 @@ def _of_shares(description: str, x: Axis, series: list[Series]) -> Chart:
     return Chart(description, x, y, _drawn(series))
 
 
-def requests_ahead(plan: Plan) -> Chart:
+class _WithOutlook(Protocol):
+    """A plan, or an outlook that came without one."""
+
+    @property
+    def outlook_weeks(self) -> list[Week]: ...
+
+    @property
+    def outlook_history(self) -> list[PastWeek]: ...
+
+
+def requests_ahead(plan: _WithOutlook) -> Chart:
     weeks = plan.outlook_weeks
     past = plan.outlook_history[-len(weeks) :]
     first = past[0].history_week if past else weeks[0].outlook_week
@@ -137,7 +149,7 @@ def requests_ahead(plan: Plan) -> Chart:
     return _from_zero("Requests per week, past and in the year ahead", x, series)
 
 
-def people_ahead(plan: Plan) -> Chart:
+def people_ahead(plan: _WithOutlook) -> Chart:
     weeks = plan.outlook_weeks
     starts = _known((n + 0.5, week.people_available) for n, week in enumerate(weeks) if week.hires)
     series = [

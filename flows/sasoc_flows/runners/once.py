@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from sasoc_flows.configuration import load_config
 from sasoc_flows.console.terminal import error, progress
@@ -39,6 +39,7 @@ def _run_flow(
     server: Server, config: Path, choices: Choices, report: TaskProgress, finish_compiling: Callable[[], None]
 ) -> "PublishedRun":
     report("Starting", "Prefect", 0.5)
+    from sasoc_flows.orchestration.failures import IncompleteError
     from sasoc_flows.orchestration.tracking import TERMINAL, send_last_records
     from sasoc_flows.weekly import weekly
 
@@ -54,6 +55,8 @@ def _run_flow(
             if server.process:
                 send_last_records()
         outcome: PublishedRun | BaseException = state.result(raise_on_failure=False)
+    if isinstance(outcome, IncompleteError):  # the summary says what is missing
+        return cast("PublishedRun", outcome.outcome)
     if isinstance(outcome, BaseException):
         raise outcome
     return outcome

@@ -30,7 +30,7 @@ from sasoc_flows.console.terminal import console, plain, warn
 from sasoc_flows.design import design
 from sasoc_flows.errors import InputError
 from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import markdown_text
+from sasoc_flows.orchestration.markdown import markdown_text
 from sasoc_flows.orchestration.server import Server
 from sasoc_flows.outlook import outlook
 from sasoc_flows.replan import replan
