@@ -56,8 +56,8 @@ def allocate(
         for part in (verdict(team), roster_rows(team), curve_rows(team))
     ]
     parts: list[Block] = [headline, *rest, team_rows(result), *teams, *result.warnings, BEST]
-    title = f"The best use of the people in the week of {result.week_start}"
-    Shelf.ALLOCATION.show_text("summary", title, [*map(block, parts), way_to_published(options.output)])
+    blocks = [*map(block, parts), way_to_published(options.output)]
+    Shelf.ALLOCATION.show_text("summary", "The best use of the people", blocks)
     return Completed(message=headline, data=result)
 
 

@@ -18,6 +18,7 @@ from sasoc_flows.orchestration.tracking import tracked
 from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.options import RunOptions, resolve_options, writable
 from sasoc_flows.planning.outlook import Outlooks, look_ahead
+from sasoc_flows.report.words import quoted
 from sasoc_flows.store.outlooks import store_outlooks
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.wording import message
@@ -59,7 +60,7 @@ def outlook(
     summary = f"The outlook of {counted(len(results.systems), 'system')} is in {database}."
     if results.failed:
         reasons = [f"It failed for {name}: {reason}" for name, reason in results.failed.items()]
-        raise IncompleteError(" ".join([summary, *reasons]), results)
+        raise IncompleteError(quoted(" ".join([summary, *reasons])), results)
     return Completed(message=summary, data=results)
 
 

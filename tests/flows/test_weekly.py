@@ -64,7 +64,7 @@ def test_a_run_publishes_reports_and_shows_its_work(sasoc, tmp_path, out, api):
         for skill in ("junior", "senior")
     ]
     assert shown == staffing(out)[:4]
-    assert keyed["south-chart"].startswith("data:image/svg+xml")
+    assert "](data:image/svg+xml;base64," in keyed["south-chart"]
     assert json.loads(keyed["south-slas"])[0]["Status"] == "met"
 
 
@@ -197,6 +197,26 @@ def test_a_passing_read_error_is_retried_and_bad_input_is_not(
     with prefect_server.connected():
         ending = weekly.weekly(str(write_desk(tmp_path, ["north"])), return_state=True)
     assert (len(calls), ending.type.name) == (attempts, state)
+
+
+def test_an_expected_error_is_the_runs_one_message_and_reaches_the_caller(tmp_path, prefect_server, api):
+    config = write_desk(tmp_path, ["south"], without_effort=["south"])  # which a task finds
+    with prefect_server.connected(), pytest.raises(InputError, match="assumed_effort") as caught:
+        weekly.weekly(str(config))
+
+    [run] = api.runs_of(config)
+    assert (run["state_name"], run["state"]["message"]) == ("Failed", str(caught.value))
+    eventually(lambda: sum("Finished in state Failed" in one["message"] for one in api.logs_of(run)) == 2)
+    assert not any("Traceback" in line["message"] for line in api.logs_of(run))
+
+
+def test_a_run_that_plans_nothing_fails_in_prefect_and_keeps_its_exit_status(sasoc, tmp_path, api):
+    config = write_desk(tmp_path, ["north"])
+    status, stdout, stderr = sasoc("run", config, "--as-of", AS_OF - 52 * WEEK)
+
+    assert (status, stderr) == (0, "")
+    assert stdout.startswith("No plan for the week")
+    assert api.runs_of(config)[0]["state_name"] == "Failed"  # which is what an alert waits for
 
 
 def test_a_log_that_has_shrunk_or_is_still_growing_replaces_no_plan(sasoc, tmp_path, out, monkeypatch):

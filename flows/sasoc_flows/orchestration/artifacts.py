@@ -31,9 +31,13 @@ class Shelf(Enum):
     REPLAN = "replan", "Advice for a running week, not the published plan."
     OUTLOOK = "outlook", "An outlook, not the published plan."
 
-    def __init__(self, prefix: str, notice: str) -> None:
-        self.prefix = prefix
-        self.notice = notice
+    @property
+    def prefix(self) -> str:
+        return self.value[0]
+
+    @property
+    def notice(self) -> str:
+        return self.value[1]
 
     def show_text(self, kind: str, title: str, blocks: Iterable[str], system: str | None = None) -> None:
         """The blocks are Markdown."""

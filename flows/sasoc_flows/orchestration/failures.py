@@ -8,7 +8,7 @@ from typing import Any, ParamSpec, TypeVar, get_type_hints
 
 from prefect import Flow, State
 from prefect.context import FlowRunContext
-from prefect.exceptions import ParameterTypeError, SignatureMismatchError
+from prefect.exceptions import ParameterBindError, ParameterTypeError, SignatureMismatchError
 from prefect.states import Failed
 from pydantic import TypeAdapter, ValidationError
 
@@ -76,11 +76,14 @@ def _reason(failure: Exception) -> str:
     return reason_of(failure)
 
 
-def _is_worth_logging(record: logging.LogRecord) -> bool:
+def _without_tracebacks(record: logging.LogRecord) -> bool:
     """Prefect logs a traceback at each level that an error passes. The run's last line has the message."""
     failure = record.exc_info[1] if record.exc_info else None
-    return not isinstance(failure, (*_EXPECTED, SignatureMismatchError))
+    if isinstance(failure, SignatureMismatchError | ParameterBindError):
+        # The run never starts, so this line is all that says why.
+        record.msg, record.args, record.exc_info = str(failure), (), None
+    return not isinstance(failure, _EXPECTED)
 
 
 for _name in "prefect.flow_runs", "prefect.task_runs":
-    logging.getLogger(_name).addFilter(_is_worth_logging)
+    logging.getLogger(_name).addFilter(_without_tracebacks)

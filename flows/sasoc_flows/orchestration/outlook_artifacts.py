@@ -33,7 +33,7 @@ def _summary(results: Outlooks) -> list[str]:
     blocks = [bullets(f"{name} has no outlook. {reason}" for name, reason in without.items())]
     for name, outlook in results.systems.items():
         notes, warnings = notes_and_warnings(outlook)
-        blocks += [f"### {markdown_text(name)}", bullets([*warnings, *notes])]
+        blocks += [f"### {markdown_text(name)}", bullets([*notes, *warnings])]
         if budget := outlook.budget:
             basis = budget_basis(budget.basis, budget.overtime_cost, budget.overtime_cost_is_assumed)
             blocks += _budget(outlook.budget_months, outlook.system.currency, basis)

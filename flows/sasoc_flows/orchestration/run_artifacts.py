@@ -24,7 +24,8 @@ def shelf_of(outcome: PublishedRun, system: str | None = None) -> Shelf:
 
 
 def show_run(outcome: PublishedRun) -> None:
-    shelf_of(outcome).show_text("summary", headline(outcome.run), _summary(outcome))
+    shelf = shelf_of(outcome)
+    shelf.show_text("summary", headline(outcome.run), [markdown_text(shelf.notice), *_summary(outcome)])
     for result in outcome.run.systems:
         if result.recommendation and result.fit:
             system, score = result.system, result.recommendation.score

@@ -52,7 +52,7 @@ def outlook_charts(outlook: Outlook) -> dict[str, str]:
 def weeks_of(outlook: Outlook) -> list[Week]:
     """As the report would read them from the database."""
     rows: list[dict[str, Any]] = week_rows(outlook, "outlook_week")
-    unknown = dict.fromkeys(field.name for field in fields(Week))
+    unknown: dict[str, Any] = dict.fromkeys(field.name for field in fields(Week))
     return [Week(**(unknown | row)) for row in rows]
 
 

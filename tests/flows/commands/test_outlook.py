@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import sasoc as api
+from processes import Api
 from tiny_desk import AS_OF, query, write_desk
 
 HIRING = """
@@ -109,6 +110,17 @@ def test_the_flow_stores_an_outlook_even_without_hiring(prefect_server, tmp_path
     stored = query(tmp_path / "out", "SELECT count(people_to_employ), count(hires) FROM latest_outlook")
 
     assert stored == [(4, 0)]
+
+    server = Api(prefect_server.api_url)
+    shown = {one["key"]: one["data"] for one in server.of_run("artifacts", server.runs_of(config)[0])}
+    weeks = query(
+        tmp_path / "out", "SELECT week_start::TEXT, people_to_employ FROM latest_outlook ORDER BY 1"
+    )
+    [(payroll,)] = query(tmp_path / "out", "SELECT sum(payroll) FROM latest_budget")
+    assert [(row["Week of"], row["People"]) for row in json.loads(shown["outlook-north-weeks"])] == weeks
+    assert f"| {payroll:.2f} |" in shown["outlook-summary"].replace("\\", "")
+    assert shown["outlook-north-chart"].count("](data:image/svg+xml") == 2
+    assert shown[None] == 100  # its progress
 
 
 def test_the_weekly_run_refreshes_the_outlook_of_a_system_with_hiring(sasoc, tmp_path):

@@ -5,7 +5,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from sasoc_flows.orchestration.artifacts import markdown_text, slug
+from sasoc_flows.orchestration.artifacts import slug
+from sasoc_flows.orchestration.markdown import markdown_text
 
 names = st.text(string.punctuation + "aB1é ", min_size=1).map(str.strip).filter(bool)
 seeded = settings(derandomize=True, deadline=None, database=None)
@@ -29,3 +30,7 @@ def test_names_that_look_alike_get_valid_keys_of_their_own(name):
     keys = {slug(one) for one in alike}
     assert len(keys) == len(alike)
     assert all(re.fullmatch("[a-z0-9][a-z0-9-]*", key) for key in keys)
+
+
+def test_no_system_takes_the_keys_of_another_systems_trial():
+    assert slug("trial-north") != f"trial-{slug('north')}"

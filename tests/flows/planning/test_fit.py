@@ -151,8 +151,12 @@ def test_without_effort_or_an_assumption_the_error_says_what_to_supply(read):
     ("span", "reason"),
     [
         (("2026-04-03", AS_OF), "Only 1.4 weeks"),
-        (("2024-01-01", "2024-02-01"), "logs run from 2024-01-01 to 2024-01-31"),
-        (("2026-05-01", "2026-06-01"), "logs run from 2026-05-01"),
+        (("2024-01-01", "2024-02-01"), "logs run from 2024-01-01 to 2024-01-31, so add newer exports"),
+        (("2026-04-03", "2026-06-01"), "choose a later as-of date"),
+        (
+            ("2026-05-01", "2026-06-01"),
+            "2026-05-01 to 2026-05-31, so choose an as-of date at least two weeks after",
+        ),
     ],
 )
 def test_too_little_history_gives_the_reason_and_can_cross_processes(read, span, reason):

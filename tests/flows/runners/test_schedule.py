@@ -57,12 +57,12 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
     fetched = []
     page.on("request", lambda request: fetched.append(request.url))
     page.on("dialog", lambda dialog: fetched.append("a script ran"))
-    page.clock.set_system_time(datetime.combine(AS_OF + timedelta(9), time(12)))  # the month that opens
 
     with started(
-        [*SASOC, "serve", config], tmp_path / "log", PREFECT_API_URL=prefect_server.api_url
+        [*SASOC, "serve", config, "--port", 0], tmp_path / "log", PREFECT_API_URL=prefect_server.api_url
     ) as serving:
         api = api_of(serving)
+        plans = re.search(r"Planner's page: (\S+)/plans/", serving.said)[1]
         assert len(serving.family()) == 1  # it starts no server of its own
         deployment = api.get(f"/deployments/name/{re.search(r'Serving (.+?) ', serving.said)[1]}")
 
@@ -70,12 +70,17 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
         assert designing["parameter_openapi_schema"]["properties"]["system"]["enum"] == [IMAGE, "south"]
         assert not designing["schedules"]
 
+        page.goto(f"{site}/v2/deployments/deployment/{deployment['id']}/run")
+        page.get_by_role("textbox", name="As of").fill("2026-02-30")
+        refused = api.ended(eventually(lambda: submit(page), "the form to be accepted"))
+        assert refused["state_name"] == "Failed"
+        assert refused["state"]["message"].startswith("The parameter as_of cannot be '2026-02-30'.")
+        assert not (tmp_path / "out" / "staffing.duckdb").exists()
+
         page.goto(f"{site}/v2/deployments/deployment/{deployment['id']}")
         page.get_by_role("button", name="Run", exact=True).click()
         page.get_by_text("Custom run").click()
-        page.get_by_role("button", name="As of").click()
-        page.get_by_role("button", name="March 2nd, 2026").click()
-        page.keyboard.press("Escape")
+        page.get_by_role("textbox", name="As of").fill("28/02/2026")
         page.get_by_role("button", name="Select Systems").click()
         page.get_by_role("option", name=IMAGE).click()
         page.keyboard.press("Escape")
@@ -86,7 +91,7 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
         assert run["state_type"] == "COMPLETED", run["state"]["message"]
 
         stored = "SELECT system, as_of, algorithm, seed FROM latest_systems JOIN runs USING (run_id)"
-        assert query(tmp_path / "out", stored) == [(IMAGE, AS_OF, "sasoc-h", 11)]
+        assert query(tmp_path / "out", stored) == [(IMAGE, date(2026, 2, 28), "sasoc-h", 11)]
         page.goto(f"{site}/v2/runs/flow-run/{run['id']}?tab=Artifacts")
         page.get_by_text("workers on each shift").first.wait_for()
         artifacts = {(one["key"] or "").rpartition("-")[2]: one for one in api.of_run("artifacts", run)}
@@ -99,6 +104,19 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
             page.goto(f"{site}/v2/artifacts/artifact/{artifacts[kind]['id']}")
             shown.first.wait_for()
         eventually(lambda: shown.first.evaluate("image => image.naturalWidth"), "the chart to be drawn")
+        assert shown.first.evaluate("image => image.width <= image.parentElement.clientWidth")
+        assert "base64" not in page.get_by_test_id("markdown-display").inner_text()
+
+        [(run_id, workers)] = query(tmp_path / "out", "SELECT run_id, workers FROM latest_systems")
+        for words, path in (
+            ("Report", f"/reports/{AS_OF}_{run_id}.html"),
+            ("Planner's page", f"/plans/?run={run_id}"),
+        ):
+            page.goto(f"{site}/v2/artifacts/artifact/{artifacts['summary']['id']}")
+            assert page.get_by_role("row", name=IMAGE).get_by_role("cell").nth(2).inner_text() == str(workers)
+            page.get_by_role("link", name=words, exact=True).click()
+            assert page.locator("td[data-label=Need]").first.inner_text() == str(workers)
+            assert page.url == plans + path
 
         write_desk(**desk, iterations=ENDLESS)
         run = api.post(f"/deployments/{deployment['id']}/create_flow_run", parameters={"as_of": str(AS_OF)})
@@ -115,9 +133,11 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
         eventually(lambda: any("was cancelled" in line["message"] for line in api.logs_of(run)), "the log")
         assert query(tmp_path / "out", "SELECT count(*) FROM runs") == [(1,)]
 
+        assert not any("Traceback" in line["message"] for line in api.logs_of(refused))
+
         serving.wait_for("Cancelled.")
         stop(serving, serving.terminate)
-    assert all(url.startswith((site, "data:", "blob:")) and "fetched" not in url for url in fetched)
+    assert all(url.startswith((site, plans, "data:", "blob:")) and "fetched" not in url for url in fetched)
     assert f"Completed. Staffing for the week of {AS_OF}: 1 ok." in serving.said
 
 
