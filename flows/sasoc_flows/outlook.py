@@ -71,6 +71,9 @@ def _look_ahead(options: RunOptions, weeks: int) -> Outlooks:
     with tracked("Outlook") as progress:
 
         def report(task: str, stage: str, share: float) -> None:
-            progress(f"{task}: {stage}", (places[task] + share) / len(places) if task in places else 0)
+            if task in places:
+                progress(f"{task}: {stage}", (places[task] + share) / len(places))
+            else:
+                progress("reading the logs", 0)
 
         return look_ahead(options, weeks, report=report)

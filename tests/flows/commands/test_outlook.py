@@ -114,7 +114,7 @@ def test_the_flow_stores_an_outlook_even_without_hiring(prefect_server, tmp_path
     server = Api(prefect_server.api_url)
     shown = {one["key"]: one["data"] for one in server.of_run("artifacts", server.runs_of(config)[0])}
     weeks = query(
-        tmp_path / "out", "SELECT week_start::TEXT, people_to_employ FROM latest_outlook ORDER BY 1"
+        tmp_path / "out", "SELECT outlook_week::TEXT, people_to_employ FROM latest_outlook ORDER BY 1"
     )
     [(payroll,)] = query(tmp_path / "out", "SELECT sum(payroll) FROM latest_budget")
     assert [(row["Week of"], row["People"]) for row in json.loads(shown["outlook-north-weeks"])] == weeks

@@ -9,7 +9,7 @@ from prefect.logging import disable_run_logger
 
 from made_up import MONDAY, made_up_result, made_up_run, made_up_system
 from sasoc_engine.plan import SystemResult
-from sasoc_flows import weekly
+from sasoc_flows import report, weekly
 from sasoc_flows.orchestration import artifacts
 from sasoc_flows.planning.options import WhatIf
 from sasoc_flows.store.database import publish
@@ -19,6 +19,7 @@ from sasoc_flows.ui.addresses import announced
 @pytest.fixture
 def shown(tmp_path, monkeypatch):
     """Stores a run, and returns the content and the description of each artifact, by key."""
+    monkeypatch.setattr(report, "_files", lambda _: dict.fromkeys(report.SUFFIXES, b""))  # slow to draw
 
     def show(run, output=tmp_path):
         made = {}
@@ -61,8 +62,8 @@ def test_a_summary_links_to_its_own_report_and_page_or_says_how_to_open_them(sho
     with announced(tmp_path, "http://127.0.0.1:4200"):
         served, _ = shown(made_up_run("second", made_up_result(name), hour=1))["summary"]
     parts = [part for token in MarkdownIt().parse(served) for part in token.children or ()]
-    report, workbook, page, system = (urlsplit(one.attrs["href"]) for one in parts if one.type == "link_open")
-    assert report.geturl() == f"http://127.0.0.1:4200/reports/{MONDAY}_second.html"
+    own, workbook, page, system = (urlsplit(one.attrs["href"]) for one in parts if one.type == "link_open")
+    assert own.geturl() == f"http://127.0.0.1:4200/reports/{MONDAY}_second.html"
     assert (tmp_path / workbook.path.lstrip("/")).is_file()
     assert (page.path, page.query) == ("/plans/", "run=second")
     assert parse_qs(system.query) == {"name": [name], "run": ["second"]}
