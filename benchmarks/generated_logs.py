@@ -60,7 +60,7 @@ def write_logs(folder: Path, system: ServiceSystem, demands: Mapping[str, Demand
 def _shift(shift: Shift) -> str:
     """One that keeps the same whole hours on days in a row."""
     first_day, hour = divmod(shift.windows[0].start_minute // 60, 24)
-    days = f"{WEEKDAYS[first_day][:3]}-{WEEKDAYS[first_day + len(shift.windows) - 1][:3]}"
+    days = f"{WEEKDAYS[first_day][:3]}-{WEEKDAYS[(first_day + len(shift.windows) - 1) % 7][:3]}"
     end = (hour + shift.windows[0].minutes // 60 - 1) % 24 + 1
     hours = f'start = "{hour:02}:00", end = "{end:02}:00"'
     return f'{{ name = "{shift.name}", days = "{days}", {hours}, cost = {shift.cost} }}'

@@ -6,7 +6,7 @@ exact, so two simulators can agree to the last digit and interrupted effort neve
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,20 @@ NEVER = 1 << 46  # later than any deadline or event: some 2,000 years
 
 WARM_UP_DAYS = 7
 MEASURED_DAYS = 30
+
+
+class Span(NamedTuple):
+    """The days of a replication."""
+
+    warm_up_days: int
+    measured_days: int
+
+    @property
+    def days(self) -> int:
+        return self.warm_up_days + self.measured_days
+
+
+MONTH = Span(WARM_UP_DAYS, MEASURED_DAYS)  # behind every figure that is verified or published
 
 # Customer, priority and complexity are unsigned, so compiled code need not test for negative indices.
 REQUEST = np.dtype(

@@ -11,7 +11,7 @@ from sasoc_engine.allocation.pool import Team
 from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.demand.model import DemandModel, Effort
 from sasoc_engine.findings import FindingError, found
-from sasoc_engine.request import Traces
+from sasoc_engine.request import MONTH, Span, Traces
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.system import MAX_WORKERS, Floats, Ints, Limit, ServiceSystem, Shift, Sla
 
@@ -50,8 +50,8 @@ class _MergedSimulator(Simulator):
         super().__init__(system, _demand(system, teams), threads)
         self._teams = teams
 
-    def draw(self, rng: np.random.Generator, replications: range) -> Traces:
-        parts = [team.draw(rng, replications) for team in self._teams]
+    def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
+        parts = [team.draw(rng, replications, span) for team in self._teams]
         customers = 0
         for team, part in zip(self._teams, parts, strict=True):
             part.requests["customer"] += customers

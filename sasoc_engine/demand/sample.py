@@ -10,17 +10,14 @@ from sasoc_engine.demand.model import DemandModel, Storms
 from sasoc_engine.request import (
     DAY_MS,
     HOUR_MS,
-    MEASURED_DAYS,
     MINUTE_MS,
+    MONTH,
     REQUEST,
-    WARM_UP_DAYS,
     Requests,
+    Span,
     Traces,
 )
 from sasoc_engine.system import WEEK_HOURS, Floats, Ints
-
-_DAYS = WARM_UP_DAYS + MEASURED_DAYS
-
 
 _COLUMN = np.dtype([("keep", np.float32), ("alias", np.uint32)])
 
@@ -37,17 +34,19 @@ class Sampler:
 
     @property
     def requests_per_replication(self) -> float:
-        return self._demand.weekly_requests * _DAYS / 7
+        return self._demand.weekly_requests * MONTH.days / 7
 
-    def draw(self, rng: np.random.Generator, replications: range) -> Traces:
+    def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         """Traces without deadlines or ranks.
 
         Thirty days hold five of two weekdays and four of the others, so each replication starts a weekday
-        later than the one before, and no day weighs more than another.
+        later than the one before, and no day weighs more than another. Whole weeks are measured from Monday.
         """
-        first_day = np.array(replications, dtype=np.int64) % 7
-        traces = self.draw_days(rng, first_day[:, None] + np.arange(_DAYS))
-        return Traces(traces.requests, traces.bounds, (first_day + WARM_UP_DAYS) * DAY_MS)
+        numbers = np.array(replications, dtype=np.int64)
+        first_day = numbers % 7 if span.measured_days % 7 else np.full(len(numbers), -span.warm_up_days % 7)
+        traces = self.draw_days(rng, first_day[:, None] + np.arange(span.days))
+        opens_ms = (first_day + span.warm_up_days) * DAY_MS
+        return Traces(traces.requests, traces.bounds, opens_ms, span.measured_days * DAY_MS)
 
     def draw_days(self, rng: np.random.Generator, days: Ints) -> Traces:
         """Each row of `days` has the days in a row of one replication, counted from a Monday."""
@@ -63,7 +62,7 @@ class Sampler:
     def hourly_rates(self, rng: np.random.Generator, days: Ints) -> Floats:
         """With their random factors, by replication, day and hour. Days are counted from a Monday."""
         demand = self._demand
-        weeks = _busyness(rng, demand.week_cv, (len(days), _DAYS // 7 + 2))
+        weeks = _busyness(rng, demand.week_cv, (len(days), MONTH.days // 7 + 2))
         daily = np.take_along_axis(weeks, days // 7, axis=1) * _busyness(rng, demand.day_cv, days.shape)
         if demand.storms:
             daily *= _storm_factors(rng, demand.storms, days.shape)
@@ -151,7 +150,9 @@ def _set_arrivals(
                 request = requests[row]
                 draw = draws[row] * len(kinds)
                 column = np.uint32(draw)
-                kind = column if draw - column < table[column].keep else table[column].alias
+                # Without a branch, which the processor could not predict.
+                is_kept = np.uint32(draw - column < table[column].keep)
+                kind = np.uint32(is_kept * column + (1 - is_kept) * table[column].alias)
                 request.arrival_ms = hour * HOUR_MS + int(ahead * ms_each)
                 request.customer = kinds[kind, 0]
                 request.priority = kinds[kind, 1]

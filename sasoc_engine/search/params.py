@@ -48,6 +48,7 @@ class SasocParams:
     step: float = 0.06  # b(0); the first steps are about twice this, in units
     multiplier_gain: float = 0.1  # a(0)
     decay_powers: tuple[float, float, float] = (0.52, 0.6, 0.8)  # of the gains d, b and a
+    aim: float = 0.0
     penalty: float = 4.0  # the weight of the Lagrangian's quadratic term
     memory: float = 0.03  # the weight of a new difference in its running mean and size
     untrusted_iterations: int = 5  # before that size is used to clip

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtr
 
+from sasoc_engine.request import MONTH
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.simulation.replications import Replications, Stream
@@ -46,7 +47,9 @@ class Race:
     def __init__(self, problem: Problem, starts: list[Staffing], clearance: float) -> None:
         self._problem = problem
         self._clearance = clearance
-        self._sample = Replications(problem.simulator, problem.settings.seed, Stream.REFINE)
+        simulator = problem.simulator
+        self._sample = Replications(simulator, problem.settings.seed, Stream.REFINE, span=simulator.brief)
+        self._offset: Floats | None = None  # of whole months from brief replications, once it is known
         self._first_heat = math.ceil(RACE.least_replications / self._sample.block)
         self._failed: dict[bytes, Floats] = {}  # margins on fresh traces
         self.trials: dict[bytes, Trial] = {}
@@ -105,6 +108,7 @@ class Race:
             stats = self._sample.stats(self.best.staffing, RACE.heats[-1])
             if len(stats) >= len(self._control) and stats is not self._control:
                 self._control = stats
+                self._find_offset(stats)
                 self._judge_again(stats)
             else:
                 self._choose_best(self._judge(stats))
@@ -114,11 +118,21 @@ class Race:
     def overrule(self, fresh: ReplicationStats, clearance: float) -> None:
         """Judge the trials again after one failed on fresh traces, which show how lucky the race's were."""
         ours = self._sample.stats(fresh.staffing, RACE.heats[-1])
-        self._control = ReplicationStats.joined([ours, fresh])
+        if self._sample.span == MONTH:
+            self._control = ReplicationStats.joined([ours, fresh])
+        else:
+            self._control = ours
+            self._offset = fresh.shares - ours.shares
         self._clearance = clearance
-        shares = fresh.shares + clearance * self._ample_errors(fresh)
+        shares = fresh.shares + clearance * fresh.errors_of(RACE.ample_blocks * self._sample.block)
         self._failed[fresh.staffing.tobytes()] = self._problem.constraints.group_margins(shares)
         self._judge_again(ours)
+
+    def _find_offset(self, brief: ReplicationStats) -> None:
+        """Brief replications show well how staffings differ. Whole months must show where they all stand."""
+        if self._sample.span != MONTH and self._offset is None:
+            months = Replications(self._problem.simulator, self._problem.settings.seed, Stream.LEVEL)
+            self._offset = months.stats(brief.staffing, RACE.heats[-1]).shares - brief.shares
 
     def _judge_again(self, otherwise: ReplicationStats) -> None:
         """Judge every trial by the new control variate, so that old and new ones can be compared."""
@@ -145,13 +159,18 @@ class Race:
         return trial.chance * min(saving, most_saving)
 
     def _ample_errors(self, stats: ReplicationStats) -> Floats:
-        return stats.errors_of(RACE.ample_blocks * self._sample.block)
+        each = MONTH.measured_days / self._sample.span.measured_days
+        return stats.errors_of(round(RACE.ample_blocks * self._sample.block * each))
 
     def _judge(self, stats: ReplicationStats) -> Trial:
         problem = self._problem
         control = self._control
         shares, errors = stats.with_control_variate(control)
-        shares = shares + self._clearance * self._ample_errors(stats)
+        shares = (
+            shares
+            + self._clearance * self._ample_errors(stats)
+            + (0 if self._offset is None else self._offset)
+        )
         margins = problem.constraints.group_margins(shares)
         spreads = problem.constraints.group_margins(shares + errors) - margins
         margins = np.maximum(margins, self._failed.get(stats.staffing.tobytes(), margins))

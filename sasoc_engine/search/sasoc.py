@@ -36,7 +36,9 @@ class Sasoc:
         rng: np.random.Generator,
         unit: float = 1.0,
         floors: Sequence[tuple[Floats, float]] = (),
+        gain: float = SASOC.step,
     ) -> None:
+        self._gain = gain
         self._constants = CONSTANTS[settings.constants]
         probed = SASOC.most_probed_cells if self._constants.is_adaptive else len(start)
         # So many iterations count as one, for the point's gain and the Hessian's projection.
@@ -91,7 +93,7 @@ class Sasoc:
         # theta <- Gamma bar(theta - b(n) slope)
         difference = self._standardised(self._averages[1] - self._averages[0], n)
         slope = self._variant.slope(difference, self._constants.curvature_gain * middle)
-        step = (SASOC.step * middle * slope).clip(-1, 1)
+        step = (self._gain * middle * slope).clip(-1, 1)
         if self._sweep > 1:
             # A cell that was the same at both points has told nothing, and its step would be pure noise.
             step *= self._differs

@@ -32,7 +32,7 @@ def run_sasoc(
     settings = problem.settings
     limits = problem.limits
     replications = _replications(problem)
-    sample = Replications(simulator, settings.seed, Stream.SASOC, replications)
+    sample = Replications(simulator, settings.seed, Stream.SASOC, replications, span=simulator.brief)
     costs = simulator.system.cell_costs().ravel()
     scale = problem.scale(start)  # so that objective and margins are both shares
     unit = 1 if settings.constants == "paper" else stride(start)
@@ -48,6 +48,7 @@ def run_sasoc(
         generator(settings.seed, Stream.SASOC),
         unit,
         list(zip(*problem.known_rows(), strict=True)),
+        SASOC.step,
     )
     window = _window(problem)
     blocks = max(SASOC.least_blocks, min(sample.kept_blocks, window))
@@ -95,6 +96,7 @@ def _margins(problem: Problem, stats: ReplicationStats, unit: float) -> Floats:
     """The margins, scaled so that an SLA made to thirty customers weighs as much as one made to one."""
     measures = problem.simulator.measures
     margins = problem.constraints.margins(stats.shares)  # the paper's g = gamma - gamma', and our others
+    margins = margins + SASOC.aim
     if problem.settings.objective == "utilization":  # the paper's own test of the queues, h = 1 - q
         margins[measures.surge] = stats.shares[measures.surge]
     simulated = SASOC.knee * np.arcsinh(margins / SASOC.knee) / np.sqrt(problem.constraints.group_sizes)

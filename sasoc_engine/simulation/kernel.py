@@ -68,6 +68,7 @@ class _Desk(NamedTuple):
     levels: NDArray[Any]
     workers: NDArray[Any]
     idle: NDArray[np.uint32]  # by level: a ring of its idle workers, longest idle first
+    present: NDArray[np.uint32]  # the workers on duty, from place 1 on; 0 has their number
     finishes: Ints  # a tree of minima, with a leaf for each worker
     impatient: Ints  # a heap of times of giving up, each with its request, from place 1 on; 0 has its size
     shared_queues: int  # only the first so many queues can swing open to another skill
@@ -276,13 +277,12 @@ def _preempt(desk: _Desk, request: int, now: int) -> None:
     arrival = desk.requests[request]
     takers = desk.levels[arrival.complexity].takers
     victim, worst_rank = _NONE, arrival.rank
-    for worker in range(len(desk.workers)):
-        state = desk.workers[worker]
-        is_working = state.request != _NONE and state.on_duty and state.done_ms > now
-        if is_working and (takers >> state.skill & 1):
+    for place in range(1, desk.present[0] + 1):
+        state = desk.workers[desk.present[place]]
+        if state.request != _NONE and state.done_ms > now and (takers >> state.skill & 1):
             rank = desk.requests[state.request].rank
             if rank > worst_rank:
-                victim, worst_rank = worker, rank
+                victim, worst_rank = int(desk.present[place]), rank
     if victim == _NONE or desk.requests[desk.workers[victim].request].preempts:
         return
     remaining_ms = desk.workers[victim].done_ms - now
@@ -331,9 +331,12 @@ def _change_shift(desk: _Desk, on_duty: Bools, rules: Rules, now: int) -> int:
             worker = _wake(desk, skill)
             if on_duty[desk.workers[worker].shift]:
                 _rest(desk, worker)
+    desk.present[0] = 0
     for worker in range(len(desk.workers)):
         state = desk.workers[worker]
         if on_duty[state.shift]:
+            desk.present[0] += 1
+            desk.present[desk.present[0]] = worker
             desk.levels[state.skill].open_above = rules.swing_threshold
             if not state.on_duty and state.request == _NONE:
                 _rest(desk, worker)
@@ -437,6 +440,7 @@ def simulate(
         if rules.can_take[complexity, skill] and skill != complexity:
             shared_queues = complexity + 1
     idle = np.empty((skills, width), np.uint32)
+    present = np.empty(len(workers) + 1, np.uint32)
     impatient = np.empty(min(longest, len(give_up_ms)) + 2, np.int64)
     finishes = np.empty(2 * width, np.int64)
 
@@ -459,6 +463,7 @@ def simulate(
             levels,
             workers,
             idle,
+            present,
             finishes,
             impatient,
             shared_queues,

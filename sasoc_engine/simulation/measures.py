@@ -14,7 +14,7 @@ import numpy as np
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.request import DAY_MS, HOUR_MS, MEASURED_DAYS, NEVER, Requests, Status, Traces
+from sasoc_engine.request import DAY_MS, HOUR_MS, NEVER, Requests, Status, Traces
 from sasoc_engine.simulation import measure_kinds as kinds
 from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measure_kinds import MeasureKind
@@ -93,7 +93,7 @@ class Measures:
             left_ms = np.where(abandoned, traces.give_up_ms, left_ms)
         tally = self._tally(traces, times.start_ms, times.resolved_ms, left_ms, abandoned)
         busy_hours = (times.busy_ms / HOUR_MS).astype(np.float32)
-        weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(MEASURED_DAYS)) % 7
+        weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)) % 7
         part, whole = np.ones((2, len(traces), self.count), np.float32)
 
         part[:, self.late] = tally.pooled_late
@@ -183,10 +183,11 @@ def _count(
     backlog = np.zeros((replications, complexities, 3), np.int64)
     given_up = np.zeros(replications, np.int64)
     by_hour = np.empty((len(pool_bounds) - 1, complexities, WEEK_HOURS), np.int64)
+    apart_ms = min(_FORTNIGHT_MS, measured_ms // 2)
     for index, opens_ms in enumerate(measure_from_ms):
         rows = slice(bounds[index], bounds[index + 1])
         closes_ms = opens_ms + measured_ms
-        _count_backlog(requests[rows], left_ms[rows], closes_ms, backlog[index])
+        _count_backlog(requests[rows], left_ms[rows], closes_ms, apart_ms, backlog[index])
 
         first = bounds[index] + _arrived_before(requests[rows], opens_ms)
         last = bounds[index] + _arrived_before(requests[rows], closes_ms)
@@ -216,10 +217,12 @@ def _arrived_before(trace: Requests, time_ms: int) -> int:
 
 
 @inlined
-def _count_backlog(trace: Requests, left_ms: Ints, closes_ms: int, backlog: Ints) -> None:
-    for row in range(len(trace)):
-        for look in range(3):
-            if trace[row].arrival_ms < closes_ms - (2 - look) * _FORTNIGHT_MS <= left_ms[row]:
+def _count_backlog(trace: Requests, left_ms: Ints, closes_ms: int, apart_ms: int, backlog: Ints) -> None:
+    for look in range(3):
+        moment = closes_ms - (2 - look) * apart_ms
+        # Few are still there, and `left_ms` alone is much quicker to read than the requests.
+        for row in range(_arrived_before(trace, moment)):
+            if left_ms[row] >= moment:
                 backlog[trace[row].complexity, look] += 1
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import Sampler
-from sasoc_engine.request import REQUEST, Traces
+from sasoc_engine.request import MONTH, REQUEST, Span, Traces
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engine, Engines
@@ -23,9 +23,11 @@ from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measures import Measures, Tally
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.system import DAY_MINUTES, ServiceSystem, Staffing
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
+_LARGE_WEEKLY_REQUESTS = 5_000
+_SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
 _USUAL_WORK, _USUAL_BLOCK = 9_000, 7  # the work and block size of a system with 1,300 requests a week
 
 
@@ -42,6 +44,7 @@ class Stream(IntEnum):
     EVIDENCE = 4
     PROMISE = 5
     VERIFY = 6  # and upward, one for each attempt
+    LEVEL = 1_000
 
 
 def generator(seed: int, *path: int) -> np.random.Generator:
@@ -68,13 +71,23 @@ class Simulator:
         self.constraints = Constraints(self.measures)
         self.pool = _pool(threads or cores())
         self.simulations = 0  # replications run so far
+        self.days = 0  # that they span together
         # A larger system's replications cost more and say more, so it gets fewer of them.
         work = self.sampler.requests_per_replication + 1_000 + 5 * self.measures.count
         self.block = max(1, round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)))
 
-    def draw(self, rng: np.random.Generator, replications: range) -> Traces:
+    @property
+    def brief(self) -> Span:
+        """For comparing staffings. A week of a large desk has as many requests as a small one's month."""
+        system = self.system
+        if self.demand.weekly_requests < _LARGE_WEEKLY_REQUESTS or system.monthly_confidence:
+            return MONTH
+        is_quick = all(sla.within_minutes <= DAY_MINUTES * (1 / 3 if sla.clock else 2) for sla in system.slas)
+        return Span(_SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days, 7)
+
+    def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         """Traces that are ready to simulate."""
-        traces = self.sla_table.apply(self.sampler.draw(rng, replications))
+        traces = self.sla_table.apply(self.sampler.draw(rng, replications, span))
         return draw_delays(rng, traces, self.sla_table, self.system.behaviour)
 
 
@@ -89,14 +102,17 @@ class Replications:
         block: int | None = None,
         engine: Engine = "compiled",
         observe: Observer = lambda block, traces, times: None,
+        span: Span = MONTH,
     ) -> None:
         self._simulator = simulator
         self._seed = seed
         self._stream = stream
         self._engine = engine
         self._observe = observe
+        self.span = span
         self.block = block or simulator.block
         block_bytes = self.block * (simulator.sampler.requests_per_replication + 1) * REQUEST.itemsize
+        block_bytes *= span.days / MONTH.days
         self.kept_blocks = max(1, int(_KEPT_BYTES / block_bytes))
         self._kept: dict[int, tuple[Traces, Tally]] = {}
         self._drawn_before: set[int] = set()
@@ -130,6 +146,7 @@ class Replications:
         for stats in simulator.pool.map(lambda job: self._run(*job), jobs):
             results.append(stats)
             simulator.simulations += self.block
+            simulator.days += self.block * self.span.days
             simulator.tick()
         return results
 
@@ -144,7 +161,7 @@ class Replications:
             return self._kept[block]
         simulator, replications = self._simulator, range(block * self.block, (block + 1) * self.block)
         rng = generator(self._seed, self._stream, block)
-        traces = simulator.draw(rng, replications)
+        traces = simulator.draw(rng, replications, self.span)
         drawn = traces, simulator.measures.denominators(traces)
         # Keep a block only on its second use: fresh memory is slow, and most streams use each block once.
         if block < self.kept_blocks and block in self._drawn_before:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sasoc_engine.clock import BusinessClock
 from sasoc_engine.compiling import compiled
@@ -104,7 +105,10 @@ class SlaTable:
             for first, last in zip(traces.bounds, traces.bounds[1:], strict=False):
                 requests["rank"][first + due[first:last].argsort(kind="stable")] = np.arange(last - first)
         else:
-            _rank_by_priority(requests, traces.bounds, self.internal, len(self.system.priorities))
+            priorities = len(self.system.priorities)
+            # Internal work is a priority below the last.
+            levels = np.where(self.internal[:, None], priorities, np.arange(priorities))
+            _rank_by_level(requests, traces.bounds, levels.astype(np.uint32))
         return traces
 
     def _longest_wait_ms(self) -> int:
@@ -126,15 +130,15 @@ def _set_deadlines(requests: Requests, within_ms: Ints, preempts: Bools) -> None
 
 
 @compiled
-def _rank_by_priority(requests: Requests, bounds: Ints, internal: Bools, priorities: int) -> None:
-    """A counting sort, with internal work as a priority below the last."""
+def _rank_by_level(requests: Requests, bounds: Ints, levels: NDArray[np.uint32]) -> None:
+    """A counting sort. The levels, by customer and priority, spare a branch that cannot be predicted."""
     for replication in range(len(bounds) - 1):
         trace = requests[bounds[replication] : bounds[replication + 1]]
-        counts = np.zeros(priorities + 1, np.int64)
+        counts = np.zeros(levels.shape[1] + 1, np.int64)
         for request in trace:
-            level = priorities if internal[request.customer] else request.priority
+            level = levels[request.customer, request.priority]
             request.rank = counts[level]
             counts[level] += 1
         ahead = counts.cumsum() - counts
         for request in trace:
-            request.rank += ahead[priorities if internal[request.customer] else request.priority]
+            request.rank += ahead[levels[request.customer, request.priority]]

@@ -34,8 +34,8 @@ def erlang(workers, hourly, patience=np.inf, most=150):
 
 
 class Exponential(Simulator):
-    def draw(self, rng, replications):
-        traces = super().draw(rng, replications)
+    def draw(self, rng, replications, span):
+        traces = super().draw(rng, replications, span)
         traces.requests["effort_ms"] = np.ceil(rng.exponential(MINUTES * MINUTE_MS, len(traces.requests)))
         return traces
 
