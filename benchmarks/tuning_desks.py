@@ -16,7 +16,7 @@ def tuning_desks() -> dict[str, tuple[ServiceSystem, DemandModel]]:
     return {
         "tickets": _desk(_shifts(range(0, 24, 3), (_WEEKDAYS, range(3, 8))), 3, tickets, 12_000, 45, 0.03),
         "calls": _desk(_shifts(range(0, 24, 3), (_WEEKDAYS, _WEEKEND)), 2, calls, 25_000, 9, 0.06),
-        "few shifts": _desk(_shifts(range(6, 24, 8), (_WEEKDAYS, _WEEKEND)), 3, tickets, 8_000, 70, 0),
+        "few shifts": _desk(_shifts(range(6, 24, 8), (_WEEKDAYS, _WEEKEND)), 3, tickets, 10_000, 50, 0),
     }
 
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.request import MONTH
 from sasoc_engine.results import Binding, Reason, Score
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
@@ -46,15 +47,18 @@ class Surroundings:
         self._published = np.array(score.shares)
         self._limits = limits or StaffingLimits(simulator.system)
         self._sample = Replications(simulator, settings.seed, Stream.EVIDENCE)
+        self._brief = self._sample  # for the many staffings that are only ranked, or said to break
+        if simulator.brief != MONTH:
+            self._brief = Replications(simulator, settings.seed, Stream.EVIDENCE, span=simulator.brief)
         self._scores = {score.staffing.tobytes(): score}
 
     def precise_score(self, staffing: Staffing) -> Score:
         return self._scored(staffing, _PRECISE_LOOKS)
 
-    def _scored(self, staffing: Staffing, looks: _Looks) -> Score:
+    def _scored(self, staffing: Staffing, looks: _Looks, sample: Replications | None = None) -> Score:
         key = staffing.astype(np.int64).tobytes()
         if key not in self._scores:
-            self._scores[key] = self._decided(self._simulator, self._sample, staffing, looks)
+            self._scores[key] = self._decided(self._simulator, sample or self._sample, staffing, looks)
         return self._scores[key]
 
     def at_volume(self, volume: float) -> Score:
@@ -75,7 +79,7 @@ class Surroundings:
         if broken := self._limits.breaches(fewer):
             return Reason(*names, True, broken[0])
 
-        shares = np.array(self._scored(fewer, _REASON_LOOKS).shares)
+        shares = np.array(self._scored(fewer, _REASON_LOOKS, self._brief).shares)
         after = constraints.margins(shares)
         before = constraints.margins(self._published)
         # What is missed already counts only by how much worse it gets.
@@ -140,8 +144,8 @@ class Surroundings:
     def _safest_first(self, staffing: Staffing, changes: Ints) -> Ints:
         """By a soft maximum of the margins, so that easing any tight constraint counts."""
         risks = []
-        for stats in self._sample.compare(list(staffing + changes), 1):
-            margins = self._simulator.constraints.group_margins(self._anchored(stats)[0].shares)
+        for stats in self._brief.compare(list(staffing + changes), 1):
+            margins = self._simulator.constraints.group_margins(self._anchored(stats, self._brief)[0].shares)
             risks.append(np.logaddexp.reduce(margins / _CLOSE))
         return changes[np.argsort(risks, kind="stable")]
 
@@ -150,7 +154,7 @@ class Surroundings:
     ) -> Score:
         shortfall = simulator.constraints.shortfall
         for blocks in looks:
-            stats, errors = self._anchored(sample.stats(staffing, blocks))
+            stats, errors = self._anchored(sample.stats(staffing, blocks), sample)
             clear = (
                 shortfall(stats.shares - _CLEARLY * errors) > 0
                 or shortfall(stats.shares + _CLEARLY * errors) == 0
@@ -159,9 +163,10 @@ class Surroundings:
                 break
         return describe(simulator, stats)
 
-    def _anchored(self, stats: ReplicationStats) -> tuple[ReplicationStats, Floats]:
+    def _anchored(self, stats: ReplicationStats, sample: Replications) -> tuple[ReplicationStats, Floats]:
         """The statistics and their errors, corrected for how easy the plan found the same traces."""
-        own = self._sample.stats(self._score.staffing, len(stats) // self._sample.block)[: len(stats)]
+        ours = self._sample if sample.span == MONTH else self._brief
+        own = ours.stats(self._score.staffing, len(stats) // ours.block)[: len(stats)]
         weights, errors = stats.regressed_on(own)
         shift = weights * (self._published - own.shares)
         shift = shift.clip(-stats.shares.clip(min=0), (1 - stats.shares).clip(min=0))

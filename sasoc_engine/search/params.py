@@ -46,9 +46,12 @@ class SasocParams:
     delta: float = 0.5  # the size of a probe: the paper's delta, delta1 and delta2, and our beta
     band: float = 0.1  # zeta: within so much of a midpoint, the projection draws
     step: float = 0.06  # b(0); the first steps are about twice this, in units
+    step_per_distance: float = 0.5  # on a large desk: times the share of its start's cost over the floor
     multiplier_gain: float = 0.1  # a(0)
     decay_powers: tuple[float, float, float] = (0.52, 0.6, 0.8)  # of the gains d, b and a
-    aim: float = 0.0
+    halving: float = math.inf  # iterations in which the point's gain halves, besides that decay
+    size_power: float = 0  # a cell's steps grow with this power of its workers
+    aim: float = 0  # it aims this far inside each constraint
     penalty: float = 4.0  # the weight of the Lagrangian's quadratic term
     memory: float = 0.03  # the weight of a new difference in its running mean and size
     untrusted_iterations: int = 5  # before that size is used to clip
@@ -158,6 +161,9 @@ FLOOR = FloorParams()
 WARM_START = WarmStartParams()
 SASOC = SasocParams()
 PAPER = SasocParams(replications=10, least_eigenvalue=0.01, curvature_gain=0.06, is_adaptive=False)
+# For a large desk whose start is far over the floor. Its `step` is the most. Steps of one size for all
+# would fill the small cells with noise, and steps that stayed large would never come to rest.
+DESCENT = SasocParams(step=0.6, halving=400, size_power=0.75, aim=0.01, penalty=2, least_window=200)
 REFINEMENT = RefinementParams()
 RACE = RaceParams()
 BREEDING = BreedingParams()

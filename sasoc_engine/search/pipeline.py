@@ -52,7 +52,7 @@ def recommend(
     given = [one for one in (start, None if old is None else old.staffing) if one is not None]
     refinement = Refinement(problem, [*given, *warm_start.covers(problem)], path.append)
 
-    stages.begin("searching", 0.25, sasoc_stage.usual_replications(problem))
+    stages.begin("searching", 0.25, sasoc_stage.usual_replications(problem, refinement.best))
     sasoc_answer = sasoc_stage.run_sasoc(problem, refinement.best, path.append)
 
     stages.begin("refining", 0.7, full_budget(problem) * simulator.block)

@@ -61,7 +61,8 @@ class Refinement:
         patience = max(headway, blocks // REFINEMENT.blocks_per_idle_round)
         start = race.best.staffing
         self._record_best()
-        race.run(neighbours(start, int(stride(start))))
+        if self._has_few_cells:  # the exchanger begins with the single moves itself
+            race.run(neighbours(start, int(stride(start))))
 
         rounds = idle = 0
         # The budget never cuts short a search that is still making headway.

@@ -12,7 +12,7 @@ import numpy as np
 
 from sasoc_engine.search.curvature import Inverted, Spectrum, Woodbury
 from sasoc_engine.search.lagrangian import Lagrangian, Observation
-from sasoc_engine.search.params import CONSTANTS, SASOC
+from sasoc_engine.search.params import CONSTANTS, SASOC, SasocParams
 from sasoc_engine.search.projection import project
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.variants import FirstOrder, SecondOrder, SmoothedFunctional, Variant
@@ -36,10 +36,9 @@ class Sasoc:
         rng: np.random.Generator,
         unit: float = 1.0,
         floors: Sequence[tuple[Floats, float]] = (),
-        gain: float = SASOC.step,
+        constants: SasocParams | None = None,
     ) -> None:
-        self._gain = gain
-        self._constants = CONSTANTS[settings.constants]
+        self._constants = constants or CONSTANTS[settings.constants]
         probed = SASOC.most_probed_cells if self._constants.is_adaptive else len(start)
         # So many iterations count as one, for the point's gain and the Hessian's projection.
         self._sweep = math.ceil(len(start) / probed)
@@ -49,7 +48,7 @@ class Sasoc:
         self._rng = rng
         self._unit = unit
         self._floors = floors
-        self._lagrangian = Lagrangian(constraints, SASOC.penalty)
+        self._lagrangian = Lagrangian(constraints, self._constants.penalty)
         self._path = [self._confined(start)]
         self._averages = np.zeros(2)  # L and L'
         self._mean = self._mean_square = 0.0
@@ -93,13 +92,18 @@ class Sasoc:
         # theta <- Gamma bar(theta - b(n) slope)
         difference = self._standardised(self._averages[1] - self._averages[0], n)
         slope = self._variant.slope(difference, self._constants.curvature_gain * middle)
-        step = (self._gain * middle * slope).clip(-1, 1)
+        step = (self._constants.step * middle * slope).clip(-1, 1) * self._pace(n)
         if self._sweep > 1:
             # A cell that was the same at both points has told nothing, and its step would be pure noise.
             step *= self._differs
         self._path.append(self._confined(self.point - self._unit * step))
 
         self._lagrangian.ascend(nominal, SASOC.multiplier_gain * slow)
+
+    def _pace(self, n: int) -> Floats:
+        """Each cell's factor on the gain. It is one, except in a long descent."""
+        sizes = (self.point + 0.5) / (self.point.mean() + 0.5)
+        return np.asarray(sizes**self._constants.size_power * 0.5 ** (n / self._constants.halving))
 
     def _probed(self) -> Bools:
         """The cells to perturb. Among many, a few at a time, and the staffed as often as the empty.

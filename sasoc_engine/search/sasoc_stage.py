@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from sasoc_engine.results import Step
 from sasoc_engine.search.lagrangian import Observation
 from sasoc_engine.search.moves import stride
-from sasoc_engine.search.params import CONSTANTS, SASOC
+from sasoc_engine.search.params import CONSTANTS, DESCENT, SASOC, SasocParams
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.sasoc import Sasoc
 from sasoc_engine.simulation.replications import Replications, Stream, generator
@@ -18,9 +19,9 @@ from sasoc_engine.system import Floats, Staffing
 _STEPS_RECORDED = 50
 
 
-def usual_replications(problem: Problem) -> int:
+def usual_replications(problem: Problem, start: Staffing) -> int:
     """About how many replications the stage will run."""
-    iterations = min(_most_iterations(problem), 3 * _window(problem))
+    iterations = min(_most_iterations(problem), 3 * _window(problem, constants_for(problem, start)))
     return 2 * iterations * _replications(problem)
 
 
@@ -31,6 +32,7 @@ def run_sasoc(
     simulator = problem.simulator
     settings = problem.settings
     limits = problem.limits
+    constants = constants_for(problem, start)
     replications = _replications(problem)
     sample = Replications(simulator, settings.seed, Stream.SASOC, replications, span=simulator.brief)
     costs = simulator.system.cell_costs().ravel()
@@ -38,7 +40,7 @@ def run_sasoc(
     unit = 1 if settings.constants == "paper" else stride(start)
 
     def observe(stats: ReplicationStats) -> Observation:
-        return Observation(problem.objective(stats) / scale, _margins(problem, stats, unit))
+        return Observation(problem.objective(stats) / scale, _margins(problem, stats, unit, constants.aim))
 
     sasoc = Sasoc(
         settings,
@@ -48,9 +50,9 @@ def run_sasoc(
         generator(settings.seed, Stream.SASOC),
         unit,
         list(zip(*problem.known_rows(), strict=True)),
-        SASOC.step,
+        constants,
     )
-    window = _window(problem)
+    window = _window(problem, constants)
     blocks = max(SASOC.least_blocks, min(sample.kept_blocks, window))
     steps = []
     for iteration in range(1, _most_iterations(problem) + 1):
@@ -68,6 +70,19 @@ def run_sasoc(
     return simulator.system.workers_by_skill(able).clip(limits.least, limits.most)
 
 
+def constants_for(problem: Problem, start: Staffing) -> SasocParams:
+    """On a large desk the gain follows the distance to the floor, and the turns in which cells are probed.
+
+    With a few workers to a cell whole numbers decide, and larger steps would only add noise.
+    """
+    usual = CONSTANTS[problem.settings.constants]
+    if stride(start) == 1 or not problem.least_objective or not usual.is_adaptive:
+        return usual
+    distance = 1 - problem.least_objective / problem.simulator.system.cost(start)
+    step = SASOC.step_per_distance * distance * math.ceil(start.size / SASOC.most_probed_cells)
+    return replace(DESCENT, step=min(step, DESCENT.step)) if step > usual.step else usual
+
+
 def _most_iterations(problem: Problem) -> int:
     return problem.settings.iterations or CONSTANTS[problem.settings.constants].iterations
 
@@ -78,12 +93,12 @@ def _replications(problem: Problem) -> int:
     return problem.settings.replications or constants.replications or math.ceil(problem.simulator.block / 4)
 
 
-def _window(problem: Problem) -> int:
+def _window(problem: Problem, constants: SasocParams) -> int:
     """The iterations between checks of whether the path has settled. A stated number is never cut."""
-    if problem.settings.iterations or not CONSTANTS[problem.settings.constants].is_adaptive:
+    if problem.settings.iterations or not constants.is_adaptive:
         return _most_iterations(problem)
     window = SASOC.window_per_cell * problem.limits.most.size
-    return min(max(SASOC.least_window, window), SASOC.longest_window)
+    return min(max(constants.least_window, window), SASOC.longest_window)
 
 
 def _has_settled(steps: list[Step]) -> bool:
@@ -92,11 +107,11 @@ def _has_settled(steps: list[Step]) -> bool:
     return bool(abs(later.mean() - earlier.mean()) <= SASOC.settled * later.mean())
 
 
-def _margins(problem: Problem, stats: ReplicationStats, unit: float) -> Floats:
+def _margins(problem: Problem, stats: ReplicationStats, unit: float, aim: float) -> Floats:
     """The margins, scaled so that an SLA made to thirty customers weighs as much as one made to one."""
     measures = problem.simulator.measures
     margins = problem.constraints.margins(stats.shares)  # the paper's g = gamma - gamma', and our others
-    margins = margins + SASOC.aim
+    margins = margins + aim
     if problem.settings.objective == "utilization":  # the paper's own test of the queues, h = 1 - q
         margins[measures.surge] = stats.shares[measures.surge]
     simulated = SASOC.knee * np.arcsinh(margins / SASOC.knee) / np.sqrt(problem.constraints.group_sizes)
