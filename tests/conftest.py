@@ -2,6 +2,7 @@
 
 import gc
 import os
+import pkgutil
 import shutil
 import signal
 import socket
@@ -10,11 +11,26 @@ from typing import NamedTuple
 
 import pytest
 
+from remembering import remembering
 from sasoc_engine.simulation.replications import cores
 from sasoc_flows.cli import main
 from sasoc_flows.orchestration.environment import prepare_environment
 from sasoc_flows.orchestration.listening import LOOPBACK
 from sasoc_flows.orchestration.server import server_with_ui
+from sasoc_flows.planning import unfinished_logs
+
+# The dear calls of the engine, by the names under which they are made.
+_SHARED_CALLS = (
+    "sasoc_flows.planning.desk.calibrate",
+    "sasoc_flows.planning.validate.validate",
+    "sasoc_flows.planning.jobs.recommend",
+    "sasoc_flows.planning.jobs.under_limits",
+    "sasoc_flows.planning.jobs.explain",
+    "sasoc_flows.planning.jobs.survey",
+    "sasoc_flows.planning.jobs.on_monday",
+    "sasoc_flows.planning.outlook_job.people_curve",
+    "sasoc_flows.planning.design.design_shifts",
+)
 
 
 def pytest_configure(config):
@@ -37,6 +53,24 @@ def pytest_collection_finish():
 def pytest_xdist_auto_num_workers():
     """One more than there are cores, as some tests only wait on servers and on the schedule."""
     return min(cores() + 1, 8)
+
+
+@pytest.fixture(autouse=True)
+def _logs_are_finished(monkeypatch):
+    """A run would wait a second for each log that a test has just written."""
+    monkeypatch.setattr(unfinished_logs, "_QUIET_SECONDS", 0)
+
+
+@pytest.fixture(scope="session")
+def _remembering_calls():
+    return {name: remembering(pkgutil.resolve_name(name)) for name in _SHARED_CALLS}
+
+
+@pytest.fixture
+def shared_answers(_remembering_calls, monkeypatch):
+    """For tests that plan one desk again and again. Not for those of progress, or of repeatability."""
+    for name, function in _remembering_calls.items():
+        monkeypatch.setattr(name, function)
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,8 @@ from made_up import made_up_run
 from sasoc_flows.store.database import connect, publish
 from tiny_desk import query
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 HERE = Path(__file__).parent
 RELEASES = {path.parent.name: json.loads(path.read_text()) for path in sorted(HERE.glob("*/interface.json"))}
 

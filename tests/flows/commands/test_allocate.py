@@ -7,6 +7,8 @@ import pytest
 import sasoc as api
 from tiny_desk import query, write_desk
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 OVERSTAFFED = "current = { early = { senior = 7 }, late = { senior = 5 } }"
 
 

@@ -8,6 +8,8 @@ import pytest
 import sasoc as api
 from tiny_desk import AS_OF, query, write_desk
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 NORTH = """
 shrinkage = 0.2
 contract_hours = 36

@@ -11,6 +11,8 @@ from sasoc_engine.shift_design import chooser, designer
 from sasoc_flows.design import design as design_flow
 from tiny_desk import write_desk
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 RULES = """
 [systems.north.shift_rules]
 lengths = ["4h", "6h"]

@@ -8,6 +8,8 @@ import pytest
 import ticket_exports
 from ticket_exports import tickets
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 
 @pytest.mark.parametrize("vendor", ["servicenow", "jira", "zendesk", "freshdesk"])
 def test_from_an_export_to_a_recommendation_in_two_commands(sasoc, tmp_path, monkeypatch, vendor):

@@ -12,6 +12,8 @@ import sasoc as api
 from processes import Api
 from tiny_desk import AS_OF, query, write_desk
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 HIRING = """
 [systems.north.hiring]
 employed = { junior = 1, senior = 1 }

@@ -14,6 +14,8 @@ from sasoc_flows.ingest import read_requests
 from sasoc_flows.planning.desk import model_desk
 from tiny_desk import query
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 ROOMY = TrueDesk(10, 360, effort=40)  # 60% busy
 SLA = '{ target = 0.9, within = "4h", clock = "office" }'
 SECTIONS = """

@@ -31,6 +31,8 @@ from sasoc_flows.planning.fit import fit_system
 from sasoc_flows.planning.validate import check_desk
 from sasoc_flows.wording import messages
 
+pytestmark = pytest.mark.usefixtures("shared_answers")
+
 PHONES = TrueDesk(5, 2600, effort=3, overhead=0.75, patience=3)
 WAITING = TrueDesk(5, 195, effort=40, waiting_share=0.35, waits="before")
 QUICK_SEARCH = "[search]\niterations = 20"
