@@ -230,7 +230,7 @@ def _check_systems(
     if not counts:
         yield (
             f"No request was opened {period}; the logs run from {seen[0]:%Y-%m-%d} to {seen[1]:%Y-%m-%d}. "
-            "Export newer logs, or set as_of."
+            "Export the logs of that period, or choose another as-of date."
         )
         return
     if labels:
