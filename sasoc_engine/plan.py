@@ -1,7 +1,7 @@
 """One system's week: its plan, the evidence for it, and all that was found on the way."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from sasoc_engine.allocation.weekly import Monday
@@ -72,7 +72,9 @@ class SystemResult:
         yield from advice.on_hours(self.system, self.fit.demand, plan, current)
         yield from self.step.findings if self.step and self.step.need is None else ()
         if self.monday:
-            yield self.monday.finding
+            # A model that misses the past cannot say who should move.
+            finding = self.monday.finding
+            yield replace(finding, severity="note") if self.trust == "differs" else finding
         yield from advice.on_remedies(self.system, self.check, plan, self.prospects, self.may_be_short)
         yield from advice.on_gain(self.check, plan, current, self.promise)
         if self.safer:

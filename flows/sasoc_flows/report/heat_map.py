@@ -12,7 +12,7 @@ from sasoc_engine.system import WEEKDAYS
 from sasoc_flows.report.rows.intervals import Interval
 from sasoc_flows.text.formatting import rough_duration
 
-LEVELS = ("On target", "Up to 10 points under", "Up to 25 under", "Further under")
+LEVELS = ("On target", "0-10 points under", "10-25 under", "Further under")
 
 _UNDER_TARGET = (0, 0.1, 0.25)  # the most of each level
 _LABELLED_EVERY_HOURS = 3
@@ -55,24 +55,27 @@ def heat_map(intervals: Sequence[Interval], target: float) -> HeatMap | None:
         for day in sorted({one.weekday() for one in active})
     }
     an_hour = len(intervals) // (7 * 24)
-    labelled = hours[::_LABELLED_EVERY_HOURS]
-    labels = [(f"{hour:02}:00", an_hour * min(_LABELLED_EVERY_HOURS, hours.stop - hour)) for hour in labelled]
+    spans = {hour: min(_LABELLED_EVERY_HOURS, hours.stop - hour) for hour in hours[::_LABELLED_EVERY_HOURS]}
+    # On a phone, one hour at the edge has no room for a label.
+    labels = [(f"{hour:02}:00" if span > 1 else "", an_hour * span) for hour, span in spans.items()]
     worst = max(
         intervals, key=lambda one: one.judged * (target - (one.attainment or 0)) if matters(one) else -1e18
     )
     is_late = matters(worst) and (worst.attainment or 0) < target
-    return HeatMap(
-        labels, days, f"It hurts most on {_hint(worst)}." if is_late else "Every interval is on target."
-    )
+    said = f"Worst is {_in_brief(worst)}." if is_late else "Every interval is on target."
+    return HeatMap(labels, days, said)
+
+
+def _in_brief(interval: Interval) -> str:
+    people = "nobody on duty"
+    if interval.on_duty:
+        people = f"{interval.on_duty:.3g} on duty for {interval.required} required"
+    on_time = "" if interval.attainment is None else f"{interval.attainment:.0%} on time, "
+    return f"{interval.interval_start:%a %H:%M}: {on_time}{people}"
 
 
 def _hint(interval: Interval) -> str:
-    parts = [
-        f"{interval.on_duty:.3g} on duty for {interval.required} required",
-        f"{interval.requests:.1f} requests",
-    ]
-    if interval.attainment is not None:
-        parts.insert(0, f"{interval.attainment:.0%} on time")
+    parts = [_in_brief(interval), f"{interval.requests:.1f} requests"]
     if interval.mean_wait_seconds is not None:
         parts.append(f"a mean wait of {rough_duration(interval.mean_wait_seconds / 60)}")
-    return f"{interval.interval_start:%a %H:%M}: {', '.join(parts)}"
+    return ", ".join(parts)

@@ -126,12 +126,20 @@ def _caveats(plans: Sequence[Plan]) -> list[Caveat]:
             if finding.kind != labels.CLOSED_HOURS:  # it leads each system's own lines
                 sharing[_gist(finding)][plan.name] = finding
     shared = [
-        Caveat("All systems" if len(names) == len(plans) else listed(list(names)), next(iter(names.values())))
+        Caveat(_which(list(names), plans), next(iter(names.values())))
         for names in sorted(sharing.values(), key=len, reverse=True)
         if len(names) > 1
     ]
     warnings = [caveat for caveat in shared if caveat.finding.severity == "warning"]
     return [caveat for caveat in shared if caveat.finding.severity == "attention"] + warnings[:_MOST_FINDINGS]
+
+
+def _which(names: list[str], plans: Sequence[Plan]) -> str:
+    """By their names, or by those of the others where that is much shorter."""
+    others = [plan.name for plan in plans if plan.name not in names]
+    if not others:
+        return "All systems"
+    return f"All systems but {listed(others)}" if len(names) > len(others) + 2 else listed(names)
 
 
 def _gist(finding: Finding) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def test_the_table_has_the_figures_and_the_decision_the_moves(verdict_of):
 
 def test_a_system_gets_three_findings_the_gravest_first(verdict_of):
     [system] = verdict_of(made_up_run("now", made_up_result(trust="differs", slack=-0.02))).systems
-    assert [finding.kind for finding in system.gravest] == ["differs", "unmet", "monday"]
+    assert [finding.kind for finding in system.gravest] == ["differs", "unmet", "effort_range"]
     assert len(system.findings) > 8
     assert system.decision.startswith("Do not rely on this plan. If the model were right: add")
     assert [label.text for label in system.how_sure] == ["Differs from the real desk"]
