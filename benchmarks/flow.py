@@ -1,18 +1,21 @@
 """Whole weekly runs, as a user makes them: time, cost of the plans, and peak memory of all processes.
 
-python -m benchmarks.flow [--quick | --growth] [OTHER_SASOC]
+python -m benchmarks.flow [--quick | --growth | --evaluate] [OTHER_SASOC]
 
 Given the path of another installed `sasoc` command, the two take turns, and the table has their ratio.
 """
 
 import argparse
 import contextlib
+import itertools
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -20,11 +23,16 @@ from typing import NamedTuple
 import duckdb
 import psutil
 
+from benchmarks.cases import desk
 from benchmarks.generated_logs import call_centre, write_logs
-from benchmarks.paper import paper_systems
+from benchmarks.paper import SS1_STAFFING, paper_systems
 from benchmarks.tables import print_table
+from sasoc_engine.demand.sample import Sampler
 
 OURS = Path(sys.executable).with_name("sasoc")
+
+_FEW, _MANY = 100, 10_000  # replications
+_ROUNDS = 5
 
 
 class _Work(NamedTuple):
@@ -85,6 +93,9 @@ def _usual(folder: Path) -> Iterator[_Work]:
         "One skill, two shifts, 35,000 requests a week",
         write_logs(folder / "centre", system, {"centre": demand}),
     )
+    system, demand = desk("24-shifts*10")
+    system = replace(system, skills=("low", "medium", "high"))
+    yield _Work("24 shifts, 20,000 requests a week", write_logs(folder / "large", system, {"large": demand}))
 
 
 def _growth(folder: Path) -> Iterator[_Work]:
@@ -105,12 +116,31 @@ def _tiny(folder: Path) -> _Work:
     return _Work("A tiny desk", config)
 
 
+def _evaluation_rates(commands: list[Path], folder: Path) -> list[float]:
+    """Millions of requests simulated a second. The time of a short evaluation is taken off a long one's."""
+    system, demand = paper_systems()["SS1"]
+    config = write_logs(folder / "one", system, {"SS1": demand})
+    cells = itertools.product(system.shifts, system.skills)
+    lines = (f"{shift.name},{skill},{n}" for (shift, skill), n in zip(cells, SS1_STAFFING.flat, strict=True))
+    staffing = folder / "staffing.csv"
+    staffing.write_text("\n".join(["shift,skill,workers", *lines]))
+
+    def seconds(sasoc: Path, replications: int) -> float:
+        options = "--system", "SS1", "--staffing", staffing, "--replications", replications
+        return measure([sasoc, "evaluate", config, *options], folder)[0]
+
+    rounds = [[seconds(one, _MANY) - seconds(one, _FEW) for one in commands] for _ in range(_ROUNDS)]
+    requests = (_MANY - _FEW) * Sampler(demand).requests_per_replication
+    return [requests / statistics.median(times) / 1e6 for times in zip(*rounds, strict=True)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", nargs="?", type=Path)
     parser.add_argument(
         "--growth", action="store_true", help="ten times the requests, and ten times the systems"
     )
+    parser.add_argument("--evaluate", action="store_true", help="the speed of a long `sasoc evaluate`")
     parser.add_argument("--quick", action="store_true", help="one tiny desk, to check that this runs")
     options = parser.parse_args()
     commands = [OURS, options.other] if options.other else [OURS]
@@ -131,6 +161,12 @@ def main() -> None:
                 yield [work.name, ours, *others, *ratios]
 
     with tempfile.TemporaryDirectory() as folder:
+        if options.evaluate:
+            rates = (f"{rate:.1f}" for rate in _evaluation_rates(commands, Path(folder)))
+            print_table(
+                ["Work", "This", "The other"][: 1 + len(commands)], [["Million requests a second", *rates]]
+            )
+            return
         print_table(["Work", "This", *(["The other", "Ratio"] if options.other else [])], rows(Path(folder)))
 
 

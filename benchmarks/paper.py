@@ -18,6 +18,8 @@ _SIGMA = 0.6
 _PRIORITY_SHARES = np.array([0.08, 0.17, 0.45, 0.30])
 _COMPLEXITY_SHARES = np.array([0.5, 0.3, 0.2])
 
+SS1_STAFFING = np.array([[3, 0, 1], [6, 5, 5], [4, 1, 1], [2, 0, 1], [3, 0, 0], [3, 1, 1]])  # it holds
+
 
 @dataclass(frozen=True)
 class _Recipe:

@@ -18,11 +18,10 @@ from typing import get_args
 
 import pandas as pd
 
-from benchmarks.many_shifts import round_the_clock
+from benchmarks.cases import LIMIT, Judge, desk
 from benchmarks.paper import paper_systems
 from benchmarks.peers import black_box, erlang, spreadsheet
 from benchmarks.tables import print_table
-from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.search import sasoc_stage, warm_start
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
@@ -31,14 +30,12 @@ from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement, full_budget
 from sasoc_engine.search.settings import Algorithm, SearchSettings
 from sasoc_engine.search.verify import Verifier
-from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.system import Staffing
 
-_JUDGE_SEED = 1_000
 _PIPELINE = "Pipeline"
 _SPREADSHEET = "Spreadsheet"
 _DEFAULT_CASES = ("84-shifts", "24-shifts", *paper_systems())  # the longest first
-_LIMIT = "100-shifts"  # with ten skills: the most that a configuration allows. Only the pipeline runs on it
 
 
 @dataclass(frozen=True)
@@ -53,18 +50,11 @@ class Answer:
     floor: float | None = None
 
 
-def _desk(name: str) -> tuple[ServiceSystem, DemandModel]:
-    if name in paper_systems():
-        return paper_systems()[name]
-    return round_the_clock(int(name.removesuffix("-shifts")), skills=10 if name == _LIMIT else 3)
-
-
 class _Case:
     def __init__(self, name: str) -> None:
         self._name = name
-        self.system, self.demand = _desk(name)
-        self._simulator = Simulator(self.system, self.demand, threads=1)
-        self._judge = Replications(self._simulator, _JUDGE_SEED, Stream.SCORE)
+        self.system, self.demand = desk(name)
+        self.is_feasible = Judge(self.system, self.demand).holds
         self.answers: list[Answer] = []
 
     def recommend(self, settings: SearchSettings) -> int:
@@ -100,15 +90,6 @@ class _Case:
         )
         print(self.answers[-1], file=sys.stderr, flush=True)
 
-    def is_feasible(self, staffing: Staffing) -> bool:
-        constraints = self._simulator.constraints
-        for blocks in (4, 16, 64, 128):
-            stats = self._judge.stats(staffing, blocks)
-            low, high = self._simulator.measures.bounds(stats, z=3)
-            if constraints.shortfall(low) > 0 or constraints.shortfall(high) == 0:
-                break
-        return not constraints.refuted(stats).any()
-
 
 def _without_sasoc(problem: Problem) -> Staffing:
     refinement = Refinement(problem, warm_start.covers(problem))
@@ -128,7 +109,7 @@ def _run(name: str, options: argparse.Namespace) -> list[Answer]:
     for seed in range(options.seeds):
         settings = SearchSettings(seed=seed, iterations=10 if options.quick else None)
         budget = case.recommend(settings)
-        if name == _LIMIT:
+        if name == LIMIT:  # only the pipeline runs on it
             continue
         case.solve("Pipeline without SASOC", settings, _without_sasoc)
         case.solve("Warm start", settings, _warm_start)
@@ -189,7 +170,7 @@ def _print(answers: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", help=f"of {', '.join(_DEFAULT_CASES)}, 6-shifts and {_LIMIT}")
+    parser.add_argument("cases", nargs="*", help=f"of {', '.join(_DEFAULT_CASES)}, 6-shifts and {LIMIT}")
     parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument(
         "--optuna", action="store_true", help="its bookkeeping takes longer than all the rest"

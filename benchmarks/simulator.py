@@ -13,7 +13,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from benchmarks.paper import paper_systems
+from benchmarks.paper import SS1_STAFFING, paper_systems
 from benchmarks.peers import queues
 from benchmarks.tables import print_table
 from sasoc_engine.behaviour import Behaviour, Delay
@@ -26,7 +26,6 @@ from sasoc_engine.system import Floats
 
 _ROUNDS = 5
 _SYSTEM, _DEMAND = paper_systems()["SS1"]
-_STAFFING = np.array([[3, 0, 1], [6, 5, 5], [4, 1, 1], [2, 0, 1], [3, 0, 0], [3, 1, 1]])  # the cheapest known
 
 Row = tuple[str, str]
 
@@ -45,7 +44,7 @@ def _full_model() -> Iterator[Row]:
     for policy in ("prio-pull", "edf"):
         simulator = Simulator(replace(_SYSTEM, policy=policy), _DEMAND)
         traces = Replications(simulator, 0, Stream.SCORE).traces(0)
-        run = partial(simulator.engines.run, traces, _STAFFING)
+        run = partial(simulator.engines.run, traces, SS1_STAFFING)
         ours, plain = _seconds(lambda run=run: [run() for _ in range(100)], partial(run, "simpy")) / [100, 1]
         rate = len(traces.requests) / ours / 1e6
         yield (
@@ -60,7 +59,7 @@ def _desk_rules() -> Iterator[Row]:
     for system in _SYSTEM, replace(_SYSTEM, behaviour=behaviour):
         simulator = Simulator(system, _DEMAND)
         runs.append(
-            partial(simulator.engines.run, Replications(simulator, 0, Stream.SCORE).traces(0), _STAFFING)
+            partial(simulator.engines.run, Replications(simulator, 0, Stream.SCORE).traces(0), SS1_STAFFING)
         )
     off, on = _seconds(*runs, rounds=201)
     yield (
@@ -100,7 +99,7 @@ def _floor_and_threads() -> Iterator[Row]:
             rng.standard_exponential(count), rng.random(count), rng.lognormal(size=count)
 
     afresh = [
-        lambda one=one: Replications(one, 0, Stream.SCORE).stats(_STAFFING, blocks) for one in simulators
+        lambda one=one: Replications(one, 0, Stream.SCORE).stats(SS1_STAFFING, blocks) for one in simulators
     ]
     floor, one, two = _seconds(draw_alone, *afresh) / (blocks * count) * 1e9
     yield (

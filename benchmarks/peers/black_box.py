@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+from collections.abc import Callable
 
 import numpy as np
 import optuna
@@ -16,6 +17,8 @@ from sasoc_engine.system import Floats, Staffing
 _BLOCKS, _CONFIRMING_BLOCKS = 3, 40
 _REFERENCE_SET, _POPULATION = 10, 40
 
+Found = Callable[[Staffing], None]  # is told of each staffing that looks feasible
+
 
 class _SpentError(Exception):
     pass
@@ -24,7 +27,8 @@ class _SpentError(Exception):
 class _Oracle:
     """Counts replications against a budget. Repeats are free, and so is confirming the answer."""
 
-    def __init__(self, problem: Problem, budget: int) -> None:
+    def __init__(self, problem: Problem, budget: int, found: Found = lambda staffing: None) -> None:
+        self._found = found
         self._problem, self._until = problem, problem.simulator.simulations + budget
         self._sample = Replications(problem.simulator, problem.settings.seed, Stream.REFINE)
         self.start = Refinement(problem, warm_start.covers(problem)).best
@@ -39,6 +43,8 @@ class _Oracle:
             runs = self._sample.run([(staffing, block) for block in range(_BLOCKS)])
             shares, _ = runs[0].joined(runs).with_control_variate(self._control)
             self._seen[staffing.tobytes()] = staffing, self._problem.constraints.group_margins(shares)
+            if self._seen[staffing.tobytes()][1].max() <= 0:
+                self._found(staffing)
         return self._seen[staffing.tobytes()][1]
 
     def cost(self, staffing: Staffing) -> float:
@@ -83,9 +89,9 @@ def optuna_tpe(problem: Problem, budget: int) -> Staffing:
     return oracle.answer()
 
 
-def scatter_search(problem: Problem, budget: int) -> Staffing:
+def scatter_search(problem: Problem, budget: int, found: Found = lambda staffing: None) -> Staffing:
     """Glover's template, which OptQuest follows: diversify, combine a reference set, improve, rebuild."""
-    oracle, rng = _Oracle(problem, budget), np.random.default_rng(problem.settings.seed)
+    oracle, rng = _Oracle(problem, budget, found), np.random.default_rng(problem.settings.seed)
 
     def boxed(point: Floats | Staffing) -> Staffing:
         return np.asarray(np.rint(point).clip(0, oracle.most), np.int64)

@@ -196,7 +196,7 @@ def service_by_people(plan: Plan) -> Chart:
     ]
     workers, shares = zip(*(point for one in series for point in one.points), strict=True)
     x = round_axis(min(workers), max(workers), title="Workers", least_step=1)
-    y = round_axis(min(shares), max(shares), goal, least_step=0.01)
+    y = round_axis(min(*shares, 0.99), max(shares), goal, least_step=0.01)
     return Chart("Share of requests on time against the number of workers", x, y, _drawn(series))
 
 

@@ -43,7 +43,7 @@ def assert_shows_the_database(page, output):
     assert any(workers for *_, workers in cells)
     assert sorted(map(tuple, page.evaluate(ROSTERS))) == sorted(cells)
     unfold(page)
-    charts = page.locator(".chart").count()
+    charts = page.locator(".chart:not(.heat)").count()
     assert charts >= CHARTS_OF_A_SYSTEM * len({system for system, *_ in cells})
     for width, media in (PHONE, "screen"), (700, "print"), (DESKTOP, "screen"):
         page.set_viewport_size({"width": width, "height": 900})
