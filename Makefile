@@ -1,8 +1,9 @@
 # Everything installs into .venv, at the versions in requirements.txt.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --dist worksteal
 
-.PHONY: demo install test lint peers requirements
+.PHONY: demo install compiled test test-slow lint peers requirements
 
 demo: install
 	$(BIN)/sasoc demo
@@ -10,9 +11,14 @@ demo: install
 install: .venv/installed
 
 # The tests start many processes, and each might otherwise compile the sources again.
-test: install
+compiled: install
 	$(BIN)/python -m compileall -q flows schemas sasoc_engine
-	$(BIN)/pytest -n auto --dist worksteal
+
+test: compiled
+	$(PYTEST) -m "not slow"
+
+test-slow: compiled
+	$(PYTEST) -m slow
 
 lint: install
 	$(BIN)/ruff check .

@@ -97,6 +97,7 @@ def test_its_database_opens_whole(out, release):
         assert latest.fetchall() == LATEST_SYSTEMS[release]
 
 
+@pytest.mark.slow
 @each_release
 def test_its_runs_are_drawn_again_and_outlast_a_new_one(config, out, sasoc):
     runs = query(out, "SELECT run_id, trial FROM runs ORDER BY run_number")
@@ -124,6 +125,7 @@ def test_its_commands_keep_their_options(sasoc, name, released):
     assert set(released.split()) <= set(interface.options(stdout))
 
 
+@pytest.mark.slow
 @each_of("json_keys")
 def test_its_json_keys_stay(sasoc, config, monkeypatch, name, released):
     monkeypatch.chdir(config.parent)

@@ -2,7 +2,11 @@ import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from sasoc_flows.store.queries import ask
+
+pytestmark = pytest.mark.slow
 
 REPOSITORY = Path(__file__).parents[2]
 TUTORIAL = (REPOSITORY / "docs/tutorial.md").read_text(encoding="utf-8")

@@ -45,6 +45,7 @@ def week_of(simulator, staffing, blocks=16):
     return score, intervals_of(simulator, score, 0, blocks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("patience", [np.inf, 3])
 def test_a_stationary_desk_is_erlangs_in_every_interval(patience):
     system = desk(CALLS, behaviour=Behaviour(patience=Delay(patience) if patience < np.inf else None))

@@ -61,6 +61,7 @@ def test_check_finds_the_desk_that_made_the_log(config):
     assert "no requests" in systems.loc["new", "skipped"]
 
 
+@pytest.mark.slow
 def test_a_plan_is_what_a_run_publishes(config, plans, sasoc, tmp_path):
     assert {path.name for path in config.parent.iterdir()} == {"log.csv", "sasoc.toml"}
     sasoc("run", config, "--output", tmp_path)
@@ -105,6 +106,7 @@ def test_a_wrong_argument_raises_the_packages_own_error(config, arguments, named
         api.plan(config, **arguments)
 
 
+@pytest.mark.slow
 def test_the_callers_process_is_left_as_it_was(config):
     ended = subprocess.run([sys.executable, "-c", _WATCHED_CALLS, config], capture_output=True, text=True)
     assert (ended.returncode, ended.stdout, ended.stderr) == (0, "", "")

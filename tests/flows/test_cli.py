@@ -50,6 +50,7 @@ def test_a_wrong_command_is_one_line_and_status_2(sasoc, arguments, named):
     assert stderr.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_a_reader_that_leaves_early_causes_no_complaint(tmp_path):
     command = [*SASOC, "check", write_desk(tmp_path), "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
@@ -58,6 +59,7 @@ def test_a_reader_that_leaves_early_causes_no_complaint(tmp_path):
     assert process.returncode == 141
 
 
+@pytest.mark.slow
 def test_a_name_that_the_terminal_cannot_show_is_spelled_out(tmp_path):
     command = [*SASOC, "check", write_desk(tmp_path, ["Müller"])]
     shown = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True)

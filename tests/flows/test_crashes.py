@@ -17,6 +17,8 @@ from processes import PATIENCE_SECONDS, SASOC, Api, eventually, started
 from sasoc_flows.store.database import publish
 from tiny_desk import query, write_desk
 
+pytestmark = pytest.mark.slow
+
 SUPPORT = Path(__file__).parents[1] / "support"
 
 

@@ -18,6 +18,7 @@ DEPLOYMENTS = Path(__file__).parents[2] / "deployments"
 PREFECT = [sys.executable, "-m", "prefect", "--no-prompt"]
 
 
+@pytest.mark.slow
 def test_a_process_worker_completes_a_deployed_run(tmp_path, prefect_server):
     config, api = write_desk(tmp_path / "desk", ["north"]), Api(prefect_server.api_url)
     shutil.copy(DEPLOYMENTS / "prefect.yaml", tmp_path)  # away from the source: only the package can serve
@@ -43,6 +44,8 @@ def test_a_process_worker_completes_a_deployed_run(tmp_path, prefect_server):
     assert query(tmp_path / "desk" / "out", "SELECT system, status FROM latest_systems") == [("north", "ok")]
 
 
+@pytest.mark.usefixtures("shared_answers")
+@pytest.mark.slow
 def test_the_automation_reports_a_failed_run_and_a_stale_log(sasoc, tmp_path, prefect_server):
     messages = []
 

@@ -68,6 +68,7 @@ def test_a_run_publishes_reports_and_shows_its_work(sasoc, tmp_path, out, api):
     assert json.loads(keyed["south-slas"])[0]["Status"] == "met"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_weeks_build_on_each_other(sasoc, tmp_path, out, monkeypatch):
     config = write_desk(tmp_path, ["north"])
@@ -103,6 +104,7 @@ def test_weeks_build_on_each_other(sasoc, tmp_path, out, monkeypatch):
     assert starts[-1] is None
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_a_what_if_is_a_trial_and_leaves_the_recommendation_alone(sasoc, tmp_path, out):
     config = write_desk(tmp_path, ["north"])
@@ -126,6 +128,7 @@ def test_a_what_if_is_a_trial_and_leaves_the_recommendation_alone(sasoc, tmp_pat
     assert trial[:4] == (True, "sasoc-g", "prio-pull", real[3])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_a_failed_system_keeps_its_last_plan_and_the_others_land(sasoc, tmp_path, out, monkeypatch, api):
     config = write_desk(tmp_path)
@@ -148,6 +151,7 @@ def test_a_failed_system_keeps_its_last_plan_and_the_others_land(sasoc, tmp_path
     assert api.runs_of(config)[0]["state_type"] == "FAILED"  # which is what an alert waits for
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_systems_that_cannot_be_fitted_do_not_stop_the_others(sasoc, tmp_path, out):
     config = write_desk(tmp_path, without_effort=["south"], bottom="[systems.new]")
@@ -178,6 +182,7 @@ def test_bad_input_is_one_message_and_writes_nothing(sasoc, tmp_path, out, monke
     assert not out.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 @pytest.mark.parametrize(
     ("trouble", "attempts", "state"),
@@ -225,6 +230,7 @@ def test_a_run_that_plans_nothing_fails_in_prefect_and_keeps_its_exit_status(sas
     assert api.runs_of(config)[0]["state_name"] == "Failed"  # which is what an alert waits for
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_a_log_that_has_shrunk_or_is_still_growing_replaces_no_plan(sasoc, tmp_path, out, monkeypatch):
     config, log = write_desk(tmp_path, ["north"]), tmp_path / "log.csv"
@@ -254,6 +260,7 @@ def test_a_log_that_has_shrunk_or_is_still_growing_replaces_no_plan(sasoc, tmp_p
     assert "has lost" not in sasoc("check", config).stdout
 
 
+@pytest.mark.slow
 def test_what_a_cluster_would_be_sent_holds_no_request_and_no_person(sasoc, tmp_path, out, monkeypatch):
     config = write_desk(tmp_path, ["north"], bottom='[logs.columns]\nresolved_at = "done"\nagent = "by"')
     log = pd.read_csv(tmp_path / "log.csv", parse_dates=["opened_at"])
@@ -278,6 +285,7 @@ def test_what_a_cluster_would_be_sent_holds_no_request_and_no_person(sasoc, tmp_
     assert max(lengths) <= WEEK_HOURS < len(log)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_names_stay_text_in_the_terminal_and_the_file_system(sasoc, tmp_path, out):
     name = " ".join(["../up", *HOSTILE, "{x} 100%"])

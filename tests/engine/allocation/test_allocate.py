@@ -37,6 +37,7 @@ def shortfall_and_share(simulator, staffing):
     return np.linalg.norm([max(one.sla.target - one.attainment, 0) for one in result.slas]), result.attainment
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_answer_is_that_of_exhaustive_search(seed):
     rng = np.random.default_rng(seed)
@@ -66,6 +67,7 @@ def test_the_answer_is_that_of_exhaustive_search(seed):
     assert shortfall > 0 or share >= best[1] - 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pools", [[Pool(workers=n) for n in (5, 7, 8, 11)], [Pool(budget=n) for n in (5.5, 8, 9.3, 14)]]
 )
@@ -85,6 +87,7 @@ def test_a_small_customer_is_not_given_up_for_the_average():
     assert share.score.staffing[1, 0] >= 1
 
 
+@pytest.mark.slow
 def test_two_teams_are_evened_out_and_the_stated_gain_is_true():
     over, under = team("over", today=[[7], [7]]), team("under", today=[[3], [3]])
     result = allocate([over, under], Pool(), SETTINGS)
@@ -100,6 +103,7 @@ def test_two_teams_are_evened_out_and_the_stated_gain_is_true():
     assert "moves_assume_skills" in [finding.kind for finding in result.findings]
 
 
+@pytest.mark.slow
 def test_a_team_gives_up_no_more_than_its_evidence_allows():
     result = allocate(
         [team("over", today=[[7], [7]], least_hours=500), team("under", today=[[3], [3]])], Pool(), SETTINGS
@@ -139,6 +143,7 @@ def test_the_curve_runs_from_under_today_to_over_the_need():
     assert workers[-1] >= need + 2
 
 
+@pytest.mark.slow
 def test_merged_teams_serve_as_one_desk_with_both_demands_would():
     together = merged([team("a"), team("b")], None)
     staffing = np.array([[8], [8]])

@@ -26,6 +26,7 @@ def test_rates_mix_and_effort_are_recovered(truth, fit):
     assert demand.effort.sigma == pytest.approx(known.effort.sigma, rel=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("day_cv", [0.0, 0.15, 0.3, 0.6])
 @pytest.mark.parametrize("hour_cv", [0.0, 0.5])
 def test_busyness_is_recovered_and_a_trend_is_not_mistaken_for_it(truth, fit, day_cv, hour_cv):

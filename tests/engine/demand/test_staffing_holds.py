@@ -15,6 +15,8 @@ from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.system import ServiceSystem, Shift, Sla, Window
 
+pytestmark = pytest.mark.slow
+
 SEED = 0
 WEEK = np.repeat(np.arange(27), 168).reshape(27, 168)
 SYSTEM = ServiceSystem(

@@ -97,6 +97,7 @@ def test_a_higher_skill_stands_in_for_a_lower_one_and_never_the_reverse():
     assert starts(plan_hires(SYSTEM, Workforce((9, 0), 0, 0, 0), people)) == {(0, 1): 2}
 
 
+@pytest.mark.slow
 def test_following_the_plan_leaves_a_growing_desk_short_no_more_often_than_stated():
     curve = curve_of(2, 100, planned=20)
     workforce = Workforce((24, 0), attrition=0.2, lead_weeks=4, ramp_weeks=0)
@@ -132,6 +133,7 @@ def test_it_says_when_it_is_too_late_and_when_the_history_is_short():
     assert "too short to show a yearly season" in short
 
 
+@pytest.mark.slow
 def test_between_its_searches_the_curve_is_within_one_person_of_a_search():
     rates = np.zeros((1, 1, 7, 24))
     rates[..., :5, 8:15] = 200 / 35

@@ -90,6 +90,7 @@ def random_desk(rng):
     return system, demand(system, rates, sigma=rng.uniform(0.2, 1), day_cv=rng.uniform(0, 0.2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_no_staffing_under_the_floor_is_feasible(seed):
     system, model = random_desk(np.random.default_rng(seed))

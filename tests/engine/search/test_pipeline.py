@@ -28,6 +28,7 @@ def planned(system, rate=2.0, settings=QUICK, **keywords):
     return recommend(system, demand(system, rate), settings, **keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["two skills", "overlapping shifts"])
 def test_it_finds_what_exhaustive_search_finds(name):
     system, model = small_systems()[name]
@@ -48,12 +49,14 @@ def test_one_thread_and_two_give_the_same_answer_by_the_same_path():
     assert np.array_equal(one.score.staffing, two.score.staffing)
 
 
+@pytest.mark.slow
 def test_where_only_occupancy_binds_the_answer_is_the_load_over_the_cap():
     assert planned(desk(Sla("P1", 0.8, 48 * 60)), rate=60).score.staffing.tolist() == [
         [36]
     ]  # 30 / 0.85 = 35.3
 
 
+@pytest.mark.slow
 def test_the_luck_of_a_few_requests_that_wait_outside_never_makes_an_idle_desk_fail():
     waiting = Behaviour(outside_wait=(Delay(1e6, share=0.088),))  # so at best 91.2% are on time
     system = desk(Sla("P1", 0.9, 480), behaviour=waiting)
@@ -118,6 +121,7 @@ def test_no_demand_needs_nobody():
     assert (found.status, found.score.cost, found.score.slas[0].status) == ("ok", 0, "no_demand")
 
 
+@pytest.mark.slow
 def test_monthly_confidence_buys_the_months_that_an_average_misses():
     system = desk(Sla("P1", 0.9, 60), max_occupancy=1)
     model = demand(system, rate=16, minutes=25, day_cv=0.2, week_cv=0.1)
@@ -137,6 +141,7 @@ def test_the_utilization_objective_gives_a_verified_staffing_that_is_busy():
 class TestLastWeek:
     SYSTEM = desk(Sla("P1", 0.8, 48 * 60))  # 36 workers at 60 requests an hour, as above
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         ("previous", "workers", "kept", "note"),
         [(37, 37, True, "is kept"), (39, 36, False, "saves 7.7%"), (34, 36, True, "no longer holds")],
@@ -156,16 +161,19 @@ class TestLastWeek:
         found = planned(limited, 2, previous=np.array([[3]]))
         assert messages(found.notes)[0].startswith("Last week's staffing is outside the limits.")
 
+    @pytest.mark.slow
     def test_a_start_is_not_kept(self):
         found = planned(self.SYSTEM, 60, replace(QUICK, iterations=10), start=np.array([[37]]))
         assert (found.score.staffing.item(), found.kept_previous, found.notes) == (36, False, ())
 
+    @pytest.mark.slow
     def test_one_far_too_small_is_no_obstacle(self):
         found = planned(TWO_BY_TWO, 10, replace(QUICK, iterations=10), previous=np.zeros((2, 2), np.int64))
         assert found.status == "ok"
         assert found.score.staffing.sum() <= 14  # 5 Erlangs on each of two shifts
 
 
+@pytest.mark.slow
 def test_a_staffing_that_fails_verification_is_repaired_and_verified_again():
     model = demand(TWO_BY_TWO, 6)
     problem = ceiling.build_problem(Simulator(TWO_BY_TWO, model), QUICK)
@@ -265,6 +273,7 @@ def test_blas_gets_its_threads_back_when_the_last_search_ends():
         assert threads() == {2}
 
 
+@pytest.mark.slow
 def test_sasoc_alone_comes_down_from_twice_the_staff():
     problem = ceiling.build_problem(Simulator(TWO_BY_TWO, demand(TWO_BY_TWO, 10)), SearchSettings())
     best = planned(TWO_BY_TWO, 10).score
@@ -288,6 +297,7 @@ def test_progress_rises_and_raising_in_it_cancels():
     assert shares == sorted(shares)
 
 
+@pytest.mark.slow
 def test_among_many_shifts_it_beats_the_plan_for_a_few_of_them():
     def offered(every_hours):
         shifts = [Shift(f"at {hour}", daily(hour, 8)) for hour in range(0, 24, every_hours)]

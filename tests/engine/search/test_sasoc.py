@@ -69,6 +69,7 @@ def test_it_ends_within_one_of_the_constrained_optimum_and_asks_only_within_boun
     assert ((asked >= BOUNDS[0]) & (asked <= BOUNDS[1])).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [bowl, coverage])
 def test_sasoc_w_finds_the_optimum_itself(function):
     found = [np.rint(optimise(VARIANTS["w"], function, seed)[0]).tolist() for seed in range(5)]

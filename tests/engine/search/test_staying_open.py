@@ -48,6 +48,7 @@ def test_the_limits_agree_with_a_count_of_each_minute(seed):
         assert limits.admits(staffing) == (not limits.breaches(staffing)) == keeps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hours", [(), daily(8, 11), daily(8, 14), daily(20, 1, [5])])
 def test_the_plan_is_the_cheapest_that_staffs_the_open_hours(hours):
     def holds(staffing):

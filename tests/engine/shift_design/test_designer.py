@@ -57,6 +57,7 @@ def test_one_shift_takes_the_place_of_two_that_straddle_the_work():
     assert not {"design_at_max_shifts", "design_short_weeks", "breaks_as_today"} & kinds(found)
 
 
+@pytest.mark.slow
 def test_no_pair_of_allowed_shifts_holds_for_less():
     system = desk(SLA, shifts=[EARLY, LATE])
     rates = 2.0 * weekly_mask(daily(8, 12, WEEKDAYS)) + 4.0 * weekly_mask(daily(8, 4, WEEKDAYS))
@@ -96,6 +97,7 @@ def test_min_on_duty_holds_in_all_of_todays_hours():
     assert on_duty[system.duty().any(axis=0)].min() >= 2
 
 
+@pytest.mark.slow
 def test_a_design_staffs_the_open_hours_though_no_request_comes_in_some():
     system = desk(SLA, shifts=[EARLY, LATE], open=daily(7, 13, WEEKDAYS))
     found = design(system, daily(10, 8, WEEKDAYS), length_minutes=(300, 480), max_shifts=3)
@@ -116,6 +118,7 @@ def test_rules_that_shut_open_hours_are_refused_unless_those_were_assumed():
     assert "max_workers" not in said
 
 
+@pytest.mark.slow
 def test_rules_that_cannot_cover_an_slas_hours_are_named_and_claim_no_saving():
     found = design(desk(SLA, shifts=[EARLY, LATE]), daily(6, 16, WEEKDAYS), open=EARLY.windows)
     assert found.designed.status == "unmet"
@@ -126,6 +129,7 @@ def test_rules_that_cannot_cover_an_slas_hours_are_named_and_claim_no_saving():
     assert (found.advised, found.rejected) == (found.current, found.designed)
 
 
+@pytest.mark.slow
 def test_too_few_shifts_are_named():
     found = design(desk(SLA, shifts=[EARLY, LATE]), daily(6, 16, WEEKDAYS), max_shifts=1)
     assert found.saving is None
@@ -138,6 +142,7 @@ def test_no_saving_is_claimed_by_leaving_out_hours_that_min_on_duty_covers_today
     assert "is staffed at all hours" in messages(found.notes)[0]
 
 
+@pytest.mark.slow
 def test_max_shifts_is_not_to_be_raised_past_its_own_limit(monkeypatch):
     monkeypatch.setattr(designer, "MOST_SHIFTS", 1)
     found = design(desk(SLA, shifts=[EARLY, LATE]), daily(6, 16, WEEKDAYS), max_shifts=1)
@@ -145,6 +150,7 @@ def test_max_shifts_is_not_to_be_raised_past_its_own_limit(monkeypatch):
     assert "Raise `max_shifts`" not in " ".join(messages(found.notes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("least", "week", "is_told"), [(None, 6, True), (0, 6, False), (20, 30, False)])
 def test_a_week_of_one_short_shift_is_told_until_a_least_week_is_set(least, week, is_told):
     rules = {"length_minutes": (360,), "days_in_a_row": (1, 5), "max_shifts": 1, "min_weekly_hours": least}
@@ -155,6 +161,7 @@ def test_a_week_of_one_short_shift_is_told_until_a_least_week_is_set(least, week
     assert ("Set `shift_rules.min_weekly_hours`" in said) == is_told
 
 
+@pytest.mark.slow
 def test_no_saving_comes_from_leaving_out_todays_breaks():
     today = replace(EARLY, breaks=(Break(90, 120, 270),))
     system = desk(SLA, shifts=[today])

@@ -72,6 +72,7 @@ def cases(draw):
     return system, rng.integers(4, size=system.shape), traces, draw(st.sampled_from([2, 1000]))
 
 
+@pytest.mark.slow
 @settings(max_examples=500, deadline=None, derandomize=True)
 @given(cases())
 def test_both_give_every_request_the_same_times_and_no_work_is_lost(case):

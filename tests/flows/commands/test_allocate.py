@@ -12,6 +12,7 @@ pytestmark = pytest.mark.usefixtures("shared_answers")
 OVERSTAFFED = "current = { early = { senior = 7 }, late = { senior = 5 } }"
 
 
+@pytest.mark.slow
 def test_people_move_to_the_team_that_lacks_them(sasoc, tmp_path):
     config = write_desk(tmp_path, bottom=OVERSTAFFED)
     result = json.loads(sasoc("allocate", config, "--json").stdout)
@@ -29,6 +30,7 @@ def test_people_move_to_the_team_that_lacks_them(sasoc, tmp_path):
     assert "assumes that people can do the other team's work" in printed
 
 
+@pytest.mark.slow
 def test_merged_teams_stand_beside_the_same_teams_apart(tmp_path):
     result = api.allocate(write_desk(tmp_path), workers=9, merge=True)
     assert result.systems["system"].tolist() == ["north + south"]
@@ -58,6 +60,7 @@ def test_unknown_people_are_asked_for(sasoc, tmp_path):
     assert "'south': today's people are unknown" in error.replace('"', "'")
 
 
+@pytest.mark.slow
 def test_a_limit_is_not_the_need_and_monday_has_a_roster(sasoc, tmp_path):
     config = write_desk(tmp_path, bottom="max_workers = 4\ncurrent = { early = { senior = 3 } }")
     printed = sasoc("run", config).stdout

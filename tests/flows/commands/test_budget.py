@@ -23,6 +23,7 @@ overtime_cost = 2
 """
 
 
+@pytest.mark.slow
 def test_the_outlook_budgets_every_system_and_their_total(sasoc, tmp_path):
     config = write_desk(tmp_path, ["south", "north"], bottom=NORTH)
     found = json.loads(sasoc("outlook", config, "--weeks", 6, "--json").stdout)
@@ -54,6 +55,7 @@ def test_a_week_of_the_need_is_the_plan_with_its_absence(tmp_path):
     assert (week.days, week.fte, week.payroll) == pytest.approx((7, plan.fte, plan.cost / 0.8))
 
 
+@pytest.mark.slow
 def test_the_weekly_report_adds_up_the_budgets_and_names_what_it_leaves_out(sasoc, tmp_path):
     top = f'as_of = {AS_OF}\ncurrency = "EUR"'
     sasoc("run", write_desk(tmp_path, ["west", "south", "north"], top=top, bottom=NORTH + SOUTH))

@@ -55,6 +55,7 @@ def test_as_of_cuts_the_history(sasoc, config):
     assert found["rows"]["outside_history"] == sum(f"{t.opened}" >= "2026-03-30" for t in TICKETS)
 
 
+@pytest.mark.slow
 def test_a_wrong_log_gives_one_message_and_leaves_earlier_results_alone(sasoc, config, monkeypatch):
     assert sasoc("run", config).status == 0
     results = files_in(config.parent / "out")

@@ -1,8 +1,12 @@
 import shlex
 from pathlib import Path
 
+import pytest
+
 from sasoc_flows.demo import generator
 from tiny_desk import query, staffing, write_desk
+
+pytestmark = pytest.mark.slow
 
 COMMANDS_PAGE = Path(__file__).parents[3] / "docs" / "commands.md"
 

@@ -34,6 +34,7 @@ def configured(folder, bottom=RULES):
     return write_desk(folder, ["north"], bottom=bottom)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("breaks", ["", ', breaks = [{ length = "40m", earliest = "2h", latest = "4h" }]'])
 def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path, breaks):
     config = configured(tmp_path)
@@ -64,6 +65,7 @@ def test_the_default_day_is_shortened_to_the_contract(tmp_path):
     assert found.staffing.workers.sum() > 0
 
 
+@pytest.mark.slow
 def test_a_rejected_design_is_not_offered_and_the_trust_is_the_weekly_runs(sasoc, prefect_server, tmp_path):
     config = write_full_desk(tmp_path)
     rules = '[systems.south.shift_rules]\nopen = { days = "Mon-Fri", start = "08:00", end = "16:00" }'
@@ -91,6 +93,7 @@ def test_a_rejected_design_is_not_offered_and_the_trust_is_the_weekly_runs(sasoc
         assert "shifts = [" not in text
 
 
+@pytest.mark.slow
 def test_the_flow_shows_the_design(prefect_server, tmp_path):
     with prefect_server.connected():
         state = design_flow(str(configured(tmp_path)), "north", return_state=True)

@@ -11,6 +11,7 @@ from ticket_exports import tickets
 pytestmark = pytest.mark.usefixtures("shared_answers")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vendor", ["servicenow", "jira", "zendesk", "freshdesk"])
 def test_from_an_export_to_a_recommendation_in_two_commands(sasoc, tmp_path, monkeypatch, vendor):
     monkeypatch.chdir(tmp_path)
@@ -27,6 +28,7 @@ def test_from_an_export_to_a_recommendation_in_two_commands(sasoc, tmp_path, mon
     assert not [path for path in (tmp_path / "out").rglob("*.*") if b"Secret" in path.read_bytes()]
 
 
+@pytest.mark.slow
 def test_a_name_with_accents_is_found_under_an_ascii_locale(tmp_path):
     (tmp_path / "März.csv").write_bytes(ticket_exports.jira(tickets(50)))
     locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}

@@ -103,6 +103,7 @@ def test_bad_input_is_refused_with_its_remedy(sasoc, tmp_path, keys, words, comp
     assert complaint in stderr
 
 
+@pytest.mark.slow
 def test_the_flow_stores_an_outlook_even_without_hiring(prefect_server, tmp_path):
     config = write_desk(tmp_path, ["north"])
     with prefect_server.connected():
@@ -125,6 +126,7 @@ def test_the_flow_stores_an_outlook_even_without_hiring(prefect_server, tmp_path
     assert shown[None] == 100  # its progress
 
 
+@pytest.mark.slow
 def test_the_weekly_run_refreshes_the_outlook_of_a_system_with_hiring(sasoc, tmp_path):
     config = write_desk(tmp_path, ["south", "north"], bottom=HIRING)
 
@@ -162,6 +164,7 @@ def test_recruiting_that_is_due_is_said_though_the_first_day_is_not_shown(sasoc,
     assert re.search(rf"Recruit \d+ by {AS_OF}, to start on {AS_OF + timedelta(weeks=2)}", stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -221,6 +224,7 @@ def test_a_shorter_outlook_leaves_a_year_in_the_database(sasoc, tmp_path):
     assert stored() == year
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("most", "first_short"), [(6, 8), (2, 0)])
 def test_a_limit_is_not_given_as_the_need(tmp_path, most, first_short):
     free = api.outlook(write_desk(tmp_path, ["north"], bottom=DOUBLED))["north"]

@@ -54,6 +54,7 @@ def test_it_knows_the_rest_of_the_week_and_its_cover_restores_the_target(three_o
     assert (intervals["start"][0], intervals["on_duty"][0]) == (WEDNESDAY, AGENTS - 3)
 
 
+@pytest.mark.slow
 def test_nothing_after_the_moment_reaches_it(config, three_off, tmp_path):
     calls = pd.read_csv(config.parent / "calls.csv", dtype=str)
     calls = calls[calls["opened_at"] < str(WEDNESDAY)].copy()
@@ -94,6 +95,8 @@ def test_a_wrong_question_is_refused(sasoc, config, arguments, start, said):
     assert said in error
 
 
+@pytest.mark.usefixtures("shared_answers")
+@pytest.mark.slow
 def test_the_published_plan_is_the_default_and_stays_as_it_is(sasoc, tmp_path):
     config = write_desk(tmp_path, ["north"], end=AS_OF + timedelta(days=3))
     moment = f"{AS_OF + timedelta(days=2)} 12:00"

@@ -151,6 +151,7 @@ def test_names_stay_text(tmp_path):
     assert "\x1b" not in drafted.config.text
 
 
+@pytest.mark.slow
 def test_the_real_servicenow_log(tmp_path):
     drafted = draft_config(
         [real_log("uci_servicenow") / "incident_event_log.csv.gz"], tmp_path / "sasoc.toml"
@@ -161,6 +162,7 @@ def test_the_real_servicenow_log(tmp_path):
     assert len(drafted.config.text.splitlines()) < 110
 
 
+@pytest.mark.slow
 def test_the_real_call_log_with_six_digit_dates_and_a_counter_for_each_line(tmp_path):
     drafted = draft_config([real_log("technion_bank") / "february_1999.txt.gz"], tmp_path / "sasoc.toml")
     requests = drafted.log.requests

@@ -224,6 +224,7 @@ def test_a_broken_row_is_rejected_with_its_own_line_and_spares_the_rest(tmp_path
     assert {"Two lines", "Big Co"} <= set(log.requests["customer"])
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=25)
 @given(st.lists(st.text('a,;"\n\t ', max_size=8), min_size=1, max_size=5), st.sampled_from(",;\t"))
 def test_whatever_a_csv_writer_puts_in_another_column_changes_nothing(tmp_path_factory, notes, separator):
@@ -319,6 +320,7 @@ SMALL = [
 ]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=250)
 @given(st.sampled_from(SMALL), st.floats(0, 1), st.binary(max_size=40), st.booleans())
 def test_any_bytes_give_a_result_or_a_clear_error(tmp_path_factory, data, share, noise, overwrite):

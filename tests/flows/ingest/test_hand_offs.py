@@ -125,6 +125,7 @@ def test_hand_offs_without_their_times_are_refused(tmp_path):
         read(tmp_path, journey((10, "unix", 5), (12, "db", 9)), "hand_offs = true", TEAMS)
 
 
+@pytest.mark.slow
 def test_a_real_first_line_has_every_ticket_that_reached_it_before_the_date():
     path = real_log("uci_servicenow") / "calibrated.toml"
     config = parse_config(path.read_text().replace("[logs]", "[logs]\nhand_offs = true"), path)

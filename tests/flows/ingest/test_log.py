@@ -266,6 +266,7 @@ def test_a_passing_fault_of_the_disk_is_left_to_be_retried(tmp_path, monkeypatch
         read(tmp_path, CLEAN)
 
 
+@pytest.mark.slow
 def test_the_real_servicenow_log_has_its_known_counts():
     config = load_config(real_log("uci_servicenow") / "sasoc.toml")
     log = read_requests(config, config.as_of)
@@ -281,6 +282,7 @@ def test_the_real_servicenow_log_has_its_known_counts():
     assert not log.intake.doubts
 
 
+@pytest.mark.slow
 def test_the_real_bank_log_has_its_known_counts_and_times():
     config = load_config(real_log("technion_bank") / "sasoc.toml")
     requests = read_requests(config, config.as_of).requests

@@ -186,6 +186,7 @@ def test_keys_that_contradict_each_other_are_refused(tmp_path, logs, message):
         parse_config(config_text(logs), tmp_path / "sasoc.toml")
 
 
+@pytest.mark.slow
 def test_the_banks_outcomes_are_those_that_are_published():
     config = load_config(real_log("technion_bank") / "calibrated.toml")
     requests = read_requests(config, datetime(1999, 5, 1).date()).requests

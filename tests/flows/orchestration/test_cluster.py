@@ -14,6 +14,8 @@ from processes import eventually, started
 from sasoc_flows.orchestration import cluster
 from tiny_desk import query, staffing, write_desk
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 DASK = [sys.executable, "-m", "dask"]

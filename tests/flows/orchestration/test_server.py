@@ -10,6 +10,7 @@ from sasoc_flows.orchestration.environment import prepare_environment
 from sasoc_flows.orchestration.server import server_for_one_run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("headers", "status"),
     [
@@ -29,6 +30,7 @@ def test_only_its_own_pages_reach_the_api(prefect_server, headers, status):
     assert answer.status_code == status
 
 
+@pytest.mark.slow
 def test_the_server_of_one_run_wants_its_login_and_then_ends():
     with server_for_one_run() as server, server.connected():
         url = f"{server.api_url}/flows/count"
@@ -38,6 +40,7 @@ def test_the_server_of_one_run_wants_its_login_and_then_ends():
     assert server.process.returncode == 0
 
 
+@pytest.mark.slow
 def test_a_ruined_history_is_one_message_that_names_its_folder(tmp_path, monkeypatch):
     (tmp_path / "prefect.db").write_text("not a database " * 99)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path))

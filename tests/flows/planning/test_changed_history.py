@@ -62,6 +62,7 @@ def between(requests, first, end):
     return requests[requests["opened_at"].between(str(first), str(end))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "ascending"), [("customer", True), ("opened_at", True), ("opened_at", False)]
 )
@@ -82,6 +83,7 @@ def test_no_cut_lowers_the_demand_by_a_tenth_unnoticed(requests, vet, column, as
     assert refused >= 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("export", ["growing", "60 days", "this month and the last"])
 def test_twelve_ordinary_weeks_raise_no_alarm(requests, vet, export):
     seen = None
@@ -98,6 +100,7 @@ def test_twelve_ordinary_weeks_raise_no_alarm(requests, vet, export):
         assert not concerns, as_of
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_requests_and_effort_that_come_late_raise_no_alarm(requests, vet, seed):
     random = np.random.default_rng(seed)

@@ -55,6 +55,7 @@ def really_on_time(truth, people):
     return (log.resolved <= due).mean()
 
 
+@pytest.mark.slow
 def test_a_roomy_desk_takes_one_step_and_is_told_what_to_watch(tmp_path, sasoc):
     stdout = sasoc("run", written(tmp_path, log_of(ROOMY))).stdout
     [(workers, model_workers, basis, trust, needs_attention)] = query(
@@ -65,6 +66,7 @@ def test_a_roomy_desk_takes_one_step_and_is_told_what_to_watch(tmp_path, sasoc):
     assert plan_of(tmp_path / "free", log_of(ROOMY), "max_cut = false").workers == model_workers < 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("people", [6, 7, 10])
 @pytest.mark.parametrize("seed", range(3))
 def test_no_assumed_effort_gives_a_plan_that_fails_badly_in_silence(tmp_path, people, seed):
@@ -86,6 +88,7 @@ def test_an_effort_of_one_minute_does_not_match_and_cuts_nobody(tmp_path):
     assert "refuted_effort" in attention(plan)
 
 
+@pytest.mark.slow
 def test_a_desk_that_long_met_its_targets_is_not_told_to_hire_for_a_wrong_assumption(tmp_path):
     settings = 'assumed_effort = [{ mean = "80m" }]\ncurrent = { day = { agent = 10 } }'
     plan = plan_of(tmp_path, log_of(ROOMY), settings, columns=("resolved_at",))
@@ -93,18 +96,21 @@ def test_a_desk_that_long_met_its_targets_is_not_told_to_hire_for_a_wrong_assump
     assert plan.workers == 10 or plan.needs_attention
 
 
+@pytest.mark.slow
 def test_twelve_ordinary_weeks_raise_no_alarm(tmp_path):
     log = log_of(replace(ROOMY, people=8), 20)
     for weeks in range(8, 20):
         assert plan_of(tmp_path, log, weeks=weeks).attention == (), weeks
 
 
+@pytest.mark.slow
 def test_a_phone_desk_does_not_crawl(tmp_path):
     phones = TrueDesk(16, 5000, effort=3, overhead=0.75, patience=3)
     plan = plan_of(tmp_path, log_of(phones, 4), columns=CALL_COLUMNS, weeks=4, sla=CALL_SLA)
     assert plan.workers == plan.model_workers <= 12
 
 
+@pytest.mark.slow
 def test_outcomes_in_another_time_zone_need_attention(tmp_path):
     plan = plan_of(tmp_path, log_of(ROOMY).assign(resolved=lambda log: log.resolved - 60))
     assert "discarded_outcomes" in attention(plan)
@@ -121,6 +127,7 @@ def test_a_shared_login_gives_neither_effort_nor_people(tmp_path, sharing):
     assert desk.fit.demand.mean_effort_minutes == pytest.approx(40, rel=0.1)
 
 
+@pytest.mark.slow
 def test_an_overstated_current_is_named(tmp_path):
     columns = "started_at", "resolved_at", "effort_minutes"
     plan = plan_of(tmp_path, log_of(replace(ROOMY, people=7)), "current = { day = { agent = 14 } }", columns)
@@ -153,6 +160,7 @@ def test_without_complexities_todays_people_are_mixed_as_the_work_is(tmp_path, m
     assert desk.current.tolist() == [current]
 
 
+@pytest.mark.slow
 def test_without_agents_a_step_is_measured_from_the_staffing_that_each_run_was_told(tmp_path, sasoc):
     log = log_of(TrueDesk(30, 500, effort=40))
 

@@ -175,6 +175,7 @@ def test_an_unsound_fit_is_stopped(read, monkeypatch):
         fit_system(*arguments)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(bool(NO_BANK), reason=str(NO_BANK))
 def test_the_banks_calls_keep_their_count_and_their_mean_effort():
     config = public_logs.load("technion_bank")

@@ -61,6 +61,7 @@ def really_on_time(truth, people):
     return (resolved - opened <= 240).mean()
 
 
+@pytest.mark.slow
 def test_an_understaffed_desk_with_owners_is_planned_its_need_and_told_what_pooling_frees(tmp_path):
     desk, log = modelled(tmp_path, OWNED)
     assert desk.system.behaviour.owned

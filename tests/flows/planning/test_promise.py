@@ -97,6 +97,7 @@ def test_nothing_from_a_week_reaches_its_own_promise(tmp_path):
         assert getattr(awful, figure) == getattr(usual, figure)
 
 
+@pytest.mark.slow
 def test_the_scorecard_names_a_planted_cause_nine_times_in_ten(desk, tmp_path):
     demand = desk.fit.demand
     promise = SimulatedWeeks(desk.system, demand, Uncertainty(), 0).promise(np.array([[5]]))
@@ -136,6 +137,7 @@ def test_only_a_week_clearly_under_its_target_and_its_range_needs_attention(repl
     assert verdict(replace(card, target=0.4)).severity == "note"
 
 
+@pytest.mark.slow
 def test_a_missed_week_leads_the_next_run_and_stays_on_record(sasoc, tmp_path):
     log = then_a_week_of(replace(CENTRE, weekly_requests=2600))
     for weeks in WEEKS, WEEKS + 1:

@@ -61,6 +61,7 @@ def predicted(desk, people):
     return score(desk.system, desk.fit.demand, np.array([[people]]), replications=28).attainment
 
 
+@pytest.mark.slow
 def test_patience_overhead_and_other_staffings_of_a_phone_desk_are_recovered(tmp_path):
     desk, log = modelled(phones(tmp_path))
 
@@ -95,6 +96,7 @@ def test_validate_gives_each_weeks_real_share_and_baseline(sasoc, tmp_path):
     assert "Person" not in output + sasoc("validate", tmp_path / "sasoc.toml").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("write", "log", "week"), [(phones, (PHONES, 6), 4), (tickets, (WAITING, 11), 8)])
 def test_a_weeks_calibration_knows_nothing_of_that_week_or_later(tmp_path, write, log, week):
     def calibrated(log, at):
@@ -158,6 +160,7 @@ def test_a_wrong_stated_value_is_the_first_suspect(tmp_path):
     assert "other duties" not in " ".join(messages(validation.findings))
 
 
+@pytest.mark.slow
 def test_a_plan_that_leaves_the_phones_alone_for_a_day_says_so(tmp_path):
     path = phones(tmp_path, settings=QUICK_SEARCH)
     path.write_text(path.read_text().replace("Mon-Fri", "Mon-Thu").replace("target = 0.8", "target = 0.6"))
@@ -192,6 +195,7 @@ def test_keys_that_can_have_no_effect_are_warned_of(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_a_desk_that_waits_on_its_customers_is_not_told_to_hire(tmp_path):
     plan = api.plan(tickets(tmp_path, settings=QUICK_SEARCH))["desk"]
 
@@ -200,6 +204,7 @@ def test_a_desk_that_waits_on_its_customers_is_not_told_to_hire(tmp_path):
     assert plan.trust == "matches"
 
 
+@pytest.mark.slow
 def test_an_understaffed_desk_is_told_to_hire_and_its_delay_is_not_explained_away(tmp_path):
     path = tickets(tmp_path, log_of(TrueDesk(5, 306, effort=40), 10), QUICK_SEARCH)
 
@@ -259,6 +264,7 @@ def test_the_log_can_refute_an_assumed_effort(tmp_path, assumed, refuted):
     assert any(one.kind == "refuted_effort" and one.is_warning for one in fit.diagnostics) == refuted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pauses", [False, True])
 def test_pause_on_hold_stops_the_clock_for_recorded_holds(tmp_path, pauses):
     log = log_of(replace(WAITING, waiting_share=0), 10).copy()
@@ -277,6 +283,7 @@ def test_pause_on_hold_stops_the_clock_for_recorded_holds(tmp_path, pauses):
     assert check.time_spent.hold_hours > 4 * check.time_spent.unexplained_hours
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("source", "weeks"), [("technion_bank", 12), ("uci_servicenow", 4)])
 def test_real_desks_are_reproduced(source, weeks):
     if reason := public_logs.missing(source):

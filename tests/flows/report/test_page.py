@@ -9,6 +9,8 @@ from report_page import chromium, opened, unfold
 from sasoc_engine.results import SlaScore
 from sasoc_flows.report.page import page as draw
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -15,6 +15,8 @@ from report_page import DESKTOP, PHONE, chromium, opened, unfold
 from sasoc_flows.demo.generator import write_demo
 from sasoc_flows.store.queries import ask
 
+pytestmark = pytest.mark.slow
+
 NO_UCI = public_logs.missing("uci_servicenow")
 QUICK_SEARCH = "\n[search]\niterations = 20\n"
 CHARTS_OF_A_SYSTEM = 7

@@ -51,6 +51,7 @@ def submit(page):
     return submitted.value.status != BUSY and submitted.value.json()
 
 
+@pytest.mark.slow
 def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_server, page):
     desk = {"folder": tmp_path, "systems": [IMAGE, "south"], "top": FAR_OFF, "customer": IMAGE}
     config, site = write_desk(**desk), prefect_server.api_url.removesuffix("/api")
@@ -141,6 +142,7 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
     assert f"Completed. Staffing for the week of {AS_OF}: 1 ok." in serving.said
 
 
+@pytest.mark.slow
 def test_the_schedule_fires_and_a_restart_catches_up(sasoc, tmp_path, monkeypatch):
     zone, today = "Pacific/Auckland", date.today()
     desk = {"folder": tmp_path, "systems": ["north"], "end": today}
@@ -205,6 +207,7 @@ def test_another_address_needs_a_login(sasoc, tmp_path, monkeypatch):
     assert "PREFECT_SERVER_API_AUTH_STRING" in stderr
 
 
+@pytest.mark.slow
 def test_a_schedule_that_prefect_cannot_follow_is_refused(sasoc, tmp_path, monkeypatch, prefect_server):
     monkeypatch.setenv("PREFECT_API_URL", prefect_server.api_url)
     status, _, stderr = sasoc("serve", write_desk(tmp_path, top='schedule = "0 6 LW * *"'))

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 import duckdb
+import pytest
 
 from pulling import NOW, assert_equal, configure, history
 from sasoc_flows.configuration import load_config
@@ -124,6 +125,7 @@ def test_pull_goes_on_after_a_source_that_fails(sasoc, tmp_path, monkeypatch):
         assert "the environment variable DESK_SECRET is not set" in unset.stderr
 
 
+@pytest.mark.slow
 def test_a_failed_source_fails_its_systems_and_no_record_holds_a_secret_or_a_name(
     sasoc, tmp_path, prefect_server
 ):
@@ -160,6 +162,7 @@ def test_a_failed_source_fails_its_systems_and_no_record_holds_a_secret_or_a_nam
     assert_private([tmp_path], *texts, also=tokens)
 
 
+@pytest.mark.slow
 def test_the_secret_can_be_a_prefect_block(sasoc, tmp_path, prefect_server, monkeypatch):
     from prefect.blocks.system import Secret
 

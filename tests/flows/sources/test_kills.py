@@ -12,6 +12,8 @@ from pulling import NOW, assert_equal, configure
 from sasoc_flows.sources import pull_source
 from vendor_servers import DAY, SECRET, make_tickets
 
+pytestmark = pytest.mark.slow
+
 # Loads the libraries once, and forks a pull for each line that it is given. That pull kills itself at the
 # nth point: before a request, inside a transaction, and on either side of the file's replacement.
 PULLER = """

@@ -46,6 +46,7 @@ def test_many_recent_tickets_that_go_missing_are_kept_and_need_attention(server,
     assert "Many are recent" in doubts(tmp_path, server)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vendor", [ServiceNow, JiraCloud, JiraDataCenter])
 def test_archiving_loses_nothing_that_was_pulled_and_a_first_pull_tells_of_it(tmp_path, vendor):
     line = NOW - 70 * DAY

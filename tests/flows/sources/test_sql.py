@@ -66,6 +66,7 @@ def published(folder):
         ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("shared_answers")
 def test_two_weekly_runs_on_postgresql_plan_as_the_same_rows_in_files_do(database, sasoc, tmp_path):
     connection, url = database

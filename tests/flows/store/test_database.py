@@ -79,6 +79,7 @@ def test_a_writer_blocks_nothing_and_its_journal_is_set_aside(out):
     assert (out / "staffing.duckdb.wal.set-aside").exists()
 
 
+@pytest.mark.slow
 def test_runs_that_publish_together_all_land(tmp_path):
     with ThreadPoolExecutor() as pool:
         list(pool.map(lambda name: publish(tmp_path, made_up_run(name)), "abc"))

@@ -40,6 +40,8 @@ def test_a_desk_of_a_later_version_is_refused():
         from_json(json.dumps(later))
 
 
+@pytest.mark.usefixtures("shared_answers")
+@pytest.mark.slow
 def test_a_stored_desk_scores_as_the_fitted_one_does_and_as_evaluate_does(tmp_path, sasoc):
     config = write_desk(tmp_path, systems=["north"])
     assert sasoc("run", config).status == 0

@@ -14,6 +14,8 @@ from report_page import DESKTOP, PHONE, chromium
 from sasoc_flows.store.database import publish
 from tiny_desk import query
 
+pytestmark = pytest.mark.slow
+
 expect.set_options(timeout=120_000)
 
 

@@ -122,6 +122,7 @@ def test_a_closed_tab_stops_its_search_and_a_second_is_refused(site, monkeypatch
     assert has_stopped.wait(60)
 
 
+@pytest.mark.slow
 def test_a_publish_during_a_weekly_run_loses_neither(site, output):
     """The weekly run started first, and lands last."""
     assert "address" in last_message("POST", f"{site}/plans/publish?{SOUTH}&note=Mine")
@@ -139,6 +140,7 @@ def test_a_publish_during_a_weekly_run_loses_neither(site, output):
     )
 
 
+@pytest.mark.slow
 def test_a_server_that_is_killed_while_it_publishes_loses_nothing(output, tmp_path):
     before = (output / "staffing.duckdb").read_bytes()
     with started([*SASOC, "ui", output.parent / "sasoc.toml", "--port", 0], tmp_path / "log") as server:
