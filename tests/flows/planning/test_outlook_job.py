@@ -17,8 +17,6 @@ from sasoc_flows.store import database
 from sasoc_flows.wording import warnings_of
 from tiny_desk import query, write_desk
 
-pytestmark = pytest.mark.usefixtures("shared_answers")
-
 HIRING = "[systems.north.hiring]\nemployed = { senior = 2 }\n"
 
 

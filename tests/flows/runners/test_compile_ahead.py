@@ -1,7 +1,8 @@
 import numpy as np
 
 from desks import demand, desk
-from sasoc_engine.simulation import kernel, precompile
+from sasoc_engine import precompile
+from sasoc_engine.simulation import kernel
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.system import Sla
 from sasoc_flows.runners import compile_ahead
