@@ -2,7 +2,7 @@
 #
 #   SASOC_CONFIG=/srv/sasoc/sasoc.toml prefect --no-prompt deploy --all
 #
-# docs/operations.md has the rest.
+# docs/guides/run-it-every-week.md has the rest.
 name: sasoc
 
 pull: []  # the flows are imported from the installed package, so there is no code to fetch

@@ -9,7 +9,7 @@ from made_up import MONDAY, made_up_result, made_up_run, without_plan
 from sasoc_flows.store.database import publish
 from sasoc_flows.store.queries import ask
 
-PAGE = (Path(__file__).parents[2] / "docs/database.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/database.md").read_text(encoding="utf-8")
 QUERIES = dict(re.findall(r"^### ([^\n]+)\n\n```sql\n(.+?)```", PAGE, re.M | re.S))
 
 # The number of rows in each answer, and how its first row begins.

@@ -1,4 +1,4 @@
-"""The configuration file, as validated models. `docs/configuration.md` describes every key."""
+"""The configuration file, as validated models. `docs/reference/configuration.md` describes every key."""
 
 from sasoc_schemas.config.logs import LogsConfig
 from sasoc_schemas.config.root import Config

@@ -264,7 +264,7 @@ def _pattern(text: str) -> str:
 
 
 class LogFormat(Section):
-    """What is known of one product's export. `docs/formats.md` describes every key."""
+    """What is known of one product's export. `docs/reference/formats.md` describes every key."""
 
     title: Label
     work: Work = "tickets"

@@ -4,7 +4,7 @@ from pathlib import Path
 from sasoc_flows.demo import generator
 from tiny_desk import query, staffing, write_desk
 
-COMMANDS_PAGE = Path(__file__).parents[3] / "docs" / "commands.md"
+COMMANDS_PAGE = Path(__file__).parents[3] / "docs/reference/commands.md"
 
 
 def test_the_demo_and_the_commands_that_build_on_it(sasoc, tmp_path, monkeypatch):

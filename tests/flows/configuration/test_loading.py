@@ -16,7 +16,7 @@ from sasoc_flows.errors import InputError
 from sasoc_schemas.config import Config, LogsConfig, SystemConfig
 from sasoc_schemas.config.root import SearchConfig
 
-PAGE = (Path(__file__).parents[3] / "docs" / "configuration.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/configuration.md").read_text(encoding="utf-8")
 TEXT = """# Büro
 timezone = "Europe/Amsterdam"
 history_weeks = 12

@@ -28,7 +28,7 @@ PHONES = desk("20s", "response")
 
 
 def test_every_format_has_an_export_here_and_a_row_in_the_manual():
-    page = (Path(__file__).parents[3] / "docs/formats.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/reference/formats.md").read_text()
     assert set(EXPORTS) == set(known_formats()) <= set(re.findall(r"`([\w-]+)`", page))
 
 
