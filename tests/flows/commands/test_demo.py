@@ -21,7 +21,8 @@ def test_the_demo_and_the_commands_that_build_on_it(sasoc, tmp_path, monkeypatch
 
     lines = [*stdout.splitlines(), *COMMANDS_PAGE.read_text().splitlines()]
     commands = [shlex.split(line)[1:] for line in lines if line.strip().startswith("sasoc ")]
-    assert [words[0] for words in commands] == ["sql", "run", "evaluate", "outlook"]
+    assert [words[0] for words in commands] == ["sql", "ui", "run", "evaluate", "outlook"]
+    assert commands.pop(1) == ["ui", "out/demo/sasoc.toml", "--output", "out"]  # it would never end
     for words in commands:
         status, stdout, stderr = sasoc(*words)
         assert status == 0, stderr

@@ -234,3 +234,9 @@ def test_the_assumptions_deny_only_what_the_model_lacks(plan_of):
         "Whoever is free takes the next request: none waits for one person.",
         "A request waits for a worker, and for nobody else.",
     ]
+
+
+def test_a_caveat_of_nearly_all_names_the_others(verdict_of):
+    systems = [made_up_result(name) for name in "abcd"]
+    verdict = verdict_of(made_up_run("now", *systems, without_plan("e")))
+    assert {caveat.systems for caveat in verdict.caveats} == {"All systems but e"}
