@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.flow import OURS, measure
 from benchmarks.generated_logs import write_logs
 from benchmarks.paper import paper_systems
-from benchmarks.tables import print_table
+from benchmarks.tables import print_chosen
 from sasoc_engine.allocation.allocate import allocate
 from sasoc_engine.allocation.pool import Pool, Team
 from sasoc_engine.allocation.service import Service
@@ -80,10 +80,7 @@ def _time() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    tables = {"quality": _quality, "time": _time}
-    for name in [word for word in sys.argv[1:] if word in tables] or tables:
-        rows = tables[name]()
-        print_table(next(rows), rows)
+    print_chosen({"quality": _quality, "time": _time})
 
 
 if __name__ == "__main__":

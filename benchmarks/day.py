@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 
 from benchmarks import public_logs
-from benchmarks.tables import print_table
+from benchmarks.tables import print_chosen
 from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.calibrate import calibrate
@@ -132,10 +132,7 @@ def _in_ciw(hourly: float, lunches: Sequence[float], days: int) -> float:
 
 
 def main() -> None:
-    tables = {"hours": _hours, "lunches": _lunches}
-    for name in [word for word in sys.argv[1:] if word in tables] or tables:
-        rows = tables[name]()
-        print_table(next(rows), rows)
+    print_chosen({"hours": _hours, "lunches": _lunches})
 
 
 if __name__ == "__main__":

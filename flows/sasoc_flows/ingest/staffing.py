@@ -133,7 +133,21 @@ def _of_system(rows: _Rows, system: ServiceSystem, path: str) -> _Rows:
         raise InputError(
             f"{path}: no row is of system {quote(system.name)}; it has {listing(sorted(owners))}"
         )
+    _refuse_misspelt(rows, own, system, path)
     return own
+
+
+def _refuse_misspelt(rows: _Rows, own: _Rows, system: ServiceSystem, path: str) -> None:
+    """A cell that the system lacks, under nearly its name, would pass for another system's and be lost."""
+    lacking = {(fold(shift.name), fold(skill)) for shift in system.shifts for skill in system.skills}
+    lacking -= {(fold(row["shift"]), fold(row["skill"])) for _, row in own}
+    for line, row in rows:
+        is_nearly_its_name = header_key(row["system"]) == header_key(system.name)
+        if is_nearly_its_name and (fold(row["shift"]), fold(row["skill"])) in lacking:
+            raise InputError(
+                f"{path}, line {line}: the system {quote(row['system'])} differs from {quote(system.name)} "
+                "only in spaces or punctuation; spell it alike, or remove the row"
+            )
 
 
 def _is_remark(row: dict[str, str]) -> bool:

@@ -49,6 +49,7 @@ def test_a_staffing_means_the_same_however_it_was_saved(tmp_path, content):
         (CLEAN, "shift,skill,workers", "no rows below the header"),
         (CLEAN, "", "the file is empty"),
         (CLEAN, "system,shift,skill,workers\nunix,day,low,1", 'no row is of system "=1+1"; it has "unix"'),
+        (CLEAN, "system,shift,skill,workers\n=1+1,day,low,1\n=1+1.,früh,low,1", 'line 3: the system "=1+1."'),
         (CLEAN, "system,shift,skill,workers\n=1+1,day,low,1\n,früh,low,1", "line 3: the system is blank"),
     ],
 )
