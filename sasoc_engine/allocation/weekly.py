@@ -15,7 +15,7 @@ from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.surroundings import Surroundings
 from sasoc_engine.system import ServiceSystem, Staffing
 
-_LEAST_GAIN = 0.01  # for less, nobody is asked to change shift
+_LEAST_GAIN = 0.02  # for less, nobody is asked to change shift
 
 
 @dataclass(frozen=True, eq=False)

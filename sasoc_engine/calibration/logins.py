@@ -41,6 +41,8 @@ def without_shared_logins(record: Record, system: ServiceSystem) -> Record:
     is_regular = days >= _REGULAR * days.max()
     shared = []
     for place in np.flatnonzero(is_regular):
+        if (record.agent == agents[place]).sum() < ENOUGH_OBSERVATIONS:
+            continue  # another team's account, which hardly bears on this one's figures
         others = is_regular & (agents != agents[place])
         if not others.any() or pace[place] < _TIMES_THE_OTHERS * np.median(pace[others]):
             continue

@@ -96,8 +96,9 @@ def _situation(result: Replanned) -> str:
     question = result.question
     system = question.system
     staffing = "its published plan" if question.is_published else "the given staffing"
+    skills = [f" {skill}" if len(system.skills) > 1 else "" for skill in system.skills]
     absent = [
-        f"{question.absent[shift, skill]} {system.skills[skill]} off {system.shifts[shift].name}"
+        f"{question.absent[shift, skill]}{skills[skill]} off the shift {system.shifts[shift].name}"
         for shift, skill in np.argwhere(question.absent)
     ]
     without = f", with {listed(absent)} through {question.last_absent:%A}" if absent else ""

@@ -9,6 +9,8 @@ import pytest
 
 import sasoc as api
 from benchmarks.true_desks import CALL_COLUMNS, CALL_SLA, DAY, TICKET_COLUMNS, WEEK, TrueDesk, write_desk
+from sasoc_engine.calibration.logins import without_shared_logins
+from sasoc_engine.calibration.record import Completions
 from sasoc_flows.configuration import load_config
 from sasoc_flows.ingest import read_requests
 from sasoc_flows.planning.desk import model_desk
@@ -117,6 +119,17 @@ def test_a_shared_login_gives_neither_effort_nor_people(tmp_path, sharing):
     assert desk.is_doubted
     assert desk.current is None
     assert desk.fit.demand.mean_effort_minutes == pytest.approx(40, rel=0.1)
+
+
+@pytest.mark.parametrize(("ours", "is_doubted"), [(1, False), (60, True)])
+def test_another_teams_shared_login_counts_only_if_it_does_our_work(tmp_path, ours, is_doubted):
+    desk = desk_of(written(tmp_path, log_of(ROOMY)))
+    record = desk.outcomes.record
+    done = np.isfinite(record.resolved)
+    elsewhere = Completions(np.full(done.sum(), 99), record.opened[done], record.resolved[done])
+    agent = np.where(np.arange(len(done)) < ours, 99, record.agent)
+    cleaned = without_shared_logins(replace(record, agent=agent, elsewhere=elsewhere), desk.system)
+    assert bool(cleaned.shared_logins) == is_doubted
 
 
 def test_an_overstated_current_is_named(tmp_path):
