@@ -110,6 +110,7 @@ def test_its_runs_are_drawn_again_and_outlast_a_new_one(config, out, sasoc):
         assert "north" in Path(stdout.strip()).read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @each_release
 def test_a_log_is_compared_with_the_history_that_its_plans_saw(config, out, sasoc):
     assert "has lost" not in sasoc("check", config).stdout

@@ -61,6 +61,7 @@ def optimum(function):
     return min((point for point in grid if (function(point)[1] <= 0).all()), key=lambda x: function(x)[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", [bowl, coverage])
 def test_it_ends_within_one_of_the_constrained_optimum_and_asks_only_within_bounds(settings, function):
     answer, asked = optimise(settings, function)

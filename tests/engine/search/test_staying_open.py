@@ -75,6 +75,7 @@ def test_too_few_workers_for_the_open_hours_are_refused_with_the_hours():
     assert "Mon-Sun 20:00-22:00 in desk. That takes at least 3 workers" in message(refusal.value.finding)
 
 
+@pytest.mark.slow
 def test_a_full_shift_leaves_a_worker_for_the_other_open_hours():
     system = replace(PHONES, open=EVENING.windows, max_workers=2, limits=(Limit("late", "agent", most=0),))
     plan = recommend(system, CALLS.scaled(10), QUICK)

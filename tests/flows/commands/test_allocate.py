@@ -62,7 +62,8 @@ def test_unknown_people_are_asked_for(sasoc, tmp_path):
 
 @pytest.mark.slow
 def test_a_limit_is_not_the_need_and_monday_has_a_roster(sasoc, tmp_path):
-    config = write_desk(tmp_path, bottom="max_workers = 4\ncurrent = { early = { senior = 3 } }")
+    all_early = "current = { early = { junior = 2, senior = 2 } }"
+    config = write_desk(tmp_path, bottom=f"max_workers = 4\n{all_early}")
     printed = sasoc("run", config).stdout
     output = tmp_path / "out"
     [(free, _), (limited, needed)] = query(
@@ -75,7 +76,9 @@ def test_a_limit_is_not_the_need_and_monday_has_a_roster(sasoc, tmp_path):
     assert f"it needs {needed}, and the plan has 4" in printed
     by_shift = "SELECT sum(workers) FROM {} WHERE system = 'south' GROUP BY shift ORDER BY shift"
     assert query(output, by_shift.format("latest_recommendations")) == [(2,), (2,)]
-    assert sorted(query(output, by_shift.format("latest_monday_staffing"))) == [(1,), (2,)]
+    assert query(output, by_shift.format("latest_monday_staffing")) == [(2,), (2,)]
+    by_skill = "SELECT skill, sum(workers) FROM latest_monday_staffing WHERE system = 'south' GROUP BY ALL"
+    assert dict(query(output, by_skill)) == {"junior": 2, "senior": 2}
     assert "On Monday, with today's people, move" in printed
     [(requests, weekly)] = query(
         output,

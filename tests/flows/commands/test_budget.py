@@ -46,6 +46,7 @@ def test_the_outlook_budgets_every_system_and_their_total(sasoc, tmp_path):
     assert query(tmp_path / "out", "SELECT count(*) FROM latest_budget") == [(4,)]
 
 
+@pytest.mark.slow
 def test_a_week_of_the_need_is_the_plan_with_its_absence(tmp_path):
     config = write_desk(tmp_path, ["north"], bottom="shrinkage = 0.2\ncontract_hours = 36\n")
     plan = api.plan(config)["north"]

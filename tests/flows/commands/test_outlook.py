@@ -158,6 +158,7 @@ def test_a_known_change_that_cannot_be_meant_is_warned_of(sasoc, tmp_path, keys,
     assert warning in sasoc("outlook", write_desk(tmp_path, ["north"], bottom=keys), "--forecast-only").stderr
 
 
+@pytest.mark.slow
 def test_recruiting_that_is_due_is_said_though_the_first_day_is_not_shown(sasoc, tmp_path):
     _, stdout, _ = sasoc("outlook", write_desk(tmp_path, ["north"], bottom=HIRING), "--weeks", 2)
 
@@ -206,6 +207,7 @@ def test_a_year_too_large_to_staff_is_refused_before_any_search(
     assert re.search(r"north.*week of 2026-05-04.*5,000 workers.*known_changes", " ".join(stderr.split()))
 
 
+@pytest.mark.slow
 def test_a_shorter_outlook_leaves_a_year_in_the_database(sasoc, tmp_path):
     config = write_desk(tmp_path, ["north"], bottom=HIRING)
     views = ("latest_outlook", "latest_outlook_months", "latest_outlook_notes")

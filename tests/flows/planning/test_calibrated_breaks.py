@@ -42,6 +42,7 @@ def gaps_found(desk):
     return [finding.value for finding in desk.fit.diagnostics if finding.kind == "unplanned_breaks"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("breaks", [ALL, (MORNING, AFTERNOON), ((30, 180, 300),)])
 def test_configured_breaks_are_paid_and_are_no_overhead(tmp_path, breaks):
     desk = modelled(tmp_path, log_of(replace(CALLS, breaks=breaks)), breaks)

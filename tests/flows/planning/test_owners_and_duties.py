@@ -112,6 +112,7 @@ def test_a_phone_desks_long_wrap_up_is_neither_owners_nor_other_duties(tmp_path)
     assert behaviour.overhead_minutes == pytest.approx(1.5, rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effort", ["", ASSUMED])
 def test_stated_duties_are_counted_once(tmp_path, effort):
     desk, _ = modelled(tmp_path, DISTRACTED, f"time_on_queue = 0.6\n{effort}")

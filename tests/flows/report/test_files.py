@@ -54,6 +54,7 @@ def test_a_run_writes_six_files_and_drawing_it_again_gives_the_same(folder, saso
     assert contents(folder) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "name", "banner"),
     [
@@ -74,6 +75,7 @@ def test_a_trial_or_a_late_run_leaves_the_latest_report(folder, changes, name, b
     assert contents(folder, "latest.*") == before
 
 
+@pytest.mark.slow
 def test_a_configured_system_that_a_run_leaves_out_stays_in_the_latest_files(folder):
     publish(folder, made_up_run("desk alone", week=1, hour=2))
     assert "6 July 2026 stands" in write_report(folder).page.read_text(encoding="utf-8")

@@ -59,6 +59,7 @@ def out(one_run, tmp_path):
     return shutil.copytree(one_run, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_a_reader_neither_blocks_a_run_nor_sees_it_change(out):
     with analyst(out) as ask:
         assert ask("SELECT count(*) FROM runs") == "[(1,)]"
@@ -68,6 +69,7 @@ def test_a_reader_neither_blocks_a_run_nor_sees_it_change(out):
     assert not database_path(out).stat().st_mode & 0o222
 
 
+@pytest.mark.slow
 def test_a_writer_blocks_nothing_and_its_journal_is_set_aside(out):
     database_path(out).chmod(0o644)
     with analyst(out, "write") as ask:
