@@ -27,6 +27,7 @@ from sasoc_engine.system import DAY_MINUTES, ServiceSystem, Staffing
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _LARGE_WEEKLY_REQUESTS = 5_000
+_FEW_CELLS = 4  # their search is short anyway, so single weeks would only add noise
 _SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
 _USUAL_WORK, _USUAL_BLOCK = 9_000, 7  # the work and block size of a system with 1,300 requests a week
 
@@ -80,7 +81,8 @@ class Simulator:
     def brief(self) -> Span:
         """For comparing staffings. A week of a large desk has as many requests as a small one's month."""
         system = self.system
-        if self.demand.weekly_requests < _LARGE_WEEKLY_REQUESTS or system.monthly_confidence:
+        is_large = self.demand.weekly_requests >= _LARGE_WEEKLY_REQUESTS
+        if not is_large or math.prod(system.shape) <= _FEW_CELLS or system.monthly_confidence:
             return MONTH
         is_quick = all(sla.within_minutes <= DAY_MINUTES * (1 / 3 if sla.clock else 2) for sla in system.slas)
         return Span(_SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days, 7)
