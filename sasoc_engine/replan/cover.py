@@ -42,8 +42,8 @@ class ShiftChange(NamedTuple):
 
 
 class Mender:
-    def __init__(self, futures: Futures, crew: Crew, full_crew: Crew) -> None:
-        """`full_crew` has nobody absent."""
+    def __init__(self, futures: Futures, crew: Crew, full_crew: Crew, scored: Outcome) -> None:
+        """`full_crew` has nobody absent. `scored` is the outcome of `crew` that the planner is shown."""
         self._futures = futures
         self._crew = crew
         self._system = futures.simulator.system
@@ -56,13 +56,13 @@ class Mender:
         most = crew.with_cover(
             [piece._replace(workers=plenty) for piece in self._pieces if piece.skill == top]
         )
-        now, best, planned = futures.outcomes([crew, most, full_crew], _DECIDING_BLOCKS)
+        best, planned = futures.outcomes([most, full_crew], _DECIDING_BLOCKS)
         # Where no overtime reaches a target, the cover makes up for the absent and no more.
         is_beyond = best.late_shares > allowed - _CLEARANCE
         eased = np.maximum.reduce([allowed, best.late_shares + _NEAR_THE_BEST, planned.late_shares])
         self._allowed = np.where(is_beyond, eased, allowed)
         self._aim = np.where(is_beyond, eased, allowed - np.minimum(_CLEARANCE, allowed / 10))
-        self.is_needed = bool((now.late_shares > self._allowed).any())
+        self.is_needed = bool((scored.late_shares > self._allowed).any())
         self.is_out_of_reach = bool((best.late_shares > allowed).any())
         self._full_crew = full_crew
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -83,9 +84,9 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
     full_crew = Crew.rostered(system, week.demand, week.staffing)
     crew = full_crew.without(week.absent, week.minute, week.absent_until)
     simulator.tick = lambda: progress("covering", 0.3)
-    mender = Mender(
-        Futures(simulator, real, inherited, week.minute, settings.seed, Stream.REFINE), crew, full_crew
-    )
+    futures = partial(Futures, simulator, real, inherited, week.minute, settings.seed)
+    outcome = futures(Stream.SCORE).outcome(crew, _SCORING_BLOCKS)
+    mender = Mender(futures(Stream.REFINE), crew, full_crew, outcome)
     cover = mender.cover()
     change = mender.shift_change(week.staffing - week.absent)
     doubts = list(_findings(pace, inherited, mender))
@@ -93,7 +94,7 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
     del mender  # its futures are large
 
     simulator.tick = lambda: progress("scoring", 0.9)
-    fresh = Futures(simulator, real, inherited, week.minute, settings.seed, Stream.SCORE)
+    fresh = futures(Stream.SCORE)
 
     def prospect(outcome: Outcome) -> Prospect:
         on_time = (
@@ -103,7 +104,6 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         deadlines = inherited.deadlines + outcome.deadlines.sum() / outcome.futures
         return Prospect(outcome.attainment, float(on_time / deadlines) if deadlines else None)
 
-    outcome = fresh.outcome(crew, _SCORING_BLOCKS)
     intervals = described(simulator, outcome.counts, crew.on_duty(), week.minute)
     table = simulator.sla_table
     return RestOfWeek(
