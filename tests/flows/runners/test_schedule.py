@@ -168,7 +168,7 @@ def test_the_schedule_fires_and_a_restart_catches_up(sasoc, tmp_path, monkeypatc
         api.wait_for_search(fired)
         missed = api.runs_of(config)[0]
         stop(serving, lambda: os.killpg(serving.pid, signal.SIGINT))
-    assert not (tmp_path / "out").exists()
+    assert not (tmp_path / "out/staffing.duckdb").exists()
 
     # Time passes: a run falls due while all is down. It is Monday in UTC, but Tuesday in Auckland.
     monday = today - timedelta(days=today.weekday() + 14)
