@@ -1,6 +1,7 @@
 """From a pool to each team's staffing: share it out, search within teams, move across them, and score."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -28,9 +29,11 @@ def allocate(
     teams: Sequence[Team], pool: Pool, settings: SearchSettings, progress: Progress | None = None
 ) -> Allocation:
     def begin(stage: str, done: int = 0) -> None:
+        if progress is None:
+            return
         start, end = _STAGES[stage]
-        for team in teams if progress else ():
-            team.simulator.tick = lambda: progress(stage, start + (end - start) * done / len(teams))  # type: ignore[misc]
+        for team in teams:
+            team.simulator.tick = partial(progress, stage, start + (end - start) * done / len(teams))
 
     def search(team: int, quickly: bool) -> None:
         problem = ServiceProblem.of(teams[team].simulator, settings, share_of(rows, staffings, team))

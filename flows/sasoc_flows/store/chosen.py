@@ -24,17 +24,9 @@ from sasoc_flows.wording.records import interval_records
 
 _OF_THE_LOGS = ("runs", "input_files", "row_outcomes", "other_systems", "rejected_rows", "input_warnings")
 _OF_THE_DESK = (
-    *(
-        "systems",
-        "arrival_rates",
-        "complexity_mix",
-        "service_times",
-        "customers",
-        "history_weeks",
-        "diagnostics",
-    ),
-    *("hourly_load", "validation", "validation_notes", "desk_parameters", "time_spent", "open_requests"),
-    *("scorecard", "replays", "replayed_slas"),
+    *("systems", "arrival_rates", "complexity_mix", "service_times", "customers", "history_weeks"),
+    *("diagnostics", "hourly_load", "validation", "validation_notes", "desk_parameters", "time_spent"),
+    *("open_requests", "scorecard", "replays", "replayed_slas"),
 )
 # What a factor on the volume, $v, or on the effort, $e, changes.
 _SCALED = {
@@ -70,8 +62,8 @@ def store_chosen(output_dir: Path, based_on: str, chosen: Chosen, note: str, *, 
         standing = connection.execute("SELECT run_id FROM latest_systems WHERE system = ?", [name]).fetchall()
         if not trial and standing != [(based_on,)]:
             raise InputError(
-                f"Another plan of {name} stands by now, so nothing was published. Open that one, and try "
-                "again."
+                f"Another plan of {name} stands by now, so nothing was published. "
+                "Open that one, and try again."
             )
         previous = previous_run_id(connection, name, week_start, same_week_counts=True)
         lasting = connection.execute(_LASTING_FINDINGS, {"run": based_on, "system": name}).fetchall()

@@ -32,6 +32,7 @@ _MOST_WHAT_IFS = 16
 _MOST_SEARCHES = 1
 _MOST_NOTE_LETTERS = 500
 _REPORT_FILE = re.compile(rf"\w[\w-]*\.({'|'.join(report.SUFFIXES)})", re.ASCII)
+_STATUSES = (NotFoundError, 404), (InputError, 400), (SasocError, 500)
 
 _Send = Callable[[Message], None]
 
@@ -188,15 +189,10 @@ def _name_of(shown: Shown) -> str:
 
 
 def _refusal(request: Request, failure: Exception) -> Response:
-    is_ours = isinstance(failure, SasocError)
-    status = (
-        404
-        if isinstance(failure, NotFoundError) or not is_ours
-        else 400
-        if isinstance(failure, InputError)
-        else 500
-    )
-    said = quoted(str(failure)) if is_ours else "There is no such page."
+    if not isinstance(failure, SasocError):
+        failure = NotFoundError("There is no such page.")
+    status = next(status for kind, status in _STATUSES if isinstance(failure, kind))
+    said = quoted(str(failure))
     if "json" in request.headers.get("accept", ""):
         return JSONResponse({"error": said}, status)
     return HTMLResponse(drawn("refusal.html", said=said), status)

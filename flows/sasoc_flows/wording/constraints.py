@@ -50,8 +50,7 @@ def sla_attainment(value: float, bound: float, subject: str, sla: Sla) -> Words:
 def sla_months(value: float, bound: float, subject: str, sla: Sla) -> Words:
     return Words(
         f"The target for {sla_requests(subject, sla)} {_promise(sla)} is met in {percent(value, bound)} of "
-        "months, "
-        f"against the {goal(bound)} asked for."
+        f"months, against the {goal(bound)} asked for."
     )
 
 

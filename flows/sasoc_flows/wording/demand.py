@@ -1,6 +1,6 @@
 """What the fit found in the history."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from sasoc_engine.demand.busyness import Busyness
@@ -14,7 +14,8 @@ from sasoc_flows.text.formatting import (
 from sasoc_flows.wording.words import Words, wording
 from sasoc_schemas.spelling import listing
 
-_MOST_LISTED = 4
+_MOST_LISTED = 5
+_LATEST_LISTED = 2  # of more than that
 
 
 @wording
@@ -40,7 +41,7 @@ def stale_days(value: float, last: date) -> Words:
 def gap_days(value: float, periods: list[Period]) -> Words:
     return Words(
         f"The log is empty, or nearly so, {_periods(periods)}.",
-        f"{24 * value:,.0f} hours are left out as missing data.",
+        f"In those days, {24 * value:,.0f} hours are left out as missing data.",
         "Check the exports, or whether the desk's hours have changed.",
     )
 
@@ -138,7 +139,7 @@ def monthly_cycle(value: float) -> Words:
 
 @wording
 def holiday_factor(value: float | None, days: Sequence[date]) -> Words:
-    when = _newest(map(str, days))
+    when = listed([str(day) for day in days])
     if value is None:
         return Words(
             f"The history holds no holiday to learn from, so the plan expects ordinary demand on {when}."
@@ -259,11 +260,7 @@ def _kinds(pairs: int) -> str:
 
 
 def _periods(periods: list[Period]) -> str:
-    return _newest(f"on {first}" if first == last else f"from {first} to {last}" for first, last in periods)
-
-
-def _newest(phrases: Iterable[str]) -> str:
-    shown = list(phrases)
-    if len(shown) > _MOST_LISTED + 1:
-        shown = [f"at {len(shown) - _MOST_LISTED} earlier times", *shown[-_MOST_LISTED:]]
+    shown = [f"on {first}" if first == last else f"from {first} to {last}" for first, last in periods]
+    if len(shown) > _MOST_LISTED:
+        return f"{len(shown)} times, most recently {listed(shown[-_LATEST_LISTED:])}"
     return listed(shown)

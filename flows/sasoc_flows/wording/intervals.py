@@ -21,9 +21,8 @@ def of_rest(rest: RestOfWeek) -> str:
     if stands.rest is None:
         return "No more requests with an SLA are expected this week."
     return (
-        f"Of about {rest.requests:,.0f} requests to come, {stands.rest:.0%} would be on time, against a "
-        "target "
-        f"of {rest.target:.0%}. {_ending(stands)}"
+        f"Of about {rest.requests:,.0f} requests to come, {stands.rest:.0%} would be on time, "
+        f"against a target of {rest.target:.0%}. {_ending(stands)}"
     )
 
 
@@ -50,9 +49,8 @@ def of_shift_change(rest: RestOfWeek) -> str:
 @wording
 def cover_cannot_reach() -> Words:
     return Words(
-        "No overtime within the shifts' hours reaches every target, so the cover aims at what the full "
-        "roster "
-        "would reach."
+        "No overtime within the shifts' hours reaches every target, "
+        "so the cover aims at what the full roster would reach."
     )
 
 

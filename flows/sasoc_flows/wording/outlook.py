@@ -138,8 +138,7 @@ def outlook_gaps(value: float) -> Words:
 def outlook_unmet(value: float) -> Words:
     return Words(
         f"From about {value:,.0f} requests a week, no staffing was found that meets everything, so the "
-        "people "
-        "shown do not either.",
+        "people shown do not either.",
         remedy="`sasoc run --volume-factor` shows why.",
     )
 

@@ -32,8 +32,7 @@ def nine_in_ten(
         f"To reach {bound:.0%} in nine weeks of ten takes about {counted(int(value), 'worker')}, at "
         f"{extra_share:.0%} more cost.",
         f"That is {money(extra_cost, currency=currency)} a week more than the plan, which meets its targets "
-        "on "
-        "average.",
+        "on average.",
     )
 
 
