@@ -23,6 +23,7 @@ class Experience:
     effort_is_recorded: bool = False
     is_timed: bool = False  # the log has the start and end of each call
     matches: bool = False  # the model passed a check that could have failed
+    differs: bool = False  # it failed that check
     is_doubted: bool = False  # the outcomes may be wrong, so they justify no step
 
     @property

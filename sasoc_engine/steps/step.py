@@ -8,6 +8,7 @@ import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.findings import Finding, found
+from sasoc_engine.limits import StaffingLimits
 from sasoc_engine.results import Recommendation, Score
 from sasoc_engine.search.pipeline import score_given
 from sasoc_engine.search.settings import SearchSettings
@@ -58,10 +59,9 @@ def take_step(
             if all(breach.standing.kind in overruled for breach in score.breaches):
                 plan = _instead(model, score, "ok")
         else:
-            if hours(staffing) >= hours(today) >= allowed.least_hours and score.cost >= system.cost(today):
-                # Where nobody may go, people are moved only if today's staffing falls short.
+            if hours(staffing) >= hours(today) >= allowed.least_hours:
                 as_today = score_given(system, demand, settings, today)
-                score = score if as_today.breaches else as_today
+                score = score if _is_worth_moving(system, experience, score, as_today) else as_today
             plan = _instead(model, score, "unmet" if score.breaches else "ok")
 
     load = work / max(hours(plan.score.staffing), 1e-9)
@@ -101,6 +101,13 @@ def least_hours(
     hours = system.paid_hours
     allowed = allowance(experience, float(demand.load().sum()), hours(today), hours(modelled))
     return min(fewest_hours(system, allowed, today), hours(today))
+
+
+def _is_worth_moving(system: ServiceSystem, experience: Experience, moved: Score, as_today: Score) -> bool:
+    """Where nobody may go. A model that misses the past cannot say who should move."""
+    if experience.differs:
+        return not StaffingLimits(system).admits(as_today.staffing)
+    return moved.cost < as_today.cost or bool(as_today.breaches)
 
 
 def _instead(model: Recommendation, score: Score, status: Literal["ok", "unmet"]) -> Recommendation:

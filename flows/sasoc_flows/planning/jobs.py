@@ -177,6 +177,7 @@ def _experience(
         effort_is_recorded=desk.fit.effort_source == "recorded",
         is_timed=is_timed(record) and check.trust != "differs",
         matches=check.trust == "matches",
+        differs=check.trust == "differs",
         is_doubted=desk.is_doubted or log_is_doubted,
     )
 
