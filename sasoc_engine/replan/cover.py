@@ -26,7 +26,9 @@ _DECIDING_BLOCKS = 32
 _FIRST_PIECES = 8
 _MOST_PIECES = 400
 _USUAL_PIECES = 40  # a large shortage is mended several workers at a time, in about so many steps
-_CLEARANCE = 0.01  # inside each target, as the futures that chose the cover flatter it
+# The share of a target's allowance that a cover leaves unused. The futures that chose it flatter it, and the
+# fitted volume and effort are themselves a few percent off.
+_CLEARANCE = 0.1
 _NEAR_THE_BEST = 0.02  # of a target that no cover reaches
 _LEAST_GAIN = 0.01  # of a change of shift, as a share on time
 
@@ -58,10 +60,11 @@ class Mender:
         )
         best, planned = futures.outcomes([most, full_crew], _DECIDING_BLOCKS)
         # Where no overtime reaches a target, the cover makes up for the absent and no more.
-        is_beyond = best.late_shares > allowed - _CLEARANCE
+        aim = allowed * (1 - _CLEARANCE)
+        is_beyond = best.late_shares > aim
         eased = np.maximum.reduce([allowed, best.late_shares + _NEAR_THE_BEST, planned.late_shares])
         self._allowed = np.where(is_beyond, eased, allowed)
-        self._aim = np.where(is_beyond, eased, allowed - np.minimum(_CLEARANCE, allowed / 10))
+        self._aim = np.where(is_beyond, eased, aim)
         self.is_needed = bool((scored.late_shares > self._allowed).any())
         self.is_out_of_reach = bool((best.late_shares > allowed).any())
         self._full_crew = full_crew
