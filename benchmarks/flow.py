@@ -1,6 +1,6 @@
 """Whole weekly runs, as a user makes them: time, cost of the plans, and peak memory of all processes.
 
-python -m benchmarks.flow [--quick | --growth | --evaluate] [OTHER_SASOC]
+python -m benchmarks.flow [--quick | --growth | --evaluate] [--rounds N] [OTHER_SASOC]
 
 Given the path of another installed `sasoc` command, the two take turns, and the table has their ratio.
 """
@@ -73,14 +73,23 @@ def measure(command: Sequence[object], home: Path) -> tuple[float, float]:
     return time.perf_counter() - began, peak / 1e9
 
 
-def _run(sasoc: Path, work: _Work, home: Path) -> _Measured:
-    output = home / work.config.parent.name
+def _run(sasoc: Path, work: _Work, home: Path, round_: int) -> _Measured:
+    output = home / f"{work.config.parent.name}-{round_}"
     seconds, gigabytes = measure([sasoc, "run", work.config, "--output", output, *work.options], home)
     with duckdb.connect(output / "staffing.duckdb", read_only=True) as database:
         ((cost, all_hold),) = database.sql(
             "SELECT sum(cost), bool_and(status = 'ok') FROM latest_systems"
         ).fetchall()
     return _Measured(seconds, gigabytes, cost, all_hold)
+
+
+def _in_turns(commands: list[Path], work: _Work, folder: Path, rounds: int) -> list[_Measured]:
+    """For each command, its run of median time."""
+    runs = [
+        [_run(sasoc, work, folder / f"home{n}", round_) for n, sasoc in enumerate(commands)]
+        for round_ in range(rounds)
+    ]
+    return [sorted(own)[rounds // 2] for own in zip(*runs, strict=True)]
 
 
 def _usual(folder: Path) -> Iterator[_Work]:
@@ -142,6 +151,7 @@ def main() -> None:
     )
     parser.add_argument("--evaluate", action="store_true", help="the speed of a long `sasoc evaluate`")
     parser.add_argument("--quick", action="store_true", help="one tiny desk, to check that this runs")
+    parser.add_argument("--rounds", type=int, default=3, help="each figure is the median of so many runs")
     options = parser.parse_args()
     commands = [OURS, options.other] if options.other else [OURS]
 
@@ -152,7 +162,7 @@ def main() -> None:
             *([] if options.quick else _growth(folder) if options.growth else _usual(folder)),
         ]
         for work in works:
-            ours, *others = (_run(sasoc, work, folder / f"home{n}") for n, sasoc in enumerate(commands))
+            ours, *others = _in_turns(commands, work, folder, 1 if work is works[0] else options.rounds)
             ratios = [
                 f"{ours.seconds / other.seconds:.2f} of the time, {ours.cost / other.cost - 1:+.2%} in cost"
                 for other in others

@@ -43,7 +43,9 @@ def weekly_mask(windows: tuple[Window, ...]) -> Bools:
     """For each minute of the week, whether it lies in any of the windows."""
     mask = np.zeros(WEEK_MINUTES, dtype=np.bool_)
     for window in windows:
-        mask[(window.start_minute + np.arange(window.minutes)) % WEEK_MINUTES] = True
+        start = window.start_minute % WEEK_MINUTES
+        mask[start : start + window.minutes] = True
+        mask[: max(start + window.minutes - WEEK_MINUTES, 0)] = True
     return mask
 
 
@@ -257,4 +259,6 @@ class ServiceSystem:
 
 def _summed(table: Bools, values: NDArray[Any]) -> NDArray[Any]:
     """`values @ table.T`, added in one fixed order, since a last digit can change the path of a search."""
+    if values.dtype.kind == "i":  # any order gives the same
+        return np.asarray(values @ table.T)
     return np.asarray((values[..., None, ::-1] * table[:, ::-1]).sum(axis=-1))

@@ -67,7 +67,7 @@ class Breeder:
             objective = level + guesses[:, 0] if known is None else known
             return objective, merit(objective, guesses[:, 1:], novelties)
 
-        candidates, objectives = self._breed(leaders, self._labels(tried), appraise)
+        candidates, objectives = self._breed(leaders, set(self._labels(tried).tolist()), appraise)
         return np.asarray(candidates[objectives < race.best.bar][: REFINEMENT.picks])
 
     def _budget(self, bar: float, near_miss: float) -> float:
@@ -77,7 +77,7 @@ class Breeder:
         return bar - self._reach * max(bar - near_miss, 0)
 
     def _breed(
-        self, leaders: Ints, seen: Ints, appraise: Callable[[Ints], tuple[Floats, Floats]]
+        self, leaders: Ints, seen: set[int], appraise: Callable[[Ints], tuple[Floats, Floats]]
     ) -> tuple[Ints, Floats]:
         """New staffings in order of merit, with their objectives."""
         parents = leaders
@@ -88,9 +88,9 @@ class Breeder:
             to_trade, to_mutate = np.split(chosen, [round(BREEDING.traded_share * len(chosen))])
             children = np.r_[traded(to_trade, self._shift_hours, self._rng), mutated(to_mutate, self._rng)]
             labels, rows = np.unique(self._labels(children), return_index=True)
-            children = children[rows[~np.isin(labels, seen)]]
+            children = children[rows[[label not in seen for label in labels.tolist()]]]
             children = children[self._problem.limits.admits(children)]
-            seen = np.r_[seen, labels]
+            seen.update(labels.tolist())
 
             objective, merit = appraise(children)
             candidates = np.r_[candidates, children]

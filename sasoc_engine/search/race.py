@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtr
@@ -24,11 +25,11 @@ class Trial:
     chance: float  # the probability that it is feasible
     blocks: int
 
-    @property
+    @cached_property
     def shortfall(self) -> float:
         return float(self.margins.clip(min=0).sum())
 
-    @property
+    @cached_property
     def is_feasible(self) -> bool:
         """Whether it meets every constraint, on enough replications to be sure."""
         heats = zip(RACE.heats, RACE.sure, strict=True)
@@ -148,8 +149,9 @@ class Race:
         """Simulate the trial further until it is feasible, or no longer worth the time."""
         for heat, blocks in enumerate(RACE.heats):
             more = blocks - trial.blocks
-            saving = self._expected_saving(trial, RACE.most_counted_saving)
-            if more > 0 and not trial.is_feasible and saving >= RACE.least_saving_per_block * more:
+            if more <= 0 or trial.is_feasible:
+                continue
+            if self._expected_saving(trial, RACE.most_counted_saving) >= RACE.least_saving_per_block * more:
                 trial = self.extend(trial, heat)
         return trial
 
@@ -177,8 +179,8 @@ class Race:
         chance = float(stdtr(len(stats) - 1, -(margins - 1e-12) / np.maximum(spreads, 1e-15)).prod())
 
         objective = problem.objective(stats)
-        if problem.known_objective(stats.staffing) is None and len(control) > len(stats):
-            objective += problem.objective(control) - problem.objective(control[: len(stats)])
+        if len(control) > len(stats) and problem.known_objective(stats.staffing) is None:
+            objective += problem.objective(control) - problem.objective(control.first(len(stats)))
         trial = Trial(stats.staffing, objective, margins, chance, len(stats) // self._sample.block)
         self.trials[trial.staffing.tobytes()] = trial
         return trial

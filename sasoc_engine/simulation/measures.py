@@ -38,6 +38,14 @@ class Tally(NamedTuple):
     abandoned: Ints
 
 
+class Denominators(NamedTuple):
+    """What each replication's counts are set against, whatever the staffing."""
+
+    whole: Singles  # by column, but for the occupancies
+    desk_hours: Floats  # of one worker, by shift
+    allowed_late: Floats  # by SLA
+
+
 class Measures:
     """The columns of `ReplicationStats`, kind after kind."""
 
@@ -79,13 +87,21 @@ class Measures:
     def by_column(self, field: Callable[[MeasureKind], float | Floats]) -> Floats:
         return np.concatenate([np.full(kind.subjects, field(kind), np.float64) for kind in self.kinds])
 
-    def denominators(self, traces: Traces) -> Tally:
+    def denominators(self, traces: Traces) -> Denominators:
         """Count all requests, by tallying a run in which none is done and so every one is late."""
         never = np.full(len(traces.requests), NEVER)
-        return self._tally(traces, never, never, never, traces.give_up_ms < NEVER)
+        every = self._tally(traces, never, never, never, traces.give_up_ms < NEVER)
+        whole = np.ones((len(traces), self.count), np.float32)
+        whole[:, self.late] = every.pooled_late
+        # At least one, or a complexity with a request a year would swing by 100% and never be verified.
+        whole[:, self.growth] = np.maximum(every.backlog[..., 2] - every.backlog[..., 0], 1)
+        whole[:, self.abandoned] = every.abandoned[:, None]
+        weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)) % 7
+        desk_hours = self._daily_hours.T[weekdays].sum(axis=1)
+        return Denominators(whole, desk_hours, every.own_late * (1 - self._sla_table.targets) + 1e-9)
 
     def stats(
-        self, traces: Traces, denominators: Tally, staffing: Staffing, times: Times
+        self, traces: Traces, denominators: Denominators, staffing: Staffing, times: Times
     ) -> ReplicationStats:
         abandoned = times.status[: len(traces.give_up_ms)] == Status.ABANDONED.value
         left_ms = times.finish_ms
@@ -93,22 +109,17 @@ class Measures:
             left_ms = np.where(abandoned, traces.give_up_ms, left_ms)
         tally = self._tally(traces, times.start_ms, times.resolved_ms, left_ms, abandoned)
         busy_hours = (times.busy_ms / HOUR_MS).astype(np.float32)
-        weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)) % 7
-        part, whole = np.ones((2, len(traces), self.count), np.float32)
+        whole = denominators.whole.copy()
+        whole[:, self.occupancy] = denominators.desk_hours * staffing.sum(axis=1)
 
+        part = np.zeros_like(whole)
         part[:, self.late] = tally.pooled_late
-        whole[:, self.late] = denominators.pooled_late
-        allowed_late = denominators.own_late * (1 - self._sla_table.targets)
-        part[:, self.missed_months] = tally.own_late > allowed_late + 1e-9
+        part[:, self.missed_months] = tally.own_late > denominators.allowed_late
         part[:, self.occupancy] = busy_hours.sum(axis=2)
-        whole[:, self.occupancy] = self._daily_hours.T[weekdays].sum(axis=1) * staffing.sum(axis=1)
         part[:, self.growth] = tally.backlog[..., 2] - tally.backlog[..., 0]
-        # At least one, or a complexity with a request a year would swing by 100% and never be verified.
-        whole[:, self.growth] = np.maximum(denominators.backlog[..., 2] - denominators.backlog[..., 0], 1)
         surged = tally.backlog[..., 2] > _SURGE * np.maximum(tally.backlog[..., 1], 1)
         part[:, self.surge] = surged.any(axis=1, keepdims=True)
         part[:, self.abandoned] = tally.abandoned[:, None]
-        whole[:, self.abandoned] = denominators.abandoned[:, None]
         return ReplicationStats(staffing, part, whole, busy_hours)
 
     def bounds(self, stats: ReplicationStats, z: float = Z_95) -> tuple[Floats, Floats]:

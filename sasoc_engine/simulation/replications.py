@@ -20,7 +20,7 @@ from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engine, Engines
 from sasoc_engine.simulation.interface import Times
-from sasoc_engine.simulation.measures import Measures, Tally
+from sasoc_engine.simulation.measures import Denominators, Measures
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.system import DAY_MINUTES, ServiceSystem, Staffing
@@ -116,7 +116,7 @@ class Replications:
         block_bytes = self.block * (simulator.sampler.requests_per_replication + 1) * REQUEST.itemsize
         block_bytes *= span.days / MONTH.days
         self.kept_blocks = max(1, int(_KEPT_BYTES / block_bytes))
-        self._kept: dict[int, tuple[Traces, Tally]] = {}
+        self._kept: dict[int, tuple[Traces, Denominators]] = {}
         self._drawn_before: set[int] = set()
         self._known: dict[bytes, ReplicationStats] = {}
 
@@ -158,7 +158,7 @@ class Replications:
         self._observe(block, traces, times)
         return self._simulator.measures.stats(traces, denominators, staffing, times)
 
-    def _drawn(self, block: int) -> tuple[Traces, Tally]:
+    def _drawn(self, block: int) -> tuple[Traces, Denominators]:
         if block in self._kept:
             return self._kept[block]
         simulator, replications = self._simulator, range(block * self.block, (block + 1) * self.block)

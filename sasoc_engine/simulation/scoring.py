@@ -81,6 +81,7 @@ def describe(
     perfect = np.flatnonzero((simulator.sla_table.targets >= 1) & measures.has_demand).tolist()
     out_of_reach = {**(out_of_reach or {}), **dict.fromkeys(perfect, found("perfect_target"))}
     missed = {*np.flatnonzero(margins > 0 if is_met is None else ~is_met).tolist(), *perfect}
+    reached, at_least, at_most = (1 - np.clip([shares, high, low], 0, 1)).tolist()
 
     def breach(column: int) -> Breach:
         is_close = not refuted[column] and column not in out_of_reach
@@ -93,19 +94,15 @@ def describe(
             return SlaScore(customer_sla.customer, customer_sla.sla, "no_demand", 0, None, None, None, None)
         failed = next((column for column in (late, months) if column in missed), None)
         status: SlaStatus = "met" if failed is None else "unattainable" if failed in out_of_reach else "unmet"
-        reached = (
-            1 - float(np.clip(share, 0, 1)) for share in (shares[late], high[late], low[late], shares[months])
-        )
-        attainment, ci_low, ci_high, chance = reached
         return SlaScore(
             customer_sla.customer,
             customer_sla.sla,
             status,
             requests,
-            attainment,
-            ci_low,
-            ci_high,
-            chance,
+            reached[late],
+            at_least[late],
+            at_most[late],
+            reached[months],
             None if failed is None else breach(failed),
         )
 

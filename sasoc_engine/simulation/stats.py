@@ -6,7 +6,7 @@ a ratio of sums over replications, never a mean of ratios, which would weigh a q
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -22,12 +22,19 @@ class ReplicationStats:
     part: Singles
     whole: Singles
     busy_hours: Singles  # by replication, shift and skill
+    _firsts: dict[int, "ReplicationStats"] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.part)
 
     def __getitem__(self, rows: slice) -> "ReplicationStats":
         return ReplicationStats(self.staffing, self.part[rows], self.whole[rows], self.busy_hours[rows])
+
+    def first(self, replications: int) -> "ReplicationStats":
+        """They are kept with their figures, as a control variate is often asked for the same ones."""
+        if replications not in self._firsts:
+            self._firsts[replications] = self[:replications]
+        return self._firsts[replications]
 
     @staticmethod
     def joined(runs: Sequence["ReplicationStats"]) -> "ReplicationStats":
@@ -51,7 +58,7 @@ class ReplicationStats:
     @cached_property
     def errors(self) -> Floats:
         """Standard errors of the shares. Replications are independent; the requests within one are not."""
-        return _standard_error(self._residuals())
+        return _standard_error(self._residuals)
 
     def errors_of(self, replications: int) -> Floats:
         """The standard errors that so many replications would have."""
@@ -65,8 +72,8 @@ class ReplicationStats:
         """
         if len(control) <= len(self):
             return self.shares, self.errors
-        same = control[: len(self)]
-        paired = _standard_error(self._residuals() - same._residuals()) ** 2 + control.errors**2
+        same = control.first(len(self))
+        paired = _standard_error(self._residuals - same._residuals) ** 2 + control.errors**2
         helps = (paired <= self.errors**2 + control.errors**2) & (self.totals > 0)
         shares = self.shares + np.where(helps, control.shares - same.shares, 0)
         return shares, np.where(helps, np.sqrt(paired), self.errors)
@@ -76,13 +83,14 @@ class ReplicationStats:
 
         The control has met the same traces, or ones much like them.
         """
-        ours = self._residuals()
-        theirs = control._residuals()
+        ours = self._residuals
+        theirs = control._residuals
         variances = np.einsum("ij,ij->j", theirs, theirs)
         common = np.einsum("ij,ij->j", ours, theirs) / np.maximum(variances, 1e-18)
         weights = np.where(variances > 1e-18, common.clip(0, 1), 1)
         return weights, _standard_error(ours - weights * theirs)
 
+    @cached_property
     def _residuals(self) -> Floats:
         return np.asarray((self.part - self.shares * self.whole) * len(self) / np.maximum(self.totals, 1e-9))
 

@@ -1,7 +1,6 @@
 """A finished run in a few lines, for the terminal and for Prefect's logs."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
@@ -24,17 +23,26 @@ _OUTCOMES = ("ok", "unmet", "differing from reality", "skipped", "failed")
 _STYLES = {"attention": "red", "warning": "yellow"}
 
 
-@dataclass(frozen=True, eq=False)
 class PublishedRun:
-    """A published run, and where to find it."""
+    """A published run, and where to find it. Prefect would visit every field of a dataclass, for a second."""
 
-    run: Run
-    what_if: WhatIf
-    database: Path
-    report: Path
-    stored: Report
-    latest_for: frozenset[str]  # the systems whose latest plan is this run's
-    is_elsewhere: bool  # than in the configured folder
+    def __init__(
+        self,
+        run: Run,
+        what_if: WhatIf,
+        database: Path,
+        report: Path,
+        stored: Report,
+        latest_for: frozenset[str],
+        is_elsewhere: bool,
+    ) -> None:
+        self.run = run
+        self.what_if = what_if
+        self.database = database
+        self.report = report
+        self.stored = stored
+        self.latest_for = latest_for  # the systems whose latest plan is this run's
+        self.is_elsewhere = is_elsewhere  # than in the configured folder
 
     @property
     def plans(self) -> list[Plan]:

@@ -17,8 +17,8 @@ from sasoc_flows.orchestration.tracking import ABANDONED
 from sasoc_flows.planning.jobs import SystemJob
 from sasoc_schemas.config.root import ClusterConfig
 
-# While one system's search chooses what to simulate next, the other's simulations keep the cores busy.
-_AT_ONCE = 2
+# While one system's search chooses what to simulate next, the others' simulations keep the cores busy.
+_AT_ONCE = 3
 
 
 def optimise_each(
@@ -36,6 +36,7 @@ def optimise_each(
 def _on_threads() -> Iterator[Submit]:
     abandoned = Event()
     token = ABANDONED.set(abandoned)
+    gc.freeze()  # each system ends with a search for garbage, which need not go through the libraries
     with ThreadPoolTaskRunner[Any](max_workers=_AT_ONCE) as runner:
         try:
             yield lambda task, calls: [runner.submit(task, parameters) for parameters in calls]
@@ -43,6 +44,7 @@ def _on_threads() -> Iterator[Submit]:
             # The runner waits for its threads, and no signal reaches them.
             abandoned.set()
             ABANDONED.reset(token)
+            gc.unfreeze()
 
 
 def _result(future: PrefectFuture[SystemResult], job: SystemJob) -> SystemResult:

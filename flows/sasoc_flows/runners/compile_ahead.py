@@ -1,4 +1,4 @@
-"""On the first run after an installation, compiles the simulator while Prefect starts.
+"""Loads the simulator while Prefect starts, or compiles it on the first run after an installation.
 
 Compiling holds the interpreter lock, so the kernel is compiled by another process and comes back through
 Numba's cache on disk. If that process fails, the run compiles the kernel when it first needs it.
@@ -21,7 +21,7 @@ _KERNEL = Path(sasoc_engine.__file__).parent / "simulation" / "kernel.py"
 def compiling_ahead() -> Iterator[Callable[[], None]]:
     """Yields a function that does this process's part of the compiling, and then waits for the other's."""
     if _kernel_is_cached():
-        yield lambda: None
+        yield _load
         return
 
     with subprocess.Popen(
@@ -41,6 +41,13 @@ def compiling_ahead() -> Iterator[Callable[[], None]]:
             yield finish
         finally:
             compiler.kill()
+
+
+def _load() -> None:
+    from sasoc_engine.precompile import compile_all_but_kernel, compile_kernel
+
+    compile_kernel()
+    compile_all_but_kernel()
 
 
 def _kernel_is_cached() -> bool:
