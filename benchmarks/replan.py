@@ -125,7 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="one week, and a tenth of the calls")
     quick = parser.parse_args().quick
-    cases = [(name, seed) for name in _DESKS for seed in range(3)][: 1 if quick else None]
+    cases = [(name, seed) for name in _DESKS for seed in range(7)][: 1 if quick else None]
     results = np.array([_accuracy(*case) for case in cases])
     header = ["Desk", "Stated", "True", "Hours of cover", "Stated with it", "True with it"]
     shown = (
