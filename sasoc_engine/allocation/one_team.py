@@ -1,5 +1,7 @@
 """The search for one team's best staffing: SASOC and the refinement, with service in the place of cost."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +20,7 @@ from sasoc_engine.system import Floats, Ints, Staffing
 
 _DECIDING_BLOCKS = 40
 _BUDGET_SHARE = 0.5  # of a weekly search's; a pool leaves fewer staffings to choose from
+_SHORT = 0.01  # of the targets; beyond this, the search starts again from other mixes of skills
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +57,16 @@ def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = F
     blocks = quick_budget(problem) if quickly else round(_BUDGET_SHARE * full_budget(problem))
     best = refinement.run(blocks).staffing
 
-    simulator = problem.simulator
-    compared = Replications(simulator, problem.settings.seed, Stream.EVIDENCE).compare(
-        [best, start], _DECIDING_BLOCKS
-    )
-    new, old = (Service.of(simulator, stats) for stats in compared)
-    return best if new.clearly_beats(old) else start
+    sample = Replications(problem.simulator, problem.settings.seed, Stream.EVIDENCE)
+
+    def service(staffing: Staffing) -> Service:
+        return Service.of(problem.simulator, sample.stats(staffing, _DECIDING_BLOCKS))
+
+    if not quickly and len(problem.simulator.system.skills) > 1 and service(best).shortfall > _SHORT:
+        # In overload some complexity is starved, and no small change leads from starving one to another.
+        ends = [Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, start)]
+        best = Refinement(problem, [best, *ends]).run(blocks // 2).staffing
+    return best if service(best).clearly_beats(service(start)) else start
 
 
 def covers(simulator: Simulator, settings: SearchSettings) -> list[Staffing]:
@@ -82,3 +89,15 @@ def _shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staf
         starts.append(scaled(cover, start.sum() / workers))
         starts.append(scaled(np.outer(cover.sum(axis=1), start.sum(axis=0)), 1 / workers))
     return starts
+
+
+def _other_skill_mixes(problem: ServiceProblem, start: Staffing) -> Iterator[Staffing]:
+    """A cover at the start's cost, with half the workers of one skill a skill higher or lower."""
+    system = problem.simulator.system
+    cover = covers(problem.simulator, problem.settings)[0]
+    for adjacent in itertools.pairwise(range(len(system.skills))):
+        for source, destination in itertools.permutations(adjacent):
+            mix = cover.astype(np.float64)
+            mix[:, source] /= 2
+            mix[:, destination] += mix[:, source]
+            yield scaled(mix, system.cost(start) / max((system.cell_costs() * mix).sum(), 1e-9))
