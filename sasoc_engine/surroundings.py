@@ -142,11 +142,14 @@ class Surroundings:
         return all(rung.breaches for rung in rungs) and (now < earlier - _CLOSE or is_overloaded)
 
     def _safest_first(self, staffing: Staffing, changes: Ints) -> Ints:
-        """By a soft maximum of the margins, so that easing any tight constraint counts."""
+        """By a soft maximum of the margins, so that easing any tight constraint counts.
+
+        In overload the worst margin hardly moves, so the shortfall of all counts too.
+        """
         risks = []
         for stats in self._brief.compare(list(staffing + changes), 1):
             margins = self._simulator.constraints.group_margins(self._anchored(stats, self._brief)[0].shares)
-            risks.append(np.logaddexp.reduce(margins / _CLOSE))
+            risks.append(_CLOSE * np.logaddexp.reduce(margins / _CLOSE) + margins.clip(min=0).sum())
         return changes[np.argsort(risks, kind="stable")]
 
     def _decided(

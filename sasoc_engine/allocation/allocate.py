@@ -11,7 +11,7 @@ from sasoc_engine.allocation.pool import Pool, Team, flat, share_of, within_evid
 from sasoc_engine.allocation.results import Allocated, Allocation, Move
 from sasoc_engine.findings import Finding, FindingError, found
 from sasoc_engine.limits import Rows, StaffingLimits
-from sasoc_engine.results import Progress
+from sasoc_engine.results import Breach, Progress
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.programme import Programme, equal_to
 from sasoc_engine.search.settings import SearchSettings
@@ -126,6 +126,8 @@ def _findings(
     if moves:
         yield found("moves_assume_skills", "warning")
     for team, share in zip(teams, shares, strict=True):
+        if growing := [one.standing for one in share.score.breaches if _is_growing_backlog(one)]:
+            yield found("falls_behind", "warning", subject=team.system.name, worst=growing[0])
         hours = team.system.paid_hours(share.score.staffing)
         worker = hours / max(share.score.workers, 1)
         if hours < team.least_hours - 1e-6:
@@ -137,3 +139,7 @@ def _findings(
     there = pool.workers or sum(int(team.today.sum()) for team in teams if team.today is not None)
     if pool.budget is None and (unplaced := there - sum(share.score.workers for share in shares)):
         yield found("unplaced", "warning", value=unplaced)
+
+
+def _is_growing_backlog(breach: Breach) -> bool:
+    return breach.standing.kind == "backlog_growth" and not breach.is_close

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from sasoc_flows.commands.options import AsOf, ConfigFile
+from sasoc_flows.commands.options import AsOf, ConfigFile, ResultsFolder
 from sasoc_flows.console.terminal import error, print_json, progress, warn
 from sasoc_flows.errors import SasocError
 from sasoc_flows.planning.choices import Choices
@@ -18,6 +18,7 @@ def outlook(
     weeks: int = 52,
     system: Annotated[tuple[str, ...], Parameter(show_default=False)] = (),
     forecast_only: bool = False,
+    output: ResultsFolder = None,
     json: bool = False,
 ) -> int:
     """Forecast volume, people, hires and the budget, and store them as `latest_outlook` and `latest_budget`.
@@ -41,7 +42,7 @@ def outlook(
     from sasoc_flows.planning.outlook import look_ahead
     from sasoc_flows.store.outlooks import store_outlooks
 
-    options = resolve_options(load_config(config), Choices(as_of=as_of, systems=system))
+    options = resolve_options(load_config(config).with_output(output), Choices(as_of=as_of, systems=system))
     with progress() as report:
         results = look_ahead(options, weeks, forecast_only=forecast_only, report=report)
     for warning in results.warnings:

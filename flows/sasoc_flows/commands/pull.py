@@ -40,9 +40,7 @@ def pull(
     from sasoc_flows.configuration import load_config
     from sasoc_flows.sources import pull_source, source_names
 
-    loaded = load_config(config)
-    if output:
-        loaded = loaded.model_copy(update={"output": output.absolute()})
+    loaded = load_config(config).with_output(output)
     status = 0
     for name in source_names(loaded, source or ()):
         try:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from sasoc_flows.commands.options import ConfigFile, Seed, iso_date
+from sasoc_flows.commands.options import ConfigFile, ResultsFolder, Seed, iso_date
 from sasoc_flows.console.terminal import print_json, progress, warn
 
 
@@ -20,6 +20,7 @@ def replan(
     absent: Annotated[tuple[str, ...], Parameter(show_default=False)] = (),
     until: Annotated[date | None, Parameter(converter=iso_date)] = None,
     seed: Seed = None,
+    output: ResultsFolder = None,
     json: bool = False,
 ) -> None:
     """Say how the rest of a running week goes, and the least overtime that mends it. No plan is changed.
@@ -43,7 +44,7 @@ def replan(
     from sasoc_flows.console.replan import as_json, print_replan
     from sasoc_flows.planning.replan import ask, replan_week
 
-    question = ask(load_config(config), system, start, staffing, absent, until, seed)
+    question = ask(load_config(config).with_output(output), system, start, staffing, absent, until, seed)
     with progress() as report:
         result = replan_week(question, report)
     for warning in result.desk.warnings:

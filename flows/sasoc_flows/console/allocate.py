@@ -9,10 +9,12 @@ from sasoc_flows.console.terminal import console, plain
 from sasoc_flows.planning.allocate import Allocated
 from sasoc_flows.text.formatting import money
 from sasoc_flows.wording import messages
-from sasoc_flows.wording.allocation import BEST, of_merger, of_move, summary
+from sasoc_flows.wording.allocation import BEST, CURVE, of_merger, of_move, summary
 from sasoc_flows.wording.constraints import breach_messages, shortfall
 from sasoc_flows.wording.promise import week_range
 from sasoc_flows.wording.records import Record, sla_records, staffing_records
+
+_REASONS = {"occupancy": "too busy", "backlog_growth": "backlog grows", "abandonment": "too many give up"}
 
 
 def as_json(result: Allocated) -> Record:
@@ -78,7 +80,7 @@ def print_allocation(result: Allocated) -> None:
         console.print(f"\n{plain(verdict(team))}", style="bold")
         print_rows(roster_rows(team))
         print_rows(curve_rows(team))
-    console.print(f"\n{BEST} No plan is changed.")
+    console.print(f"\n{BEST} No plan is changed.\n{CURVE}")
 
 
 def decision(result: Allocated) -> list[str]:
@@ -140,7 +142,15 @@ def curve_rows(team: results.Allocated) -> list[dict[str, str]]:
             "Worst SLA short by": f"{100 * point.worst_shortfall:.1f} points"
             if point.worst_shortfall
             else "-",
-            "Holds": "no" if point.breaches else "yes",
+            "Holds": _holds(point),
         }
         for point in team.curve
     ]
+
+
+def _holds(point: Score) -> str:
+    """With the reason, where the column beside it does not give that."""
+    if not point.breaches:
+        return "yes"
+    reason = None if point.worst_shortfall else _REASONS.get(point.breaches[0].standing.kind)
+    return f"no, {reason}" if reason else "no"

@@ -74,7 +74,7 @@ class Source:
             return
         # Nobody knows yet which column names people, so these rows must not outlast the draft.
         with TemporaryDirectory(prefix="sasoc-") as folder:
-            elsewhere = config.model_copy(update={"output": Path(folder)})
+            elsewhere = config.with_output(Path(folder))
             yield pull_source(elsewhere, NAME, progress=progress, every_column=True).path
 
 

@@ -81,7 +81,7 @@ def resolve_options(config: Config, choices: Choices, slot: datetime | None = No
     what_if = WhatIf(choices.volume_factor, choices.effort_factor, choices.policy)
     names = dict.fromkeys(choices.systems or config.systems)
     if choices.output:
-        config = config.model_copy(update={"output": config.path.parent / choices.output})
+        config = config.with_output(config.path.parent / choices.output)
     return RunOptions(
         config=config,
         as_of=as_of,

@@ -11,6 +11,7 @@ from sasoc_flows.text.hours import stretches
 from sasoc_flows.wording.words import Words, wording, words
 
 BEST = "Best means first the least shortfall from the targets, and then the most requests on time."
+CURVE = "Each row of a curve adds people to the one above it. Another roster of that size may do better."
 
 _MOST_NAMED = 3
 
@@ -107,6 +108,13 @@ def beyond_evidence(value: float, bound: float, subject: str) -> Words:
     return Words(
         f"{subject} gets {value:,.0f} paid hours, and its real weeks justify no fewer than {bound:,.0f}.",
         "Its figures rest on the model alone.",
+    )
+
+
+@wording
+def falls_behind(subject: str, worst: Finding) -> Words:
+    return Words(
+        f"{subject} would not keep up with its work, so this staffing cannot last.", words(worst).headline
     )
 
 

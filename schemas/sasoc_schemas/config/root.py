@@ -76,6 +76,10 @@ class Config(Section):
     def text(self) -> str:
         return self._text
 
+    def with_output(self, folder: Path | None) -> Self:
+        """The same, with its results in that folder if one is given."""
+        return self.model_copy(update={"output": folder.absolute()}) if folder else self
+
     def pulled_path(self, source: str) -> Path:
         """The file that a source's last whole pull wrote."""
         return self.output / "sources" / source / "tickets.parquet"

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.paper import paper_systems
 from desks import daily, demand, desk
 from sasoc_engine.allocation.allocate import allocate
 from sasoc_engine.allocation.merging import merged
@@ -78,6 +79,14 @@ def test_more_people_or_money_never_do_worse(pools):
         assert result.workers == pool.workers if pool.workers else result.cost <= pool.budget
 
 
+@pytest.mark.slow
+def test_far_under_its_need_a_team_still_finds_the_mix_of_skills_that_meets_its_slas():
+    simulator = Simulator(*paper_systems()["SS1"])
+    [share] = allocate([Team(simulator, None)], Pool(budget=23), SearchSettings()).teams
+    assert share.score.cost <= 23
+    assert share.score.worst_shortfall < 0.01
+
+
 def test_a_small_customer_is_not_given_up_for_the_average():
     system = desk(QUICK, shifts=(EARLY, LATE))
     rates = np.array([(HOUR < 14) * 14.0, (HOUR >= 14) * 0.4]) * IS_OPEN
@@ -122,7 +131,7 @@ def test_limits_hold_and_those_without_a_place_are_counted():
     limited = team(limits=(Limit("early", "agent", most=2), Limit("late", "agent", most=3)))
     result = allocate([limited], Pool(workers=8), SETTINGS)
     assert result.teams[0].score.staffing.ravel().tolist() == [2, 3]
-    assert [(one.kind, one.value) for one in result.findings] == [("unplaced", 3)]
+    assert [(one.kind, one.value) for one in result.findings] == [("falls_behind", None), ("unplaced", 3)]
 
 
 def test_a_pool_that_cannot_cover_the_hours_says_which_and_what_would():

@@ -38,6 +38,12 @@ def test_merged_teams_stand_beside_the_same_teams_apart(tmp_path):
     assert result.attainment > result.apart.attainment + 0.02
 
 
+@pytest.mark.parametrize(("workers", "falls_behind"), [(2, True), (9, False)])
+def test_a_pool_that_cannot_keep_up_says_so(tmp_path, workers, falls_behind):
+    result = api.allocate(write_desk(tmp_path, ["north"]), workers=workers)
+    assert any("would not keep up with its work" in note for note in result.notes) == falls_behind
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [

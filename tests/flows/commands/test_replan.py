@@ -112,6 +112,10 @@ def test_the_published_plan_is_the_default_and_stays_as_it_is(sasoc, tmp_path):
     assert "the week so far is simulated" in printed
     assert (tmp_path / "out" / "staffing.duckdb").read_bytes() == stored
 
+    moved = (tmp_path / "out").rename(tmp_path / "elsewhere")
+    printed = sasoc("replan", config, "--system", "north", "--from", moment, "--output", moved).stdout
+    assert "under its published plan" in printed
+
 
 def test_open_tickets_take_their_toll(tmp_path):
     """The same arrivals twice: all done, or with two days of them still open."""
