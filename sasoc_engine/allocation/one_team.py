@@ -1,7 +1,7 @@
 """The search for one team's best staffing: SASOC and the refinement, with service in the place of cost."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from sasoc_engine.allocation.service import Service
 from sasoc_engine.limits import Rows, StaffingLimits
 from sasoc_engine.search import warm_start
+from sasoc_engine.search.moves import stride
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement, full_budget, quick_budget
 from sasoc_engine.search.sasoc_stage import run_sasoc
@@ -19,8 +20,9 @@ from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.system import Floats, Ints, Staffing
 
 _DECIDING_BLOCKS = 40
+_MOST_RANKED = 40
 _BUDGET_SHARE = 0.5  # of a weekly search's; a pool leaves fewer staffings to choose from
-_SHORT = 0.01  # of the targets; beyond this, the search starts again from other mixes of skills
+_SHORT = 0.01  # of the targets; beyond this, a team counts as overloaded
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +61,11 @@ def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = F
 
     sample = Replications(problem.simulator, problem.settings.seed, Stream.EVIDENCE)
 
-    def service(staffing: Staffing) -> Service:
-        return Service.of(problem.simulator, sample.stats(staffing, _DECIDING_BLOCKS))
+    def service(staffing: Staffing, blocks: int = _DECIDING_BLOCKS) -> Service:
+        return Service.of(problem.simulator, sample.stats(staffing, blocks)[: blocks * sample.block])
 
-    if not quickly and len(problem.simulator.system.skills) > 1 and service(best).shortfall > _SHORT:
-        # In overload some complexity is starved, and no small change leads from starving one to another.
-        ends = [Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, start)]
-        best = Refinement(problem, [best, *ends]).run(blocks // 2).staffing
+    if not quickly and service(best).shortfall > _SHORT:
+        best = _toward(start, _across_skill_mixes(problem, best, start), problem.limits, service)
     return best if service(best).clearly_beats(service(start)) else start
 
 
@@ -89,6 +89,30 @@ def _shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staf
         starts.append(scaled(cover, start.sum() / workers))
         starts.append(scaled(np.outer(cover.sum(axis=1), start.sum(axis=0)), 1 / workers))
     return starts
+
+
+def _across_skill_mixes(problem: ServiceProblem, best: Staffing, start: Staffing) -> Staffing:
+    """In overload some complexity is starved, and no small change leads from starving one to another."""
+    ends = [Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, start)]
+    return Refinement(problem, [best, *ends]).run(2 * quick_budget(problem)).staffing if ends else best
+
+
+def _toward(
+    start: Staffing, best: Staffing, limits: StaffingLimits, service: Callable[[Staffing, int], Service]
+) -> Staffing:
+    """Put people back where they began while that loses nothing clear, as overload leaves many ties."""
+    workers = int(stride(start))
+    cells = workers * np.eye(start.size, dtype=np.int64).reshape(-1, *start.shape)
+    staffing = best
+    while True:
+        surplus = (staffing - start).ravel()
+        leaving, joining = cells[surplus >= workers], cells[surplus <= -workers]
+        moved = (staffing - leaving[:, None] + joining).reshape(-1, *start.shape)
+        options = moved[limits.admits(moved)][:_MOST_RANKED]
+        nearer = min(options, key=lambda option: service(option, 1).loss, default=None)
+        if nearer is None or service(best, _DECIDING_BLOCKS).clearly_beats(service(nearer, _DECIDING_BLOCKS)):
+            return staffing
+        staffing = nearer
 
 
 def _other_skill_mixes(problem: ServiceProblem, start: Staffing) -> Iterator[Staffing]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sasoc_engine.allocation.allocate import first_shares
-from sasoc_engine.allocation.one_team import ServiceProblem, best_staffing
+from sasoc_engine.allocation.one_team import ServiceProblem, best_staffing, scaled
 from sasoc_engine.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.findings import Finding, FindingError, found
@@ -28,12 +28,14 @@ class Monday:
 
 @one_blas_thread()
 def best_within_limits(
-    simulator: Simulator, settings: SearchSettings, start: Staffing, need: Staffing
+    simulator: Simulator, settings: SearchSettings, nearest_miss: Staffing, need: Staffing
 ) -> Staffing:
     """It costs no more than the need would, or it would hire without end on the shifts that have no limit."""
     system = simulator.system
-    pool = Pool(budget=max(system.cost(need), system.cost(start)))
+    pool = Pool(budget=max(system.cost(need), system.cost(nearest_miss)))
     problem = ServiceProblem.of(simulator, settings, pool.caps([Team(simulator, None)]))
+    # Ties go to the start, so it has the shape of the need.
+    start = scaled(need, min(1, system.max_workers / need.sum()))
     return best_staffing(problem, nearest(problem, start))
 
 

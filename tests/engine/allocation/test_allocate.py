@@ -87,6 +87,11 @@ def test_far_under_its_need_a_team_still_finds_the_mix_of_skills_that_meets_its_
     assert share.score.worst_shortfall < 0.01
 
 
+def test_where_every_roster_fails_alike_it_keeps_the_shape_of_the_work():
+    [share] = allocate([team(rate=40)], Pool(workers=8), SETTINGS).teams
+    assert share.score.staffing.ravel().tolist() == [4, 4]
+
+
 def test_a_small_customer_is_not_given_up_for_the_average():
     system = desk(QUICK, shifts=(EARLY, LATE))
     rates = np.array([(HOUR < 14) * 14.0, (HOUR >= 14) * 0.4]) * IS_OPEN
