@@ -42,6 +42,8 @@ def status(plan: Plan) -> Label:
 
 def _status(plan: Plan) -> Label:
     status = (plan.attempt or plan.system).status
+    if status == "skipped" and plan.totals:  # the plan that stands had history enough
+        return Label("doubt", "Not renewed")
     if status == "ok" and not plan.slas:
         return Label("plain", "No SLA has demand")
     if status == "ok" and plan.recommended and not plan.recommended.holds:

@@ -63,6 +63,11 @@ def test_a_caveat_is_said_once_and_a_failure_is_not_hidden_by_the_last_plan(verd
     assert failed.decision.startswith("Its plan for the week of 6 July 2026 stands.")
 
 
+def test_a_plan_that_stands_is_not_said_to_lack_history(verdict_of):
+    verdict = verdict_of(made_up_run("earlier"), made_up_run("now", without_plan(status="skipped"), week=2))
+    assert [label.text for label in verdict.systems[0].how_sure] == ["Not renewed", "Unchecked"]
+
+
 def test_a_system_that_a_run_leaves_out_keeps_its_advice(verdict_of):
     both = made_up_run("both", made_up_result(), made_up_result("network", trust="matches"))
     before = verdict_of(both).systems[1]
