@@ -47,6 +47,7 @@ class SasocParams:
     band: float = 0.1  # zeta: within so much of a midpoint, the projection draws
     step: float = 0.06  # b(0); the first steps are about twice this, in units
     step_per_distance: float = 0.5  # on a large desk: times the share of its start's cost over the floor
+    least_descending_cells: int = 5  # a desk of fewer never takes those larger steps
     multiplier_gain: float = 0.1  # a(0)
     decay_powers: tuple[float, float, float] = (0.52, 0.6, 0.8)  # of the gains d, b and a
     halving: float = math.inf  # iterations in which the point's gain halves, besides that decay

@@ -73,10 +73,12 @@ def run_sasoc(
 def constants_for(problem: Problem, start: Staffing) -> SasocParams:
     """On a large desk the gain follows the distance to the floor, and the turns in which cells are probed.
 
-    With a few workers to a cell whole numbers decide, and larger steps would only add noise.
+    With a few workers to a cell whole numbers decide, and larger steps would only add noise. Among a few
+    cells, the refinement covers any distance sooner.
     """
     usual = CONSTANTS[problem.settings.constants]
-    if stride(start) == 1 or not problem.least_objective or not usual.is_adaptive:
+    is_small = stride(start) == 1 or start.size < SASOC.least_descending_cells
+    if is_small or not problem.least_objective or not usual.is_adaptive:
         return usual
     distance = 1 - problem.least_objective / problem.simulator.system.cost(start)
     step = SASOC.step_per_distance * distance * math.ceil(start.size / SASOC.most_probed_cells)

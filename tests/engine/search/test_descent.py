@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.generated_logs import call_centre
 from benchmarks.many_shifts import round_the_clock
 from sasoc_engine.request import MONTH
 from sasoc_engine.search import warm_start
@@ -29,6 +30,12 @@ def test_the_gain_follows_the_distance_on_a_large_desk_alone():
     near, far = (constants_for(large, factor * start).step for factor in (2, 4))
     assert SASOC.step < near < far
     assert constants_for(small, warm_start.cover(small)) is SASOC
+
+
+def test_a_large_desk_of_two_cells_leaves_the_descent_to_the_refinement():
+    simulator = Simulator(*call_centre())
+    problem = replace(build_problem(simulator, SearchSettings()), floor=cost_floor(simulator))
+    assert constants_for(problem, 2 * warm_start.cover(problem)) is SASOC
 
 
 def test_sasoc_comes_down_from_three_times_the_people_to_about_the_work():
