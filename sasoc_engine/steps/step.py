@@ -59,9 +59,10 @@ def take_step(
             if all(breach.standing.kind in overruled for breach in score.breaches):
                 plan = _instead(model, score, "ok")
         else:
-            if hours(staffing) >= hours(today) >= allowed.least_hours:
+            nobody_may_go = hours(staffing) >= hours(today) >= allowed.least_hours
+            if nobody_may_go and (experience.differs or score.cost >= system.cost(today)):
                 as_today = score_given(system, demand, settings, today)
-                score = score if _is_worth_moving(system, experience, score, as_today) else as_today
+                score = score if _must_move(system, experience, as_today) else as_today
             plan = _instead(model, score, "unmet" if score.breaches else "ok")
 
     load = work / max(hours(plan.score.staffing), 1e-9)
@@ -103,11 +104,11 @@ def least_hours(
     return min(fewest_hours(system, allowed, today), hours(today))
 
 
-def _is_worth_moving(system: ServiceSystem, experience: Experience, moved: Score, as_today: Score) -> bool:
-    """Where nobody may go. A model that misses the past cannot say who should move."""
+def _must_move(system: ServiceSystem, experience: Experience, as_today: Score) -> bool:
+    """Whether today's staffing falls short. A model that misses the past can tell only of a limit."""
     if experience.differs:
         return not StaffingLimits(system).admits(as_today.staffing)
-    return moved.cost < as_today.cost or bool(as_today.breaches)
+    return bool(as_today.breaches)
 
 
 def _instead(model: Recommendation, score: Score, status: Literal["ok", "unmet"]) -> Recommendation:
