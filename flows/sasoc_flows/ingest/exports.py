@@ -109,7 +109,6 @@ class _Reader:
         self.config = config
         self.whole = whole
         self.logs = config.logs
-        self.zone = config.logs.timezone or config.timezone
         self.places = locate(table, config.logs)
         self.sample = _sample(table, self.places, config.logs)
         self.mapped = self.places.headers(self.sample, table)
@@ -135,6 +134,9 @@ class _Reader:
 
     def heading(self, field: str) -> str:
         return " ".join(self.table.header[place] for place in self.places.fields.get(field, []))
+
+    def zone(self, field: str) -> str:
+        return outcome_cells.zone_of(self.heading(field), self.config)
 
     @contextmanager
     def blaming(self, field: str) -> Iterator[None]:
@@ -162,6 +164,8 @@ class _Reader:
                 self.parts("answered")[-1], values.get("resolved_at")
             )
         efforts = self._efforts(opened, keys, times, values) if "effort" in texts else None
+        if efforts is not None and "outcome" in texts:  # ringing and voicemail are nobody's work
+            efforts[outcome_cells.is_abandoned(texts["outcome"], self.logs)] = np.nan
         if not self.whole:
             self.warnings += check_rows(name, self.sample, self.mapped, self.logs)
             self.warnings += check_unused(name, self.sample, self.mapped, self.logs)
@@ -196,13 +200,13 @@ class _Reader:
         """The times, NaT where a row is rejected; and `count` or `placeholder`, if the table has them."""
         is_totals = "count" in self.places.fields
         with self.blaming("opened_at"):
-            parsed = parse_times(opened, self.zone, self.logs.date_format)
+            parsed = parse_times(opened, self.zone("opened_at"), self.logs.date_format)
             if not is_totals:
                 refuse_bare_dates(opened, parsed)
-        self.warnings += of_times(self.table.name, parsed, self.zone)
+        self.warnings += of_times(self.table.name, parsed, self.zone("opened_at"))
         self._reject(np.isnat(parsed.times) & ~excluded, "opened_at", opened, "is no date and time")
         if not is_totals:
-            placeholder = find_placeholders(parsed, self.zone)
+            placeholder = find_placeholders(parsed, self.zone("opened_at"))
             return parsed.times, {"placeholder": placeholder} if placeholder.any() else {}
         column = self.column("count")
         counts = read_counts(column)
@@ -222,8 +226,10 @@ class _Reader:
             with self.blaming(field):
                 if field in outcome_cells.MOMENTS:
                     parts = self.parts(field)
+                    if self._is_end_of_work(field):
+                        parts[-1] = computed.first_time(self.parts("effort")[1:])
                     values[field] = outcome_cells.read_moments(
-                        parts, opened, self.zone, self.logs.date_format
+                        parts, opened, self.zone(field), self.logs.date_format
                     )
                 elif field in outcome_cells.LENGTHS:
                     unit = outcome_cells.unit_of(
@@ -235,6 +241,12 @@ class _Reader:
                 elif field == "agent":
                     values[field] = read_agents(self.column(field))
         return values
+
+    def _is_end_of_work(self, field: str) -> bool:
+        """A call that the effort ends at its transfer is over for this desk then, and not at its hang-up."""
+        fields = self.places.fields
+        is_span = self.logs.columns.effort.combine == "span"
+        return field == "resolved_at" and is_span and fields.get("effort", [])[-1:] == fields[field][-1:]
 
     def _keys(self) -> NDArray[np.uint64]:
         ids = self.parts("id")
@@ -265,7 +277,8 @@ class _Reader:
                 units = [heading if unit_in(heading) else headings[0] for heading in headings]
                 return computed.summed(list(map(read, parts, units)))
             case "span":
-                return computed.between(parts[0], parts[1], opened, self.zone, self.logs.date_format)
+                end = computed.first_time(parts[1:])
+                return computed.between(parts[0], end, opened, self.zone("effort"), self.logs.date_format)
             case "total":
                 counts = read_counts(parts[1]) if len(parts) > 1 else values["count"]
                 return computed.mean_of(read(parts[0], headings[0]), counts)
@@ -297,7 +310,7 @@ class _Reader:
             column = self.cells.columns[self.table.header.index(heading)].take(rows)
             with suppress(InputError):  # the column was not asked for
                 parsed = outcome_cells.parse_beside(
-                    column, opened.take(rows), self.zone, self.logs.date_format
+                    column, opened.take(rows), outcome_cells.zone_of(heading, self.config), self.logs.date_format
                 )
                 yield Closings(self.table.name, heading, is_named, first, parsed.times)
 

@@ -63,7 +63,9 @@ def _effort_choice(value: Any) -> Any:
         return {"any_of": [table["sum"]], "combine": "sum"}
     for combine, keys in COMBINE_KEYS.items():
         if set(table) == set(keys) or list(table) == [combine] == ["total"]:
-            return {"any_of": [[table[key] for key in keys if key in table]], "combine": combine}
+            *first, last = (table[key] for key in keys if key in table)
+            ends = last if combine == "span" and isinstance(last, list) else [last]
+            return {"any_of": [[*first, *ends]], "combine": combine}
     raise ValueError(
         'write a header, { sum = ["talk", "wrap"] }, { from = "answered", to = "ended" } or '
         '{ total = "handle time", per = "handled" }'
@@ -118,7 +120,7 @@ class Columns(Section):
             raise KeyFaultError("outcome tells that already; keep one of the two", "answered")
         if self.effort.combine == "total" and not self.count.any_of:
             raise KeyFaultError("a total is an interval's; name its count as well", "effort")
-        if self.effort.combine == "span" and any(len(choice) != 2 for choice in self.effort.any_of):
+        if self.effort.combine == "span" and any(len(choice) < 2 for choice in self.effort.any_of):
             raise KeyFaultError('name two columns, as { from = "answered", to = "ended" }', "effort")
         if self.agent.any_of:
             people = {fold(heading) for choice in self.agent.any_of for heading in choice}

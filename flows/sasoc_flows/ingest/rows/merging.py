@@ -18,7 +18,7 @@ from sasoc_flows.ingest.rows import copies, hand_offs, overlaps, updates
 from sasoc_flows.ingest.rows.hand_offs import Visits
 from sasoc_flows.ingest.rows.requests import Requests, stack
 from sasoc_flows.ingest.values.efforts import UNREADABLE
-from sasoc_flows.ingest.values.outcome_cells import NO_TIME, UNREADABLE_TIME
+from sasoc_flows.ingest.values.outcome_cells import NO_TIME, UNREADABLE_TIME, is_abandoned
 from sasoc_flows.ingest.values.people import NOBODY
 from sasoc_flows.ingest.values.times import Times
 from sasoc_schemas.config import Config
@@ -139,8 +139,11 @@ def _combine(
     if config.logs.effort_rows == "sum":
         effort = _summed(rows.effort, groups)
         sources["effort"] = groups.last(rows.effort < 0)  # the cell to quote if it is unreadable
-        if "outcome" in sources:  # a call was handled if any of its legs was
-            sources["outcome"] = groups.last(rows.effort > 0)
+        if "outcome" in sources:  # a call was handled if any of its legs was, and by whoever had that leg
+            handled = ~is_abandoned(rows.texts["outcome"], config.logs)
+            sources["outcome"] = groups.last(handled)
+            if "agent" in rows.values:
+                rows = rows.having(agent=np.where(handled, rows.values["agent"], NOBODY))
     opened = groups.earliest(rows.time)
     are_legs = config.logs.effort_rows == "sum" and all(export.work != "tickets" for export in exports)
     values = {field: array[sources[field]] for field, array in rows.values.items()}

@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.system import Floats
 from sasoc_flows.ingest.tables.table import Column
 from sasoc_flows.ingest.values.efforts import UNREADABLE
-from sasoc_flows.ingest.values.outcome_cells import UNREADABLE_TIME, read_moments
+from sasoc_flows.ingest.values.outcome_cells import UNREADABLE_TIME, is_no_time, read_moments
 from sasoc_flows.ingest.values.times import parse_times
 
 _DAY_MINUTES = 1440
@@ -22,6 +22,15 @@ def summed(parts: Sequence[Floats]) -> Floats:
 
 def mean_of(totals: Floats, counts: Floats) -> Floats:
     return np.where(totals < 0, UNREADABLE, totals / np.where(counts > 0, counts, np.nan))
+
+
+def first_time(columns: Sequence[Column]) -> Column:
+    """On each row, the cell of the first column that has a time: a call's transfer, or else its end."""
+    if len(columns) == 1:
+        return columns[0]
+    every = Column.stacked(columns)
+    first = every.map(is_no_time, np.bool_).reshape(len(columns), -1).argmin(axis=0)
+    return every.take(first * len(first) + np.arange(len(first)))
 
 
 def between(start: Column, end: Column, opened: Column, zone: str, date_format: str | None) -> Floats:

@@ -27,7 +27,7 @@ _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 _WITH_POINT = re.compile(r"\+?(?:[1-9]\d{0,2}(?:,\d{3})+|\d+|(?=\.\d))(?:\.\d*)?(?:e[+-]?\d{1,2})?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _SINCE_1970 = re.compile(r"1970-01-(\d\d)[ t](\d\d):(\d\d):(\d\d)")  # how ServiceNow stores a length
-_TWO_PARTS = re.compile(r"(\d+):([0-5]\d)")
+_TWO_PARTS = re.compile(r"(\d+):([0-5]\d) ?(h|hrs?|hours|std|m|mins?|minutes)?\.?")
 
 
 def unit_in(heading: str) -> str | None:
@@ -74,7 +74,8 @@ class _Reader:
         if parts := _SINCE_1970.fullmatch(text):
             return (int(parts[1]) - 1) * 1440 + int(parts[2]) * 60 + int(parts[3]) + int(parts[4]) / 60
         if parts := _TWO_PARTS.fullmatch(text):
-            return (float(parts[1]) + int(parts[2]) / 60) * self._clock_minutes(cell)
+            scale = (1 if parts[3].startswith("m") else 60) if parts[3] else self._clock_minutes(cell)
+            return (float(parts[1]) + int(parts[2]) / 60) * scale
         try:
             read = minutes_in(text, self._logs.hours_per_day)
         except DayLengthError:

@@ -5,12 +5,14 @@ from functools import reduce
 
 import numpy as np
 
+from sasoc_engine.system import Bools
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.tables.table import AmbiguityError, Column
 from sasoc_flows.ingest.values.efforts import BLANKS, unit_in
+from sasoc_flows.ingest.values.labels import relabel
 from sasoc_flows.ingest.values.people import is_nobody
 from sasoc_flows.ingest.values.times import ParsedTimes, Times, parse_times
-from sasoc_schemas.config import LogsConfig
+from sasoc_schemas.config import Config, LogsConfig
 from sasoc_schemas.config.logs import OUTCOMES
 from sasoc_schemas.spelling import fold
 
@@ -22,6 +24,7 @@ UNREADABLE_TIME = np.datetime64(0, "us")  # before every request, so it fails ea
 # What databases write for "not yet".
 _NEVER = re.compile(r"^0+$|\b(000[01]|1753|1899|190[01]|1969|1970|9999)\b")
 _NO_DATE = re.compile(r"(\d\d?[-/.]){2}(1899|1900|1970)|(000[01]|1753|1899|190[01]|1969|1970|9999)[-/]")
+_IN_UTC = re.compile(r"((?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(UTC|Utc))(?![a-z]| ?[+-])")
 _ZERO = re.compile(r"[0:., ]*|0+ ?[a-z]+|false|no?", re.IGNORECASE)
 
 
@@ -58,12 +61,21 @@ def read_answered(column: Column, ended: Times | None) -> Column:
     return Column(codes.astype(np.int32), [*OUTCOMES, ""]).take(np.arange(len(codes)))
 
 
+def is_abandoned(outcomes: Column, logs: LogsConfig) -> Bools:
+    return relabel(outcomes, logs.values.outcome, OUTCOMES).map("abandoned".__eq__, np.bool_)
+
+
 def shows_answer(text: str) -> bool:
     return not (_ZERO.fullmatch(text) or is_nobody(text.strip().lower()) or _NO_DATE.match(text))
 
 
 def is_no_time(text: str) -> bool:
     return fold(text) in BLANKS or bool(_NEVER.search(text))
+
+
+def zone_of(heading: str, config: Config) -> str:
+    """Of the times in a column that give no offset. A header may name UTC, as it may name a unit."""
+    return "UTC" if _IN_UTC.search(heading) else config.logs.timezone or config.timezone
 
 
 def unit_of(heading: str, effort_heading: str, logs: LogsConfig) -> str:
