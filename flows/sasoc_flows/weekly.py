@@ -9,6 +9,7 @@ from prefect.states import Completed
 
 from sasoc_engine.plan import SystemResult
 from sasoc_flows.configuration import load_config
+from sasoc_flows.configuration.record import recorded
 from sasoc_flows.console.summary import PublishedRun, state_message
 from sasoc_flows.ingest import Log
 from sasoc_flows.ingest.intake import Intake
@@ -105,7 +106,7 @@ def _publish(options: RunOptions, intake: Intake, results: list[SystemResult]) -
         effort_factor=options.what_if.effort_factor,
         search=options.search,
         version=version("sasoc"),
-        configuration=options.config.text,
+        configuration=recorded(options.config),
         configured=tuple(options.config.systems),
         intake=intake,
         systems=tuple(results),

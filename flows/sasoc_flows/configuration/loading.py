@@ -61,7 +61,7 @@ def load_config(path: Path | str) -> Config:
 def parse_config(text: str, path: Path) -> Config:
     """The configuration that this text would be, were it saved at that path."""
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x00\x1a")
-    file = _parse_toml(text.split("\n"), path)
+    file = parse_toml(text, path)
     try:
         config = Config.model_validate(file, context={"path": path.absolute(), "text": text})
     except ValidationError as error:
@@ -79,7 +79,8 @@ def _mended(line: str) -> str:
         return line.encode("utf-8", "surrogateescape").decode("utf-8", "replace")  # only a comment is lost
 
 
-def _parse_toml(lines: list[str], path: Path) -> dict[str, Any]:
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    lines = text.split("\n")
     while True:
         try:
             return tomllib.loads("\n".join(lines))

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from sasoc_engine.system import WEEK_HOURS, Bools, Floats
 from sasoc_flows.draft.survey import Survey, headers_of
-from sasoc_flows.draft.urgency import lowest_first, most_urgent_first
+from sasoc_flows.draft.urgency import lowest_first, most_urgent_first, tells_urgency
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.words import QUEUE, says
 from sasoc_flows.ingest.rows.merging import Requests
@@ -205,13 +205,14 @@ def _customers(labels: Column) -> dict[str, str]:
 def _priorities(labels: Column, counts_up: bool) -> tuple[list[str], dict[str, str]]:
     """Blanks, and stragglers past the most that are kept, count as the commonest priority."""
     counts = _named(labels)
-    kept = dict(list(counts.items())[:_MOST_PRIORITIES])
+    usual = [label for label in counts if counts[label] > len(labels.codes) / 100 or tells_urgency(label)]
+    kept = {label: counts[label] for label in usual[:_MOST_PRIORITIES]}
     if len(kept) < 2 or sum(kept.values()) <= sum(counts.values()) * 0.8:  # no choice, or too many labels
         return [], {}
     order = most_urgent_first(kept, counts_up=counts_up)
     commonest = next(iter(kept))
     rest = [label for label in labels.texts if label not in kept]
-    if len(rest) > 5 or any(fold(label) == REST for label in rest):
+    if any(fold(label) not in BLANKS for label in rest):  # a stray cell may hold a name
         return order, {label: label for label in order} | {REST: commonest}
     return order, dict.fromkeys(rest, commonest)
 

@@ -17,13 +17,14 @@ from sasoc_flows.formats.catalogue import known_formats
 from sasoc_flows.ingest.columns.known import format_of, recognise
 from sasoc_flows.ingest.columns.row_kinds import RowKind, Rows
 from sasoc_flows.ingest.columns.sample import Headers
-from sasoc_flows.ingest.exports import Progress, read_exports
+from sasoc_flows.ingest.exports import Progress, people_in, read_exports
 from sasoc_flows.ingest.reshaping.shapes import reshaped
 from sasoc_flows.ingest.rows.merging import Requests, merge
 from sasoc_flows.ingest.rows.rejections import unread_rows
 from sasoc_flows.ingest.tables.files import find_files, reading, shown_name
 from sasoc_flows.ingest.tables.opening import open_tables
 from sasoc_flows.ingest.tables.table import AmbiguityError, Table, header_key
+from sasoc_flows.ingest.values.people import People
 from sasoc_schemas.config import Config, LogsConfig
 from sasoc_schemas.config.logs import COMBINE_KEYS, Columns, Work
 from sasoc_schemas.spelling import quote, suggest
@@ -98,7 +99,7 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
         logs[key] = value
         open_points |= {key: reason} if reason else {}
 
-    def read(extra: dict[str, Any]) -> tuple[LogsConfig, Requests]:
+    def read(extra: dict[str, Any]) -> tuple[LogsConfig, Requests, People]:
         named = {
             field: mapping for field, mapping in columns.items() if field not in from_format or not mapping
         }
@@ -121,9 +122,14 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
         ):
             columns["id"] = False  # the guess was a counter that starts again
             return read(extra)
-        return config.logs, merged.requests.only(~merged.requests.excluded)
+        return config.logs, merged.requests.only(~merged.requests.excluded), people_in(exports)
 
-    settings, requests = _resolving_ambiguities(read, logs, open_points)
+    settings, requests, people = _resolving_ambiguities(read, logs, open_points)
+    meanings = {
+        field: {people.hide(label): each[label] for label in each} for field, each in meanings.items()
+    }
+    for labels in logs.get("exclude", {}).values():
+        labels[:] = map(people.hide, labels)
     if not len(requests):
         raise InputError("No row of the exports is demand. To keep them all, draft with --format none.")
     return Survey(

@@ -46,6 +46,10 @@ def are_priorities(counts: Mapping[str, int]) -> bool:
     return len(counts) > 1 and (is_coded or (len(levels) == len(counts) and len(set(levels.values())) > 2))
 
 
+def tells_urgency(label: str) -> bool:
+    return bool(_PHRASE.search(fold(label)) or re.search(r"\b[a-z]{0,4}\d\b|^\w$", fold(label)))
+
+
 def lowest_first(counts: Mapping[str, int]) -> list[str] | None:
     """None unless every label has a place."""
     if len(levels := _levels(counts)) == len(counts):

@@ -1,9 +1,9 @@
 """Reads each log file on its own: what is decided per file, such as day or month first, is decided here."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any
 
@@ -15,6 +15,7 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.demand import only_open
 from sasoc_flows.ingest.columns.mapping import Places, locate, recogniser
 from sasoc_flows.ingest.columns.outcomes import outcome_candidates
+from sasoc_flows.ingest.columns.people import places_of_people
 from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.groups import Groups
 from sasoc_flows.ingest.guards.closing import SAMPLE_ROWS, Closings, closing_columns
@@ -22,7 +23,6 @@ from sasoc_flows.ingest.guards.contents import of_efforts, of_encoding, of_ids, 
 from sasoc_flows.ingest.guards.rows import check_efforts, check_mean_efforts, check_rows
 from sasoc_flows.ingest.guards.unused import check_unused
 from sasoc_flows.ingest.intake import InputFile
-from sasoc_flows.ingest.reshaping.query import is_mentioned
 from sasoc_flows.ingest.reshaping.shapes import reshaped
 from sasoc_flows.ingest.tables.files import find_files, reading, shown_name
 from sasoc_flows.ingest.tables.opening import open_tables
@@ -32,12 +32,12 @@ from sasoc_flows.ingest.values import computed, outcome_cells
 from sasoc_flows.ingest.values.counts import read_counts
 from sasoc_flows.ingest.values.efforts import read_efforts, read_lengths, unit_in
 from sasoc_flows.ingest.values.ids import is_rounded, read_keys
-from sasoc_flows.ingest.values.labels import relabel
-from sasoc_flows.ingest.values.people import hiding_names, names_in, read_agents, texts_naming, without_names
+from sasoc_flows.ingest.values.labels import is_among, relabel
+from sasoc_flows.ingest.values.people import People, names_in, read_agents
 from sasoc_flows.ingest.values.times import Times, find_placeholders, parse_times, refuse_bare_dates
 from sasoc_schemas.config import Config, LogsConfig
 from sasoc_schemas.config.logs import STATES, Work
-from sasoc_schemas.spelling import fold, quote
+from sasoc_schemas.spelling import quote
 
 Progress = Callable[[str, float], None]  # told a stage and the share of the work that is done
 
@@ -67,6 +67,7 @@ class Export:
     rows_before: int | None  # of the file, where a query made these rows
     candidates: dict[str, tuple[str, ...]]  # headers that look like outcomes and are not mapped
     closings: list[Closings]  # of the columns, mapped or not, that may tell when requests were closed
+    names: frozenset[str]  # of the people in it, which must go no further
     rejected: dict[int, str]  # by line
     warnings: list[str]
 
@@ -98,7 +99,23 @@ def read_exports(config: Config, progress: Progress | None = None, *, whole: boo
                 exports.append(_Reader(shaped, config, whole, report).export(digest))
                 pages += table.pages
     refuse_missing_pages(pages)
+    people = people_in(exports)
+    exports = [_without_names(export, people) for export in exports]
     return sorted(exports, key=lambda export: export.times.view(np.int64).max(initial=0))
+
+
+def people_in(exports: Iterable[Export]) -> People:
+    return People(name for export in exports for name in export.names)
+
+
+def _without_names(export: Export, people: People) -> Export:
+    """Labels and warnings are the only ways by which a cell's text leaves a file."""
+    labels = {field: column for field, column in export.texts.items() if field in _LABEL_FIELDS}
+    return replace(
+        export,
+        texts=export.texts | {field: people.hide_in_column(field, labels[field]) for field in labels},
+        warnings=[people.hide_in_message(warning, export.header) for warning in export.warnings],
+    )
 
 
 class _Reader:
@@ -115,9 +132,12 @@ class _Reader:
         self.mapped = self.places.headers(self.sample, table)
         is_requests = not whole and "count" not in self.places.fields
         self.closing = closing_columns(self.sample, self.mapped) if is_requests else {}
-        with hiding_names(table.header[place] for place in self.places.fields.get("agent", [])):
-            self.cells = table.read([*self.places.all(), *map(table.header.index, self.closing)], on_rows)
-        self.people = names_in(self.parts("agent"), config) | table.people
+        wanted = {*self.places.all(), *map(table.header.index, self.closing)}
+        # An agent is a person whether or not their column is mapped.
+        used = {place for places in self.places.fields.values() for place in places}
+        self.other_people = [place for place in places_of_people(table.header) if place not in used]
+        unchecked = set(self.other_people) - wanted
+        self.cells = table.read([*wanted, *unchecked], on_rows, unchecked)
         self.rejected = dict(self.cells.broken)
         self.warnings = list(table.warnings)
 
@@ -125,13 +145,7 @@ class _Reader:
         return [self.cells.columns[place] for place in self.places.fields.get(field, [])]
 
     def column(self, field: str) -> Column:
-        parts = self.parts(field)
-        if field != "agent":
-            agents = next(iter(self.parts("agent")), None)
-            if field in _LABEL_FIELDS and is_mentioned(self.heading(field), self.logs.sql or ""):
-                parts = [without_names(part, texts_naming(part, self.people), agents) for part in parts]
-            parts = [without_names(part, self.people, agents) for part in parts]
-        return reduce(Column.joined, parts)
+        return reduce(Column.joined, self.parts(field))
 
     def heading(self, field: str) -> str:
         return " ".join(self.table.header[place] for place in self.places.fields.get(field, []))
@@ -150,7 +164,7 @@ class _Reader:
             raise InputError(f"{name}: there are no rows below the header; export it again, or remove it")
         if not self.whole:
             self.warnings += of_size(self.table, self.cells)
-        self.warnings += of_encoding(name, self.cells, self.people)
+        self.warnings += of_encoding(name, self.cells)
         excluded = self._excluded()
         opened = self.column("opened_at")
         times, values = self._openings(opened, excluded)
@@ -182,14 +196,21 @@ class _Reader:
             rows_before=self.table.rows_before,
             candidates=outcome_candidates(self.sample, self.mapped),
             closings=list(self._closings(opened, keys, times, texts.get("state"), values.get("updated_at"))),
+            names=self._names(texts),
             rejected=self.rejected,
             warnings=self.warnings,
         )
 
+    def _names(self, texts: dict[str, Column]) -> frozenset[str]:
+        agents = [self.column("agent")] if "agent" in self.places.fields else []
+        agents += [self.cells.columns[place] for place in self.other_people]
+        labels = {field: texts[field] for field in _LABEL_FIELDS if field in texts}
+        return names_in(agents, labels) | self.table.people
+
     def _excluded(self) -> Bools:
         excluded = np.zeros(len(self.cells.lines), np.bool_)
         for place, labels in self.places.excludes.items():
-            excluded |= _is_among(self.cells.columns[place], labels)
+            excluded |= is_among(self.cells.columns[place], labels)
         return excluded
 
     def _openings(self, opened: Column, excluded: Bools) -> tuple[Times, dict[str, NDArray[Any]]]:
@@ -213,7 +234,7 @@ class _Reader:
 
     def _reject(self, rows: Bools, field: str, column: Column, fault: str) -> None:
         for row in np.flatnonzero(rows).tolist():
-            cause = f"{quote(column[row])} {fault}" if column[row].strip() else "is blank"
+            cause = fault if column[row].strip() else "is blank"
             self.rejected[int(self.cells.lines[row])] = f"{self.heading(field)} {cause}"
 
     def _outcomes(self, opened: Column) -> dict[str, NDArray[Any]]:
@@ -308,8 +329,3 @@ def _sample(table: Table, places: Places, logs: LogsConfig) -> Sample:
         return Sample(table, logs, wanted, _SAMPLE_ROWS)
     except InputError:  # only the columns that are mapped must be readable
         return Sample(table, logs, sorted(set(places.all())), _SAMPLE_ROWS)
-
-
-def _is_among(column: Column, labels: tuple[str, ...]) -> Bools:
-    folded = set(map(fold, labels))
-    return column.map(lambda text: fold(text) in folded, np.bool_)

@@ -86,7 +86,7 @@ def read_requests(
     names = teams.take(in_history)
     counts = names.counts()
     systems = [
-        classify(wanted.take(in_history & (teams.codes == teams.texts.index(name))), name, config)
+        classify(wanted.take(in_history & (teams.codes == teams.texts.index(name))), name, exports, config)
         for name in names.texts
         if name in config.systems
     ]
@@ -216,7 +216,8 @@ def _all_rejections(
     # Labels are judged only in the history, so old rows and repeats must not thin their share.
     judged = max(sum(len(system.requests) for system in systems), 1)
     share = len(unread) / sum(export.file.rows for export in exports) + len(unfit) / judged
-    refuse_too_many([*unread, *unfit], share, config)
+    unknown = {field: places for system in reversed(systems) for field, places in system.unknown.items()}
+    refuse_too_many([*unread, *unfit], share, config, unknown)
     return [*unread, *unfit]
 
 

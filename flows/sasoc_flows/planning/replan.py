@@ -12,6 +12,7 @@ import pandas as pd
 
 from sasoc_engine.replan.rest_of_week import RestOfWeek, RunningWeek, replan
 from sasoc_engine.system import DAY_MINUTES, WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Staffing
+from sasoc_flows.configuration.record import recorded
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import Log, read_requests
 from sasoc_flows.planning.choices import Choices
@@ -130,8 +131,8 @@ def replan_week(question: Question, report: TaskProgress = quiet) -> Replanned:
 
 def _desk(question: Question, log: Log) -> FittedDesk:
     """The published plan's own, unless the configuration has changed since."""
-    published = question.published
-    if published and published.desk and published.configuration == question.options.config.text:
+    published, config = question.published, question.options.config
+    if published and published.desk and published.configuration in (recorded(config), config.text):
         return published.desk
     desk = modelled(question.options, log)
     check = trust_of(desk, log)

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, field_
 
 from sasoc_schemas.config.values import (
     ByName,
+    Customer,
     KeyFaultError,
     Label,
     Many,
@@ -145,7 +146,7 @@ class Values(Section):
     """From a log's labels to the configuration's. `*` stands for every label that is not listed."""
 
     system: _Renames = Field(default_factory=dict)
-    customer: _Renames = Field(default_factory=dict)
+    customer: Annotated[dict[str, Customer], AfterValidator(_one_meaning)] = Field(default_factory=dict)
     priority: _Renames = Field(default_factory=dict)
     complexity: _Renames = Field(default_factory=dict)
     outcome: _Renames = Field(default_factory=dict)

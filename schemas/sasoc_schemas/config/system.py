@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from sasoc_engine.system import FULL_TIME_HOURS, MAX_WORKERS, Policy, SlaKind, weekly_mask
+from sasoc_schemas.codes import without_contact
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange
 from sasoc_schemas.config.shift_rules import ShiftRulesConfig
@@ -12,6 +13,7 @@ from sasoc_schemas.config.shifts import ShiftConfig
 from sasoc_schemas.config.values import (
     ByName,
     Cost,
+    Customer,
     KeyFaultError,
     Label,
     Many,
@@ -35,7 +37,7 @@ _T = TypeVar("_T")
 
 
 class SlaConfig(Section):
-    customer: Label | None = None
+    customer: Customer | None = None
     priority: Text = ""  # may be left out where the system has only one
     target: Annotated[Share, Field(gt=0)]
     measure: SlaKind = "resolution"
@@ -94,7 +96,7 @@ class SystemConfig(DaysOff):
     skills: Annotated[_Names, Field(min_length=1, max_length=10)] = ("agent",)
     shifts: Annotated[Many[ShiftConfig], Field(min_length=1, max_length=100)]
     skill_cost: ByName[Cost] = Field(default_factory=dict)
-    internal_customers: _Names = ()
+    internal_customers: Annotated[Many[Customer], AfterValidator(_distinct)] = ()
     slas: Annotated[Many[SlaConfig], Field(min_length=1)]
     policy: Policy = "prio-pull"
     preempt: _Names = ()
@@ -141,6 +143,11 @@ class SystemConfig(DaysOff):
     @classmethod
     def _check_skill_cost(cls, costs: dict[str, float], info: ValidationInfo) -> dict[str, float]:
         return _by(costs, "skill", info)
+
+    @field_validator("customer_volume_factors")
+    @classmethod
+    def _code_contacts(cls, factors: dict[str, float]) -> dict[str, float]:
+        return {without_contact(customer): factor for customer, factor in factors.items()}
 
     @field_validator("preempt")
     @classmethod

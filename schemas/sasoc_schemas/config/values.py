@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from sasoc_engine.system import MAX_WORKERS
+from sasoc_schemas.codes import without_contact
 from sasoc_schemas.spelling import DayLengthError, find, fold, minutes_in, quote, suggest, tidy
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -196,6 +197,7 @@ def _place(value: Any, info: ValidationInfo) -> Path:
 
 Text = Annotated[str, BeforeValidator(_text)]
 Label = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_text)]
+Customer = Annotated[Label, AfterValidator(without_contact)]
 Many = Annotated[tuple[_T, ...], BeforeValidator(_one_or_many)]
 ByName = Annotated[dict[Label, _T], BeforeValidator(_named_once)]
 Number = Annotated[float, BeforeValidator(_number)]

@@ -43,7 +43,7 @@ def test_the_screen_accounts_for_every_row_and_shows_the_diagnostics(sasoc, conf
     screen = sasoc("check", config).stdout
     total, *outcomes = (int(line.split()[0].replace(",", "")) for line in screen.splitlines()[:7])
     assert total == sum(outcomes) == 2402
-    assert 'logs/log.csv, line 2402: opened_at "soon" is no date and time' in screen
+    assert "logs/log.csv, line 2402: opened_at is no date and time" in screen
     assert '"[red]\\x1b[2J"' in screen
     diagnostics = json.loads(sasoc("check", config, "--json").stdout)["systems"]["unix"]["diagnostics"]
     assert diagnostics

@@ -218,7 +218,7 @@ def test_a_broken_row_is_rejected_with_its_own_line_and_spares_the_rest(tmp_path
     assert log.intake.rejected.to_numpy().tolist() == [
         ["logs/log.csv", 4, "a quote is opened and never closed"],
         ["logs/log.csv", 5, "the row has 8 cells and the header 7; is a quote missing?"],
-        ["logs/log.csv", 7, 'opened_at "yesterday" is no date and time'],
+        ["logs/log.csv", 7, "opened_at is no date and time"],
     ]
     assert len(log.requests) == len(TICKETS) + 3
     assert {"Two lines", "Big Co"} <= set(log.requests["customer"])
@@ -245,7 +245,7 @@ def test_another_code_page_is_asked_for_and_only_where_it_matters(tmp_path, name
 
 def test_a_guess_at_windows_1252_is_told(tmp_path):
     [warning] = read(tmp_path, CLEAN.encode("cp1252")).intake.warnings
-    assert 'Windows-1252. If "Müller" looks wrong' in warning
+    assert "read as Windows-1252" in warning
 
 
 REFUSED = {

@@ -52,8 +52,8 @@ def test_every_row_has_one_outcome(tmp_path):
     }
     assert (log.intake.rows, log.intake.other_systems) == (outcomes, {"network": 1})
     assert log.intake.rejected[["line", "reason"]].to_numpy().tolist() == [
-        [10, 'unknown priority "P9"'],
-        [11, 'effort "-3" is no length of time'],
+        [10, "priority is no known priority"],
+        [11, "effort_minutes is no length of time"],
         [12, "opened_at is blank"],
     ]
     assert log.requests.iloc[0][["complexity", "effort_minutes"]].isna().all()
@@ -162,7 +162,9 @@ def test_more_bad_rows_than_allowed_stop_the_run(tmp_path):
 
 
 def test_repeats_and_other_files_do_not_hide_bad_rows(tmp_path):
-    with pytest.raises(InputError, match=r'unknown priority "P3" \(10\).*\[logs.values.priority\]'):
+    with pytest.raises(
+        InputError, match=r"known priority \(10 as in logs/log.csv, line \d+\).*values.priority"
+    ):
         read(tmp_path, as_csv(ROWS + ROWS[1:] * 9) + as_csv(ROWS[1:]).replace("P2", "P3", 10))
     with pytest.raises(InputError, match=r"new\.csv, line 2"):
         read(tmp_path, {"log.csv": CLEAN, "new.csv": table("1,soon,unix,Acme,P1,low,30")})
@@ -178,7 +180,7 @@ def _with(rows, name, cell):
 
 SUSPECT = {
     "stops at exactly 10,000 rows": lambda: (as_csv(ROWS[:1] + ROWS[1:] * 100), ""),
-    'unknown priority are rejected: "Sev 1" (3), blank (1)': lambda: (
+    "unknown priority are rejected: 3 as in logs/log.csv, line 2; 1 as in": lambda: (
         CLEAN.replace("P2", "Sev 1", 3).replace("P2", "", 1),
         "",
     ),

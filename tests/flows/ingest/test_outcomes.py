@@ -54,7 +54,12 @@ def test_each_call_has_its_outcome_or_is_reported_and_still_arrives(tmp_path):
     assert requests.outcome_known.tolist() == [True] * 3 + [False] * 4 + [True] * 2
     assert requests.agent.tolist() == [0, -1, 0, 1, 1, 1, -1, -1, -1]
     assert log.outcome_fields == {"started_at", "resolved_at", "outcome", "agent"}
-    causes = {"unreadable time": 7, '"VOICEMAIL"': 8, "before it was opened": 5, "ends before it starts": 6}
+    causes = {
+        "unreadable time": 7,
+        "(1 as in logs/log.csv, line 8)": 8,
+        "before it was opened": 5,
+        "ends before it starts": 6,
+    }
     for (cause, line), warning in zip(causes.items(), log.intake.warnings, strict=True):
         assert cause in warning
         assert f"line {line}." in warning
@@ -135,7 +140,7 @@ def test_no_name_of_a_person_survives(tmp_path):
     log = read(tmp_path, calls(*rows).encode("cp1252"), CALLS + "max_rejected = 1", DESK)
     assert len(log.intake.warnings) == 4
     assert b"ller" not in pickle.dumps(log)
-    with pytest.raises(InputError, match='column "who": a name is neither UTF-8'):
+    with pytest.raises(InputError, match='column "who": the cell is neither UTF-8'):
         read(tmp_path, calls("2026-03-10 09:00,,,AGENT,Иванов").encode("cp1251"), CALLS, DESK)
 
 

@@ -101,7 +101,7 @@ def test_an_unreadable_count_is_rejected_and_requests_are_no_totals(tmp_path):
     log = read(tmp_path, text, COUNT + "max_rejected = 1", DESK)
     assert (len(log.requests), log.intake.rejected.reason.tolist()) == (
         5,
-        ['calls "many" is no whole number'],
+        ["calls is no whole number"],
     )
     with pytest.raises(InputError, match="its rows are no totals"):
         read(tmp_path, as_entries(REQUESTS, "id,opened_at,calls"), COUNT, DESK)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from desk_logs import DESK
@@ -118,4 +120,4 @@ def test_a_query_has_limits(tmp_path, monkeypatch, limit, value, query, message)
 )
 def test_a_query_cannot_make_labels_of_names(tmp_path, query, logs):
     log = queried(tmp_path, query, logs)
-    assert set(log.requests.customer) == {"(a person's name)"}
+    assert all(re.fullmatch(r"(\w+: )?person-\w{8}", customer) for customer in log.requests.customer)

@@ -29,12 +29,11 @@ def of_size(table: Table, cells: Cells) -> Iterator[str]:
         )
 
 
-def of_encoding(name: str, cells: Cells, people: frozenset[str]) -> Iterator[str]:
+def of_encoding(name: str, cells: Cells) -> Iterator[str]:
     if cells.guessed_text:
-        example = "a label" if cells.guessed_text in people else quote(cells.guessed_text)
         yield (
-            f"{name} is not UTF-8 and was read as Windows-1252. If {example} looks "
-            "wrong, save it as UTF-8 or set encoding under [logs]."
+            f"{name} is not UTF-8 and was read as Windows-1252. If its labels look wrong, save it as UTF-8 "
+            "or set encoding under [logs]."
         )
 
 

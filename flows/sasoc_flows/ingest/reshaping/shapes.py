@@ -6,20 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest.columns.words import SIGNS, says
+from sasoc_flows.ingest.columns.people import places_of_people
 from sasoc_flows.ingest.guards.contents import of_encoding
 from sasoc_flows.ingest.reshaping.query import LINE, is_mentioned, run_query
 from sasoc_flows.ingest.reshaping.types import Typed, as_text, as_typed
 from sasoc_flows.ingest.tables.table import Cells, Column, Table
-from sasoc_flows.ingest.values.people import hiding_names, names_in
+from sasoc_flows.ingest.values.people import names_in
 from sasoc_flows.text.formatting import counted
 from sasoc_schemas.config import Config
 from sasoc_schemas.config.logs import LogFormat
 from sasoc_schemas.spelling import quote
-
-_MEMBER = (
-    r"^(member|extension|users?( name)?)$|(answered|closed|handled) by"  # a phone system's words for an agent
-)
 
 
 def reshaped(table: Table, config: Config) -> Table:
@@ -40,8 +36,7 @@ def _after_format(table: Table, known: LogFormat, query: str, config: Config) ->
     """So that its query fits every file, a format's columns are all there, and are text unless it says so."""
     names = [name for name in known.logs.header or _nameable(table) if is_mentioned(name, query)]
     places = {name: place for name in names if (place := table.find(name)) is not None}
-    with hiding_names(table.header):  # which column holds the agents is not known before the query has run
-        cells = table.read(places.values())
+    cells = table.read(places.values())
     blank = Column.filled(len(cells.lines))
     texts = {name: cells.columns[places[name]] if name in places else blank for name in names}
     columns, warnings = _with_types(table, cells, texts, known.numbers, config)
@@ -53,13 +48,11 @@ def _after_sql(table: Table, query: str, config: Config) -> Table:
     """Only the columns that the query names get a type. The others pass through `*` as they were written."""
     places = _nameable(table)
     named = [name for name in places if is_mentioned(name, query)]
-    agents = [name for name in places if SIGNS["agent"].rank(name) is not None or says(_MEMBER, name)]
-    with hiding_names(agents):
-        cells = table.read(places.values(), unchecked={places[name] for name in places if name not in named})
+    cells = table.read(places.values(), unchecked={places[name] for name in places if name not in named})
     texts = {name: cells.columns[place] for name, place in places.items()}
-    people = names_in([texts[name] for name in agents], config)
+    people = names_in([cells.columns[at] for at in places_of_people(table.header) if at in cells.columns], {})
     columns, warnings = _with_types(table, cells, texts, named, config)
-    warnings = (*table.warnings, *of_encoding(table.name, cells, people), *warnings)
+    warnings = (*table.warnings, *of_encoding(table.name, cells), *warnings)
     return replace(
         run_query(table, cells, columns, query, _zone(config), "logs.sql"), people=people, warnings=warnings
     )

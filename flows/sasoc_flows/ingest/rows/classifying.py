@@ -1,13 +1,15 @@
 """Gives one system's requests their configured customer, priority and complexity, or a reason why not."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sasoc_engine.system import Bools
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import limits
+from sasoc_flows.ingest.exports import Export
+from sasoc_flows.ingest.rows.rejections import first_places
 from sasoc_flows.ingest.rows.requests import Requests
 from sasoc_flows.ingest.tables.table import Column
 from sasoc_flows.ingest.values.efforts import BLANKS
@@ -25,6 +27,7 @@ class Classified:
     requests: Requests
     labels: dict[str, Column]  # system, customer, priority and complexity, which is blank where not known
     faults: dict[int, str]  # by the request's position
+    unknown: dict[str, str]  # by field: where the labels stand that are not understood
     warnings: list[str]
 
     def sound(self) -> Bools:
@@ -33,7 +36,7 @@ class Classified:
         return sound
 
 
-def classify(requests: Requests, name: str, config: Config) -> Classified:
+def classify(requests: Requests, name: str, exports: Sequence[Export], config: Config) -> Classified:
     system, values = config.systems[name], config.logs.values
     configured = {
         "customer": system.named_customers(),
@@ -61,13 +64,22 @@ def classify(requests: Requests, name: str, config: Config) -> Classified:
     unstated = {text for text in labels["complexity"].texts if fold(text) in BLANKS} - set(system.skills)
     labels["complexity"] = _replaced(labels["complexity"], unstated, "")
 
-    faults = _effort_faults(requests)
+    def reason(row: int, field: str, fault: str) -> str:
+        return f"{exports[requests.export[row]].headings.get(field, field)} {fault}"
+
+    faults = {row: reason(row, "effort", fault) for row, fault in _effort_faults(requests)}
+    places = {}
     for field, known in (("complexity", ("", *system.skills)), ("priority", system.priorities)):
-        unknown = _is_outside(labels[field], known)
-        if unknown.any():
-            faults |= {row: _unknown(field, labels[field][row]) for row in np.flatnonzero(unknown).tolist()}
-            warnings.append(_tally(field, labels[field].take(unknown), name, known))
-    return Classified(requests, labels, faults, warnings)
+        if len(rows := np.flatnonzero(_is_outside(labels[field], known))):
+            fault = f"is no known {field}"
+            for row in rows.tolist():
+                faults[row] = reason(row, field, fault if labels[field][row] else f"is blank, which {fault}")
+            places[field] = first_places(replace(requests, texts=labels).take(rows), field, exports)
+            warnings.append(
+                f"Requests of {quote(name)} with an unknown {field} are rejected: {places[field]}. "
+                f"Map each to one of {listing(filter(None, known))} under [logs.values.{field}]."
+            )
+    return Classified(requests, labels, faults, places, warnings)
 
 
 def _replaced(column: Column, old: set[str], new: str) -> Column:
@@ -78,26 +90,9 @@ def _is_outside(column: Column, known: tuple[str, ...]) -> Bools:
     return column.map(lambda text: text not in known, np.bool_)
 
 
-def _unknown(field: str, label: str) -> str:
-    return f"unknown {field} {quote(label)}" if label else f"{field} is blank"
-
-
-def _tally(field: str, column: Column, name: str, known: tuple[str, ...]) -> str:
-    counts = list(column.counts().items())
-    shown = ", ".join(f"{quote(label) if label else 'blank'} ({count:,})" for label, count in counts[:10])
-    more = f" and {len(counts) - 10:,} more" if len(counts) > 10 else ""
-    return (
-        f"Requests of {quote(name)} with an unknown {field} are rejected: {shown}{more}. "
-        f"Map each to one of {listing(filter(None, known))} under [logs.values.{field}]."
-    )
-
-
-def _effort_faults(requests: Requests) -> dict[int, str]:
-    faults = {}
+def _effort_faults(requests: Requests) -> Iterator[tuple[int, str]]:
     for row in np.flatnonzero((requests.effort < 0) | (requests.effort > limits.MAX_EFFORT_MINUTES)).tolist():
-        cause = "is no length of time" if requests.effort[row] < 0 else "is more than a working year"
-        faults[row] = f"effort {quote(requests.texts['effort'][row])} {cause}"
-    return faults
+        yield row, "is no length of time" if requests.effort[row] < 0 else "is more than a working year"
 
 
 def _check_customers(customers: Column, name: str, config: Config) -> Iterator[str]:

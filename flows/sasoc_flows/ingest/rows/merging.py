@@ -138,7 +138,7 @@ def _combine(
     effort = rows.effort[sources.get("effort", last)]
     if config.logs.effort_rows == "sum":
         effort = _summed(rows.effort, groups)
-        sources["effort"] = groups.last(rows.effort < 0)  # the cell to quote if it is unreadable
+        sources["effort"] = groups.last(rows.effort < 0)
         if "outcome" in sources:  # a call was handled if any of its legs was
             sources["outcome"] = groups.last(rows.effort > 0)
     opened = groups.earliest(rows.time)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sasoc_engine.system import Bools, Floats
 from sasoc_flows.ingest.exports import Export
 from sasoc_flows.ingest.groups import Groups
+from sasoc_flows.ingest.rows.rejections import first_places
 from sasoc_flows.ingest.rows.requests import Requests
 from sasoc_flows.ingest.values.efforts import BLANKS
 from sasoc_flows.ingest.values.labels import relabel
@@ -19,7 +20,7 @@ from sasoc_flows.ingest.values.times import Times
 from sasoc_flows.text.formatting import counted
 from sasoc_schemas.config import LogsConfig
 from sasoc_schemas.config.logs import OUTCOMES
-from sasoc_schemas.spelling import fold, listing
+from sasoc_schemas.spelling import fold
 
 FIELDS = frozenset(["started_at", "resolved_at", "wait", "outcome", "agent", "hold", "state"])
 _NOT_OUTCOMES = ("count", "placeholder", "request")
@@ -122,7 +123,7 @@ def check_outcomes(requests: Requests, used: Bools, exports: Sequence[Export]) -
         place = f"{exports[faulty.export[first]].file.file}, line {faulty.line[first]}"
         cause = _FAULTS[fault]
         if cause == _UNMAPPED:
-            cause += f" ({listing(faulty.texts['outcome'].counts(), 5)})"
+            cause += f" ({first_places(faulty, 'outcome', exports)})"
         yield (
             f"The outcome is left unknown for {counted(len(faulty), 'request')} of {used.sum():,}, as each "
             f"{cause}; the first is {place}. They still count as arrivals."

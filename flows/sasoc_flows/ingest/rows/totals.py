@@ -95,7 +95,7 @@ def spread(system: Classified, minutes: Floats) -> Classified:
     intervals = Groups.by(rows)
     efforts = requests.effort * weights / (intervals.total(weights) / intervals.sizes())[intervals.number]
     labels = {field: column.take(rows) for field, column in system.labels.items()}
-    return Classified(replace(requests, time=times, effort=efforts), labels, {}, system.warnings)
+    return Classified(replace(requests, time=times, effort=efforts), labels, {}, {}, system.warnings)
 
 
 def _effort_cv(means: Floats, counts: Floats, kinds: Groups) -> float:

@@ -277,8 +277,8 @@ def _legible(text: str) -> str:
         )
     try:
         return mend(text)
-    except ValueError as error:
+    except ValueError:
         raise ValueError(
-            f"{error}; save the file as UTF-8, or name its encoding, "
-            'as encoding = "cp1250" under [logs] or with `sasoc init --encoding`'
+            "the cell is neither UTF-8 nor Western European text; save the file as UTF-8, or name its "
+            'encoding, as encoding = "cp1250" under [logs] or with `sasoc init --encoding`'
         ) from None
