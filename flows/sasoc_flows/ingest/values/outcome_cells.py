@@ -61,8 +61,8 @@ def read_answered(column: Column, ended: Times | None) -> Column:
     return Column(codes.astype(np.int32), [*OUTCOMES, ""]).take(np.arange(len(codes)))
 
 
-def is_abandoned(outcomes: Column, logs: LogsConfig) -> Bools:
-    return relabel(outcomes, logs.values.outcome, OUTCOMES).map("abandoned".__eq__, np.bool_)
+def has_outcome(labels: Column, logs: LogsConfig, outcome: str) -> Bools:
+    return relabel(labels, logs.values.outcome, OUTCOMES).map(outcome.__eq__, np.bool_)
 
 
 def shows_answer(text: str) -> bool:
@@ -75,7 +75,7 @@ def is_no_time(text: str) -> bool:
 
 def zone_of(heading: str, config: Config) -> str:
     """Of the times in a column that give no offset. A header may name UTC, as it may name a unit."""
-    return "UTC" if _IN_UTC.search(heading) else config.logs.timezone or config.timezone
+    return config.logs.timezone or ("UTC" if _IN_UTC.search(heading) else config.timezone)
 
 
 def unit_of(heading: str, effort_heading: str, logs: LogsConfig) -> str:
