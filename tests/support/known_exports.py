@@ -185,6 +185,53 @@ def genesys(some):
     )
 
 
+def aircall(some):
+    """Each call passes a menu first, and as many again end there."""
+    rows = []
+    for c in some:
+        nobody, reason = "[No associated user]", "" if c.work else "agents_did_not_answer"
+        whole = MENU.seconds + c.wait + c.work
+        rows += [
+            [c.number, "help", c.queued, "inbound", reason, c.agent or nobody, whole, c.work, clock(c.wait)]
+        ]
+        rows += [[-c.number, "help", c.ended, "inbound", "abandoned_in_ivr", nobody, 9, 0, clock(0)]]
+    header = "call id (internal),line,datetime (utc),direction,missed_call_reason,user"
+    return table(f"{header},duration (total),duration (in call),waiting time", rows)
+
+
+def ringcentral(some):
+    """A call that nobody took lasts as long as it rang, and half of those go to voicemail."""
+    rows = [
+        [
+            way,
+            c.agent,
+            f"{c.queued:%a %m/%d/%Y}",
+            f"{c.queued:%I:%M %p}",
+            "Phone Call",
+            "Accepted" if c.work else ("Missed", "Voicemail")[c.number % 2],
+            clock(c.work or c.wait),
+        ]
+        for c in some
+        for way in ("Incoming", "Outgoing")
+    ]
+    return table("Direction,Extension,Date,Time,Action,Action Result,Duration", rows)
+
+
+def freshservice(some):
+    records = [
+        {
+            "id": c.number,
+            "created_at": f"{c.queued}Z",
+            "fr_due_by": f"{c.queued + timedelta(hours=4)}Z",
+            "fr_escalated": False,
+            "priority": (1, 2, 2, 2, 3, 4)[c.number % 6],
+            "stats": {"resolved_at": f"{c.ended}Z"},
+        }
+        for c in some
+    ]
+    return json.dumps({"tickets": records})
+
+
 def intervals(some):
     """Each half hour's start, with the calls offered, the calls handled and the seconds of work."""
     works = defaultdict(list)
@@ -224,6 +271,8 @@ LIVE = {
     "vicidial": vicidial,
     "amazon-connect": amazon_connect,
     "genesys": genesys,
+    "aircall": aircall,
+    "ringcentral": ringcentral,
 }
 TOTALS = {"amazon-connect-metrics": amazon_connect_metrics, "genesys-history": genesys_history}
 TICKETS = {
@@ -235,5 +284,9 @@ TICKETS = {
     "zammad": _tickets(
         "#,Created At,Closed At,Owner,Time Units Total,Group", lambda work: round(work / 60, 2)
     ),
+    "otrs": _tickets(
+        "Ticket#,Created,Close Time,Agent/Owner,Accounted time,Queue", lambda work: round(work / 60, 2)
+    ),
+    "freshservice": freshservice,
     "osticket": _tickets("Ticket Number,Date Created,Closed Date,Agent Assigned,Help Topic,Department", bool),
 }

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,6 +13,7 @@ from sasoc_flows.errors import InputError
 
 if TYPE_CHECKING:
     from sasoc_flows.draft import Draft
+    from sasoc_flows.draft.candidates import Settings
 
 
 def init(
@@ -34,6 +36,8 @@ def init(
     query: str | None = None,
 ) -> None:
     """Draft a commented configuration from ticket exports or a source. It never overwrites a file.
+
+    It asks what the data cannot settle. Without a terminal it leaves that choice open in the file.
 
     Parameters
     ----------
@@ -76,30 +80,51 @@ def init(
     taken = InputError(f"{config}: the file exists, and is kept; choose another name with --config")
     if config.exists():
         raise taken
-    with progress() as report:
-        draft = draft_config(
-            log or [],
-            config,
-            timezone=timezone,
-            date_format=date_format,
-            encoding=encoding,
-            format=_format_from(config, format),
-            header=header and [name.strip() for name in header.split(",")],
-            sql=sql,
-            columns=column or (),
-            source=chosen,
-            progress=lambda stage, share: report("Logs", stage, share),
-        )
+
+    def drafted(answers: "Settings") -> "Draft":
+        with progress() as report:
+            return draft_config(
+                log or [],
+                config,
+                timezone=timezone,
+                date_format=date_format,
+                encoding=encoding,
+                format=_format_from(config, format),
+                header=header and [name.strip() for name in header.split(",")],
+                sql=sql,
+                columns=column or (),
+                source=chosen,
+                answers=answers,
+                progress=lambda stage, share: report("Logs", stage, share),
+            )
+
+    draft = _asking(drafted, {})
     config.parent.mkdir(parents=True, exist_ok=True)
     try:
         with config.open("x", encoding="utf-8") as file:
-            file.write(draft.config.text)
+            file.write(draft.text)
     except FileExistsError:
         raise taken from None
     except OSError:
         config.unlink(missing_ok=True)  # half a file would only be in the next try's way
         raise
     _print(draft, config)
+
+
+def _asking(drafted: Callable[["Settings"], "Draft"], answers: "Settings") -> "Draft":
+    """Drafts again after each answer, as one choice bears on the rest of the file."""
+    from sasoc_flows.console.draft import ask
+    from sasoc_flows.draft.questions import UnansweredError
+
+    try:
+        draft = drafted(answers)
+    except UnansweredError as error:
+        if not (option := ask(error.question)):
+            raise
+    else:
+        if not (option := ask(draft.question) if draft.question else None):
+            return draft
+    return _asking(drafted, {**answers, **option.answer})
 
 
 def _format_from(config: Path, format: str | None) -> str | None:
@@ -109,6 +134,7 @@ def _format_from(config: Path, format: str | None) -> str | None:
 
 
 def _print(draft: "Draft", path: Path) -> None:
+    from sasoc_flows.console.draft import print_glance, print_question
     from sasoc_flows.console.reading import print_reading
     from sasoc_flows.planning.fit import TooLittleHistoryError, fit_system
 
@@ -120,6 +146,14 @@ def _print(draft: "Draft", path: Path) -> None:
     console.print(
         plain(f"Its format is {logs.format}: {logs.known.title}. {draft.row}" if logs.known else draft.row)
     )
+    quoted = plain(shlex.quote(str(path)))
+    if draft.question:  # every figure would rest on a choice that nobody has made
+        print_question(draft.question)
+        console.print(
+            f"\nNext: make the choice that is marked CHOOSE in {quoted}. Until then nothing runs.",
+            style="bold",
+        )
+        return
     print_reading(draft.log.intake.reading)
     for name in draft.config.systems if draft.has_hours else ():
         try:
@@ -131,9 +165,9 @@ def _print(draft: "Draft", path: Path) -> None:
         console.print(f"  {plain(guess)}")
     for warning in draft.log.intake.warnings:
         warn(warning)
-    quoted = plain(shlex.quote(str(path)))
     if draft.has_hours:
         console.print(f"\nNext: sasoc run {quoted}", style="bold")
+        print_glance(draft)
     else:
         console.print("\nDaily totals show no hours, so they give a forecast and no staffing.")
         console.print(f"Next: sasoc outlook {quoted} --forecast-only", style="bold")

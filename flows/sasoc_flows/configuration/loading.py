@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sasoc_flows.configuration.faults import describe
+from sasoc_flows.configuration.open_choices import refuse_open_choices
 from sasoc_flows.configuration.secrecy import refuse_secrets, shown_line
 from sasoc_flows.errors import InputError
 from sasoc_flows.formats.catalogue import with_format
@@ -62,6 +63,7 @@ def parse_config(text: str, path: Path) -> Config:
     """The configuration that this text would be, were it saved at that path."""
     text = re.sub(r"\r+\n|\r", "\n", text).rstrip("\x00\x1a")
     file = parse_toml(text, path)
+    refuse_open_choices(file, path)
     try:
         config = Config.model_validate(file, context={"path": path.absolute(), "text": text})
     except ValidationError as error:

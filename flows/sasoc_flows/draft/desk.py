@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
 from sasoc_engine.system import WEEK_HOURS, Bools, Floats
-from sasoc_flows.draft.survey import Survey, headers_of
+from sasoc_flows.draft.mappings import headers_of
+from sasoc_flows.draft.survey import Survey
 from sasoc_flows.draft.urgency import lowest_first, most_urgent_first, tells_urgency
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.words import QUEUE, says
@@ -17,6 +18,7 @@ from sasoc_flows.ingest.tables.table import Column
 from sasoc_flows.ingest.traffic import live_days
 from sasoc_flows.ingest.values.efforts import BLANKS
 from sasoc_flows.ingest.values.labels import relabel
+from sasoc_flows.ingest.values.outcome_cells import has_outcome
 from sasoc_flows.ingest.values.people import NOBODY
 from sasoc_flows.ingest.values.times import in_zone
 from sasoc_schemas.config import Config
@@ -25,6 +27,9 @@ from sasoc_schemas.spelling import fold
 
 WHOLE_DESK = "desk"
 LEAST_WEEKLY_REQUESTS = 10
+_LEAST_WEEKLY_CALLS = 50  # some four hours of work, for which a queue of its own would be staffed all week
+_ODD_SHARE = 0.2  # of the requests; where more lie in hours that came only once, the log is too thin to tell
+_ENOUGH_FOR_HOURS = 30  # requests
 _MOST_TEAMS = 8
 _MOST_CUSTOMERS = 10
 _MOST_PRIORITIES = 8
@@ -72,7 +77,7 @@ def study(survey: Survey, today: date) -> Desk:
     # Each weekday is averaged over the times that it came, so part of a week does not count as a whole.
     times_seen = np.maximum(np.bincount(days.day_of_week, minlength=7), 1)[wall[inside].day_of_week]
     shares = _weights(history) * (wall[inside] >= days[0]) / times_seen
-    pooled = _pooled(history, survey)
+    pooled = _pooled(history, survey, len(days) / _WEEK_DAYS)
     labels = relabel(_labels(history, "system"), pooled, ())
     volumes = dict(zip(labels.texts, np.bincount(labels.codes, shares).tolist(), strict=True))
     weekly = {team: volumes[team] for team in sorted(_named(labels), key=lambda team: -volumes[team])}
@@ -129,7 +134,7 @@ def _live_days(wall: pd.DatetimeIndex, weights: Floats) -> "pd.Series[float]":
     return live_days(daily)
 
 
-def _pooled(history: Requests, survey: Survey) -> dict[str, str]:
+def _pooled(history: Requests, survey: Survey, weeks: float) -> dict[str, str]:
     """The system of each queue that shares its agents with another. Teams of a ticket desk stay apart."""
     is_of_queues = any(says(QUEUE, names[0]) for names in headers_of(survey.columns.get("system")))
     if "agent" not in history.values or not (is_of_queues or survey.work != "tickets"):
@@ -137,14 +142,20 @@ def _pooled(history: Requests, survey: Survey) -> dict[str, str]:
     labels = _labels(history, "system")
     queues = list(_named(labels))[:_MOST_QUEUES]
     served = history.values["agent"] != NOBODY
-    counts = pd.crosstab(np.array(labels.texts)[labels.codes[served]], history.values["agent"][served])
-    counts = counts.reindex(queues, fill_value=0)
-    has_served = counts.to_numpy() > _REGULARLY * counts.to_numpy().sum(axis=1, keepdims=True) / max(
-        len(counts.columns), 1
-    )
+    table = pd.crosstab(np.array(labels.texts)[labels.codes[served]], history.values["agent"][served])
+    counts = table.reindex(queues, fill_value=0).to_numpy()  # by queue and agent
+    sizes = np.maximum(counts.sum(axis=1, keepdims=True), 1)
+    is_regular = counts > _REGULARLY * sizes / max(len(table.columns), 1)
     # Row by column: the share of one queue's requests that went to the regular agents of another.
-    shares = counts.to_numpy() @ has_served.T / np.maximum(counts.to_numpy().sum(axis=1, keepdims=True), 1)
-    _, pools = connected_components(shares > _MOSTLY, directed=False)
+    are_shared = counts @ is_regular.T / sizes > _MOSTLY
+    # A small queue joins the one in which its agents do most of their work, and so never links two others.
+    least = LEAST_WEEKLY_REQUESTS if survey.work == "tickets" else _LEAST_WEEKLY_CALLS
+    is_small = sizes[:, 0] < least * weeks
+    are_shared[:, is_small] &= is_small[:, np.newaxis]
+    hosts = (counts @ (counts / np.maximum(counts.sum(axis=0), 1)).T) * ~is_small
+    for queue in np.flatnonzero(is_small & hosts.any(axis=1)):
+        are_shared[queue], are_shared[:, queue] = np.arange(len(queues)) == hosts[queue].argmax(), False
+    _, pools = connected_components(are_shared, directed=False)
     members = [
         [queue for queue, own in zip(queues, pools, strict=True) if own == pool] for pool in np.unique(pools)
     ]
@@ -157,8 +168,7 @@ def _pooled(history: Requests, survey: Survey) -> dict[str, str]:
 
 
 def _is_abandoned(history: Requests, survey: Survey) -> Bools:
-    outcomes = relabel(_labels(history, "outcome"), survey.settings.values.outcome, ())
-    return outcomes.map("abandoned".__eq__, np.bool_)
+    return has_outcome(_labels(history, "outcome"), survey.settings, "abandoned")
 
 
 def _worked_days(history: Requests, survey: Survey, days: pd.DatetimeIndex) -> Bools:
@@ -177,8 +187,20 @@ def _hourly_demand(history: Requests, team_of: Column, survey: Survey) -> Floats
     wall = _wall_clock(history, survey.timezone)
     weights = _weights(history) * ~history.values.get("placeholder", np.zeros(len(history), np.bool_))
     weights *= np.where(_is_abandoned(history, survey), 1e-3, 1)  # people also call while the desk is closed
-    weights /= np.maximum(np.bincount(team_of.codes, weights), 1)[team_of.codes]
-    return np.bincount(wall.day_of_week * 24 + wall.hour, weights, WEEK_HOURS).astype(np.float64)
+    shares = weights / np.maximum(np.bincount(team_of.codes, weights), 1)[team_of.codes]
+    week = ((wall.normalize() - wall.min().normalize()).days // _WEEK_DAYS).to_numpy()
+    by_week = np.zeros((week.max() + 2, WEEK_HOURS))
+    np.add.at(by_week, (week, wall.day_of_week * 24 + wall.hour), shares)
+    # In each hour, the busiest week counts as the next busiest, so one odd date opens no hour.
+    by_week.sort(axis=0)
+    if by_week[-1][by_week[-2] < by_week[-1] / 100].sum() <= _ODD_SHARE * by_week.sum():
+        by_week[-1] = by_week[-2]
+    days: Floats = by_week.sum(axis=0).reshape(_WEEK_DAYS, 24)
+    # A few requests on one date show that the desk is open that day, but not from when to when.
+    dates = np.bincount(wall.normalize().unique().day_of_week, minlength=_WEEK_DAYS)
+    is_thin = (dates == 1) & (np.bincount(wall.day_of_week, weights, _WEEK_DAYS) < _ENOUGH_FOR_HOURS)
+    days[is_thin] = np.outer(days[is_thin].sum(axis=1), days.sum(axis=0) / max(days.sum(), 1e-9))
+    return days.ravel()
 
 
 def _labels(requests: Requests, field: str) -> Column:

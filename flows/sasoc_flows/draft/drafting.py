@@ -1,6 +1,6 @@
 """Writes down what the exports show, as a short configuration that runs as it is."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -8,17 +8,19 @@ from pathlib import Path
 
 from sasoc_flows.configuration import parse_config, resolve_as_of
 from sasoc_flows.draft.breaks import SeenBreaks, seen_breaks
+from sasoc_flows.draft.candidates import Settings
 from sasoc_flows.draft.days_off import choose_holidays
 from sasoc_flows.draft.desk import study
 from sasoc_flows.draft.effort import choose_effort
 from sasoc_flows.draft.logs_section import describe_row, write_logs
+from sasoc_flows.draft.questions import Question
 from sasoc_flows.draft.source import Source
 from sasoc_flows.draft.survey import Choices, survey
 from sasoc_flows.draft.systems_section import write_systems
 from sasoc_flows.draft.toml import Document
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import Log, read_requests
-from sasoc_flows.ingest.columns.sample import Headers
+from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.exports import Progress
 from sasoc_flows.planning.desk import model_desk
 from sasoc_flows.planning.fit import TooLittleHistoryError
@@ -29,11 +31,14 @@ from sasoc_schemas.spelling import find, quote
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    config: Config  # its text is the file's
+    text: str  # of the file
+    question: Question | None  # that the text leaves open; all below is as its first option has it
+    config: Config
     row: str  # what a row was taken to be
     guesses: list[str]
     as_of: date
     log: Log  # as a run will read it
+    estimates: dict[str, float]  # the mean effort, in minutes, of each system whose log only implies it
     has_hours: bool  # daily totals have none, and serve only for forecasts
 
 
@@ -44,6 +49,7 @@ def draft_config(
     timezone: str | None = None,
     columns: Sequence[str] = (),
     source: Source | None = None,
+    answers: Settings | None = None,
     today: date | None = None,
     progress: Progress | None = None,
     **keys: str | list[str] | None,
@@ -51,16 +57,20 @@ def draft_config(
     """A configuration for these exports or this source, to be saved at the target. Only a pull writes.
 
     Each of `columns` is `FIELD=HEADER`. Two for one field are joined, and `FIELD=` rules a field out.
-    `keys` are those of [logs] that the user has settled.
+    `keys` are those of [logs] that the user has settled, and `answers` the options that they have chosen.
     """
-    given = {key: value for key, value in keys.items() if value}
-    choices = Choices(timezone, given, _chosen_columns(columns))
+    answers = dict(answers or {})
+    given = {key: value for key in keys if (value := answers.pop(key, keys[key]))}
+    choices = Choices(timezone, given, _chosen_columns(columns), answers)
     found = source.survey(target, choices, progress) if source else survey(paths, target, choices, progress)
     desk = study(found, today or date.today())
     effort = choose_effort(found, desk)
     holidays = choose_holidays(desk.daily, found.timezone)
 
-    def written(estimates: Mapping[str, float], breaks: Mapping[str, SeenBreaks]) -> tuple[Config, list[str]]:
+    estimates: dict[str, float] = {}
+    breaks: dict[str, SeenBreaks] = {}
+
+    def written(question: Question | None = None) -> Document:
         file = Document()
         file.comment("Drafted by `sasoc init`. Correct each GUESS; `sasoc check` shows what is understood.")
         if found.timezone_origin:
@@ -73,20 +83,32 @@ def draft_config(
             file.set("as_of", desk.as_of)
         if source:
             source.write(file)
-        write_logs(file, found, desk, effort, columns_are_known=bool(source and source.is_vendor))
+        write_logs(file, found, desk, effort, question, columns_are_known=bool(source and source.is_vendor))
         write_systems(file, found, desk, effort, holidays, estimates, breaks)
-        return parse_config(file.text(), target), file.guesses
+        return file
 
-    config, guesses = written({}, {})
+    config = parse_config(written().text(), target)
     as_of = resolve_as_of(config, desk.as_of or today)
     if source:
         source.pull_as_drafted(config, progress)
     log = read_requests(config, as_of, forecast_only=not desk.has_hours, progress=progress)
-    if breaks := dict(seen_breaks(config, log, as_of)):
-        config, guesses = written({}, breaks)
-    if not effort.is_read and (estimates := dict(_estimates(config, log, as_of))):
-        config, guesses = written(estimates, breaks)
-    return Draft(config, describe_row(found), guesses, as_of, log, desk.has_hours)
+    breaks.update(seen_breaks(config, log, as_of))
+    config = parse_config(written().text(), target)
+    if not effort.is_read and not found.question:
+        estimates.update(_estimates(config, log, as_of))
+        config = parse_config(written().text(), target)
+    file = written(found.question)
+    return Draft(
+        file.text(),
+        found.question,
+        config,
+        describe_row(found),
+        file.guesses,
+        as_of,
+        log,
+        estimates,
+        desk.has_hours,
+    )
 
 
 def _estimates(config: Config, log: Log, as_of: date) -> Iterator[tuple[str, float]]:

@@ -2,111 +2,194 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from sasoc_engine.system import DAY_MINUTES, Bools
+from sasoc_flows.draft.candidates import Settings, effort_columns
+from sasoc_flows.draft.questions import Question, question_of
+from sasoc_flows.draft.trials import choose
 from sasoc_flows.draft.urgency import are_priorities
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns import outcomes, words
-from sasoc_flows.ingest.columns.demand import no_demand
-from sasoc_flows.ingest.columns.efforts import effort_columns, elapsed_until, whole_effort
+from sasoc_flows.ingest.columns.contents import Headers, median
+from sasoc_flows.ingest.columns.demand import no_demand, only_open
 from sasoc_flows.ingest.columns.mapping import find_fields
 from sasoc_flows.ingest.columns.row_kinds import RowKind, Rows, judge_rows
-from sasoc_flows.ingest.columns.sample import Headers, Sample, find_header, median, minutes_of
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import SIGNS, says
+from sasoc_flows.ingest.guards.plausible import agent_columns, is_measure, names_several
 from sasoc_flows.ingest.tables.table import Table, header_key
 from sasoc_flows.ingest.values.efforts import unit_in
-from sasoc_schemas.config import LogsConfig
-from sasoc_schemas.config.logs import REST, Combine, Work
+from sasoc_flows.ingest.values.labels import is_among, relabel
+from sasoc_schemas.config import Config, LogsConfig
+from sasoc_schemas.config.logs import REST, Columns, Work
 from sasoc_schemas.spelling import fold, listing
 
 _YEAR_FIRST = ("%y%m%d %H:%M:%S", "%y%m%d %H:%M")
-_ZONE_NAME = re.compile(r"[(\[ ]([A-Z][a-z]+(?:/[\w-]+){1,2})[)\]]?\s*$")
-_MONTH_MINUTES = 30 * 1440
+_ZONE_NAME = re.compile(r"(?:^|[(\[ ])([A-Z][a-z]+(?:/[\w-]+){1,2})[)\]]?\s*$")
 
 
 @dataclass(frozen=True)
 class Layout:
     header: list[str]
+    size: int  # rows of the sample
     work: Work
-    columns: dict[str, Headers]  # by field
+    columns: Settings  # the headers of each field that is read, and how those of the effort combine
+    keys: dict[str, Any]  # of [logs], where the file does not state them
+    question: Question | None  # the columns and keys are those of its first option
     defaults: dict[str, Headers]  # what would be read if no column were named
-    combine: Combine  # how the columns of the effort make it
     rows: Rows
     excludes: dict[str, list[str]]  # by column: the labels of rows that are no demand
     meanings: dict[str, dict[str, str]]  # of the labels of outcome and state
     candidates: dict[str, list[str]]  # by field: other columns that may hold it
-    date_format: str | None  # where one had to be guessed
-    timezone: str | None  # that the times name
-    bare_wait: bool  # whether the waits are numbers in no named unit
+    timezone: str | None  # that the file names
+    only_open: str | None  # the column of states that shows every ticket as still open
 
 
-def guess_layout(table: Table, logs: LogsConfig, chosen: Mapping[str, Headers]) -> Layout:
-    """`chosen` holds the user's own choices. An empty one rules a field out."""
-    sample = Sample(table, logs)
-    if not sample.rows:
-        raise InputError(f"{table.name}: there are no rows below the header; export it again, or remove it")
-    if not logs.date_format and not sample.time_columns and (compact := _compact_format(sample)):
-        sample = Sample(table, logs.model_copy(update={"date_format": compact}))
-    defaults = _defaults(table, logs)
-    given = _given_by_format(sample, logs, defaults, chosen)
-    columns = given | _present(chosen, sample)
-    settled = set(columns)
-    opened = columns["opened_at"] = _opening_columns(table, sample, columns.get("opened_at"))
+def guess_layout(table: Table, config: Config, chosen: Mapping[str, Headers], answers: Settings) -> Layout:
+    """`chosen` holds the user's own columns, of which an empty one rules a field out."""
+    sample, keys = _sample(table, config)
+    defaults = _defaults(table, config.logs)
+    given = _given_by_format(sample, config.logs, defaults, chosen)
+    columns: dict[str, Any] = given | _present(chosen, table, sample)
+    columns["opened_at"] = _opening_columns(table, sample, columns.get("opened_at"))
     candidates: dict[str, list[str]] = {}
-
-    def settle(field: str, options: list[Headers]) -> None:
-        taken = {names for other, names in columns.items() if other != field}
-        options = [names for names in options if names not in taken]
-        if field not in columns and options:
-            columns[field] = options[0]
-            candidates[field] = [names[0] for names in options[1:]]
-
     for field, names in _described(sample, columns):
-        settle(field, [(name,) for name in names])
-    rows = judge_rows(sample, columns)
-    columns = rows.columns | columns
-    if columns.get("state") and not columns.get("updated_at") and "state" not in chosen:
-        del columns["state"]
-    candidates["count"] = list(rows.count_candidates)
-    if rows.kind is RowKind.INTERVAL:
-        columns.pop("agent", None)
-    else:
-        for field, options in _outcomes(sample, columns):
-            settle(field, options)
-    combine = logs.columns.effort.combine if "effort" in given else "join"
-    if "effort" not in settled:
-        combine, columns["effort"] = whole_effort(sample, columns)
-    if sample.is_live and rows.kind is not RowKind.INTERVAL and not {"outcome", "answered"} & set(columns):
-        columns["answered"] = outcomes.answer_column(sample, columns)
-    if "resolved_at" in defaults:  # an empty one stays, as it shows that the finished requests are missing
+        if field not in columns and (free := [name for name in names if (name,) not in columns.values()]):
+            columns[field], candidates[field] = (free[0],), free[1:]
+    rows = _with_rows(sample, columns, chosen)
+    meanings = {field: labels for field, labels in _meanings(sample, columns).items() if field not in given}
+    excludes = _excludes(sample, columns, config.logs)
+    kept = _worked_rows(sample, columns, config.logs.exclude | excludes, meanings)
+
+    columns["combine"] = config.logs.columns.effort.combine if "effort" in given else "join"
+    columns["effort_unit"] = config.logs.effort_unit if "effort" in given else None
+    trials = choose(sample, kept, columns, answers)
+    found = trials[0].settings
+    keys |= _unstated(found, columns, config.logs)
+    columns = {field: found[field] for field in [*Columns.model_fields, "combine"] if found.get(field)}
+    _add_outcomes(sample, columns, kept, settled={*given, *chosen})
+    if "resolved_at" in defaults and "resolved_at" not in chosen:  # an empty one shows that ends are missing
         columns.setdefault("resolved_at", defaults["resolved_at"])
-    columns = {field: names for field, names in columns.items() if names}
-    for field, names in _unsettled(sample, columns, rows.kind):
-        if field not in chosen and field not in columns:
-            candidates[field] = names
-    excludes = _excludes(sample, columns, logs)
+    candidates["count"] = list(rows.count_candidates)
+    candidates |= {
+        field: names for field, names in _unsettled(sample, columns) if field not in {*chosen, *columns}
+    }
     taken = {name for names in [*columns.values(), excludes] for name in names}
-    zone = _ZONE_NAME.search(next(iter(sample.labels(opened[-1])), ""))
+    still_open = only_open(sample)
     return Layout(
         header=table.header,
+        size=sample.rows,
         work=sample.work,
         columns=columns,
+        keys=keys,
+        question=question_of(trials),
         defaults=defaults,
-        combine=combine,
         rows=rows,
         excludes=excludes,
-        meanings={
-            field: labels for field, labels in _meanings(sample, columns).items() if field not in given
-        },
+        meanings={field: labels for field, labels in meanings.items() if field in columns},
         candidates={
             field: [name for name in names if name not in taken] for field, names in candidates.items()
         },
-        date_format=None if logs.date_format else sample.date_format,
-        timezone=zone[1] if zone else None,
-        bare_wait="wait" in columns and _is_bare(sample, columns["wait"][0]),
+        timezone=_named_zone(sample, columns["opened_at"]),
+        only_open=still_open if still_open and sample.labels(still_open) else None,
+    )
+
+
+def _sample(table: Table, config: Config) -> tuple[Sample, dict[str, Any]]:
+    """With the keys of [logs] that its times need."""
+
+    def under(**keys: str) -> tuple[Sample, dict[str, Any]]:
+        return Sample(table, config.model_copy(update={"logs": config.logs.model_copy(update=keys)})), keys
+
+    sample, keys = under()
+    if not sample.rows:
+        raise InputError(f"{table.name}: there are no rows below the header; export it again, or remove it")
+    # Six digits such as 990201 are a date, year first, if they make a run of days.
+    for pattern in () if config.logs.date_format or sample.time_columns else _YEAR_FIRST:
+        compact, compact_keys = under(date_format=pattern)
+        for names in compact.time_columns:
+            if median(np.diff(np.unique(np.asarray(compact.times(names)) // DAY_MINUTES))) == 1:
+                return compact, compact_keys
+    # A time that states its offset, such as seconds since 1970, shows whether the others are in UTC.
+    for names in sample.time_columns:
+        if (witness := sample.utc_witness(names)) and sample.is_absolute(witness):
+            return under(timezone="UTC")
+    return sample, keys
+
+
+def _with_rows(sample: Sample, columns: dict[str, Any], chosen: Mapping[str, Headers]) -> Rows:
+    """Adds the fields that follow from what a row is."""
+    likeliest = {
+        "effort": tuple(name for name in sample.named("effort") if name in effort_columns(sample, columns))[
+            :1
+        ]
+    }
+    rows = judge_rows(sample, likeliest | columns)
+    columns |= rows.columns | columns
+    if not columns.get("updated_at") and "state" not in chosen:
+        columns.pop("state", None)
+    if rows.kind is RowKind.INTERVAL:
+        columns.pop("agent", None)
+    elif not {"outcome", "answered"} & set(columns) and (names := outcomes.outcome_columns(sample)):
+        columns["outcome"] = (names[0],)
+    return rows
+
+
+def _worked_rows(
+    sample: Sample, columns: Settings, excludes: Mapping[str, Any], meanings: dict[str, dict[str, str]]
+) -> Bools:
+    """The rows that are demand and that no label shows as abandoned."""
+    idle = np.zeros(sample.rows, np.bool_)
+    for name, column in sample.columns.items():
+        for labels in (
+            labels for heading, labels in excludes.items() if header_key(heading) == header_key(name)
+        ):
+            idle |= is_among(column, labels)
+    if names := columns.get("outcome"):
+        renames = meanings.get("outcome") or sample.config.logs.values.outcome
+        idle |= is_among(relabel(sample.joined(names), renames, ()), ["abandoned"])
+    return ~idle
+
+
+def _unstated(found: Settings, settled: Settings, logs: LogsConfig) -> dict[str, Any]:
+    """The keys of a reading that neither a format nor a header gives."""
+    stated = {
+        "effort_unit": settled["effort_unit"] or unit_in(next(iter(found.get("effort") or ()), "")),
+        "wait_unit": logs.wait_unit or unit_in(next(iter(found.get("wait") or ()), "")),
+    }
+    return {
+        key: value
+        for key, value in found.items()
+        if key in LogsConfig.model_fields and value != stated.get(key)
+    }
+
+
+def _add_outcomes(sample: Sample, columns: dict[str, Any], kept: Bools, settled: set[str]) -> None:
+    """On the phone, which calls were answered; and for tickets, the time on hold."""
+    if "count" in columns:
+        return
+    if sample.is_live:
+        if not {"outcome", "answered"} & settled and (name := outcomes.answer_column(sample, columns, kept)):
+            columns.pop("outcome", None)
+            columns["answered"] = (name,)
+    elif "resolved_at" in columns and not {"hold", "state", "outcome"} & {*columns, *settled}:
+        for name in [name for name in _holds(sample) if not sample.is_bare(name)][:1]:
+            columns["hold"] = (name,)
+
+
+def _holds(sample: Sample) -> list[str]:
+    return [name for name in sample.named("hold") if sample.lengths(name) is not None]
+
+
+def _named_zone(sample: Sample, opened: Headers) -> str | None:
+    """The zone that stands beside the opening times, or in a column of its own."""
+    names = [opened[-1], *(name for name in sample.columns if says("zone", name))]
+    return next(
+        (zone[1] for name in names if (zone := _ZONE_NAME.search(next(iter(sample.labels(name)), "")))), None
     )
 
 
@@ -145,7 +228,7 @@ def _given_by_format(
 
 
 def _opening_columns(table: Table, sample: Sample, named: Headers | None) -> Headers:
-    opened = named or _opened_at(sample)
+    opened = named or sample.opening or _opening_without_clock(sample)
     if not opened:
         raise InputError(
             f"{table.name}: no column holds the date and time at which a request was opened, among "
@@ -168,69 +251,44 @@ def _excludes(sample: Sample, columns: dict[str, Headers], logs: LogsConfig) -> 
     return excludes
 
 
-def _present(chosen: Mapping[str, Headers], sample: Sample) -> dict[str, Headers]:
+def _present(chosen: Mapping[str, Headers], table: Table, sample: Sample) -> dict[str, Headers]:
     """The choices that this table has the columns for. Another file may have the others."""
+    places = {field: list(map(table.find, names)) for field, names in chosen.items()}
     found = {
-        field: [find_header(name, list(sample.columns)) for name in names] for field, names in chosen.items()
+        field: tuple("" if at is None else table.header[at] for at in each) for field, each in places.items()
     }
-    return {field: tuple(filter(None, names)) if all(names) else () for field, names in found.items()}
+    return {field: names if set(names) <= set(sample.columns) else () for field, names in found.items()}
 
 
-def _compact_format(sample: Sample) -> str | None:
-    """Six digits such as 990201 are a date, year first, if they make days that lie close together."""
-    clock = next(filter(sample.is_clock, sample.columns), None)
-    dates = [
-        name for name in sample.columns if all(re.fullmatch(r"\d{6}", text) for text in sample.labels(name))
-    ]
-    for name in dates if clock else ():
-        for pattern in _YEAR_FIRST:
-            with suppress(InputError):
-                days = minutes_of(sample.joined((name, str(clock))), pattern) // 1440
-                if np.isnan(days).mean() < 0.01 and median(np.diff(np.unique(days))) == 1:
-                    return pattern
-    return None
-
-
-def _opened_at(sample: Sample) -> Headers | None:
-    """By name, or else the earliest. A log of events may have only the time of each."""
-    times = {names[0]: names for names in sample.time_columns if sample.filled(names[0]).mean() > 0.5}
+def _opening_without_clock(sample: Sample) -> Headers | None:
+    """The date of a day's total, or the time of each event. Reading it will say what is wrong with it."""
     usual = [name for name in sample.usual("opened_at") if not says(words.UPDATE, name)]
-    if named := [name for name in usual if name in times]:
-        return times[named[0]]
-    others = [
-        name for name in [*sample.named("opened_at"), *times] if name in times and not says(words.LATER, name)
-    ]
     dates = [
         name for name in [*usual, *sample.columns] if not says(words.LATER, name) and sample.is_date(name)
     ]
-    if not others and (usual or dates):
-        return ([*dates, *usual][0],)  # of daily totals; otherwise reading it will say what is wrong with it
-    options = [times[name] for name in others or times if others or says(words.UPDATE, name)]
-    earliest = next(iter(options), None)
-    for names in options[1:]:
-        if earliest and earliest in outcomes.later_times(sample, names):
-            first, second = sample.times(names), sample.times(earliest)
-            if first is not None and second is not None and 0 <= median(second - first) < _MONTH_MINUTES:
-                earliest = names
-    if earliest and not others and judge_rows(sample, {"opened_at": earliest}).kind is RowKind.REQUEST:
-        return None  # when a ticket last changed says nothing of when it came
-    return earliest
+    if usual or dates:
+        return ([*dates, *usual][0],)
+    updates = (names for names in sample.time_columns if says(words.UPDATE, names[0]))
+    # When a ticket last changed says nothing of when it came.
+    return next(
+        (names for names in updates if judge_rows(sample, {"opened_at": names}).kind is not RowKind.REQUEST),
+        None,
+    )
 
 
-def _described(sample: Sample, columns: dict[str, Headers]) -> Iterator[tuple[str, list[str]]]:
+def _described(sample: Sample, columns: Settings) -> Iterator[tuple[str, list[str]]]:
     """The columns that may describe a request, for each field the likeliest first."""
-    # On the phone a server or a user is an agent. On a ticket desk they are a machine and a caller.
-    servers = [name for name in sample.columns if sample.is_live and says("^(server|users?( name)?)$", name)]
-    agents = [name for name in [*sample.named("agent"), *servers] if _is_of_names(sample, name)]
+    agents = sorted(agent_columns(sample), key=lambda name: not names_several(sample, name))
     yield "agent", agents
     people = {label for name in [*agents, *columns.get("agent", ())] for label in sample.labels(name)}
     for field in ("system", "customer", "complexity"):
-        usual = sample.usual(field)
-        names = [name for name in sample.named(field) if name in usual or sample.is_label(name, 500)]
-        yield (
-            field,
-            _filled_first(sample, [name for name in names if not _is_of_people(sample, name, people)]),
-        )
+        names = [
+            name for name in sample.named(field) if name in sample.usual(field) or sample.is_label(name, 500)
+        ]
+        names = [name for name in names if not _is_of_people(sample, name, people)]
+        names = [name for name in names if field != "system" or not is_measure(sample, name)]
+        # An empty column comes last but is kept, since the rows below the sample may fill it.
+        yield field, sorted(names, key=lambda name: not sample.labels(name))
     labels = [name for name in sample.columns if sample.is_label(name, 12)]
     named = [name for name in sample.named("priority") if name in labels or name in sample.usual("priority")]
     worded = [
@@ -239,21 +297,6 @@ def _described(sample: Sample, columns: dict[str, Headers]) -> Iterator[tuple[st
         if are_priorities(sample.labels(name)) and not says("complex|skill|risk|satisf", name)
     ]
     yield "priority", sorted(dict.fromkeys([*named, *worded]), key=lambda name: len(sample.labels(name)) < 2)
-    yield "effort", _filled_first(sample, effort_columns(sample, columns["opened_at"]))
-
-
-def _filled_first(sample: Sample, names: list[str]) -> list[str]:
-    """An empty column comes last but is kept, since the rows below the sample may fill it."""
-    return sorted(names, key=lambda name: not sample.labels(name))
-
-
-def _is_of_names(sample: Sample, name: str) -> bool:
-    is_repeated = len(sample.labels(name)) <= max(sample.rows / 2, 3)
-    return is_repeated and not _is_flag(sample, name) and not sample.is_date(name)
-
-
-def _is_flag(sample: Sample, name: str) -> bool:
-    return all(says(f"{words.YES}|{words.NO}", label) for label in list(sample.labels(name))[:5])
 
 
 def _is_of_people(sample: Sample, name: str, people: set[str]) -> bool:
@@ -269,71 +312,29 @@ def _is_of_people(sample: Sample, name: str, people: set[str]) -> bool:
     return may_be_person and full_names > 0.9 * len(some)
 
 
-def _outcomes(sample: Sample, columns: dict[str, Headers]) -> Iterator[tuple[str, list[Headers]]]:
-    """Each field is asked for once the earlier ones are settled in `columns`."""
-    later = list(outcomes.later_times(sample, columns["opened_at"]))
-    yield "resolved_at", outcomes.named_times("resolved_at", later)
-    yield "started_at", outcomes.named_times("started_at", later)
-    if not columns.get("answered"):
-        yield "outcome", [(name,) for name in outcomes.outcome_columns(sample)]
-    is_live = bool(columns.get("outcome")) or sample.is_live
-    # On a ticket desk waiting is for the customer. On the phone a hold keeps the agent busy.
-    if is_live and not columns.get("started_at"):
-        yield "wait", [(name,) for name in _spans(sample, "wait")]
-    elif not is_live and columns.get("resolved_at") and not columns.get("state"):
-        yield "hold", [(name,) for name in _spans(sample, "hold") if not _is_bare(sample, name)]
-
-
-def _spans(sample: Sample, field: str) -> list[str]:
-    return [name for name in sample.named(field) if sample.lengths(name) is not None]
-
-
-def _is_bare(sample: Sample, name: str) -> bool:
-    return sample.is_numeric(name) and not unit_in(name)
-
-
-def _unsettled(sample: Sample, columns: dict[str, Headers], kind: RowKind) -> Iterator[tuple[str, list[str]]]:
+def _unsettled(sample: Sample, columns: Settings) -> Iterator[tuple[str, list[str]]]:
     """Columns whose contents would fit a field, though their names do not say so."""
-    free = [name for name in sample.columns if not any(name in names for names in columns.values())]
     other = f"{words.WORKER}|{words.CALLER}|{SIGNS['state'].likely[0]}|{'|'.join(SIGNS['priority'].likely)}"
-    labels = [
-        name
-        for name in free
-        if sample.is_label(name, 50)
-        and len(sample.labels(name)) > 1
-        and sample.lengths(name) is None
-        and not says(other, name)
-        and not _is_flag(sample, name)
-    ]
-    yield "system", labels
-    lengths = [name for name in free if sample.lengths(name) is not None and not says(words.IDENTIFIER, name)]
+    labels = [name for name in sample.columns if sample.is_label(name, 50) and len(sample.labels(name)) > 1]
     yield (
-        "effort",
+        "system",
         [
             name
-            for name in lengths
-            if not says(SIGNS["effort"].never, name)
-            and not elapsed_until(sample, name, columns["opened_at"])
-            and (
-                unit_in(name) or says("time|dur|zeit|temp|tiempo|tijd", name) or len(sample.labels(name)) > 20
-            )
+            for name in labels
+            if sample.lengths(name) is None and not (says(other, name) or sample.is_flag(name))
         ],
     )
-    if kind is not RowKind.INTERVAL and "state" not in columns:
-        yield "hold", _spans(sample, "hold") if "resolved_at" in columns and "outcome" not in columns else []
-        later = outcomes.later_times(sample, columns["opened_at"])
-        yield (
-            "resolved_at",
-            [names[0] for names in later if not says(f"{words.PROMISE}|{words.UPDATE}", names[0])],
-        )
+    if not {"count", "state"} & set(columns):
+        yield "hold", _holds(sample) if "resolved_at" in columns and not sample.is_live else []
+        yield "resolved_at", [names[-1] for names in sample.nameless_steps(columns["opened_at"])]
 
 
 def _meanings(sample: Sample, columns: dict[str, Headers]) -> dict[str, dict[str, str]]:
     meanings = {}
-    if "outcome" in columns:
+    if columns.get("outcome"):
         header = columns["outcome"][0]
         meanings["outcome"] = outcomes.outcome_meanings(header, sample.labels(header)) or {REST: "handled"}
-    if "state" in columns:
+    if columns.get("state"):
         labels = sample.labels(columns["state"][0])
         meanings["state"] = outcomes.state_meanings(labels, outcomes.final_labels(sample, columns))
     return meanings

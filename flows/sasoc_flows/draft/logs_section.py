@@ -2,28 +2,37 @@
 
 from typing import Any
 
+from sasoc_flows.configuration.open_choices import OPEN, is_open
 from sasoc_flows.draft.desk import Desk
 from sasoc_flows.draft.effort import EffortChoice
-from sasoc_flows.draft.survey import Survey, headers_of
+from sasoc_flows.draft.mappings import described
+from sasoc_flows.draft.questions import Question
+from sasoc_flows.draft.survey import Survey
 from sasoc_flows.draft.toml import Document
 from sasoc_flows.ingest.columns.row_kinds import RowKind
-from sasoc_schemas.config.logs import REST
+from sasoc_schemas.config.logs import REST, Columns
 from sasoc_schemas.spelling import listing, quote
 
 _PURPOSES = {
     "system": "the team",
-    "effort": "hands-on time",
     "resolved_at": "when a request was resolved",
     "hold": "time on hold",
 }
 _UNKNOWN_MEANINGS = {"outcome": "abandoned", "state": "on_hold or resolved"}
 # Where a wrong choice among several columns changes the plan most.
-_WORTH_A_SECOND_LOOK = ("system", "effort", "count")
+_WORTH_A_SECOND_LOOK = ("system", "count")
 
 
 def write_logs(
-    file: Document, found: Survey, desk: Desk, effort: EffortChoice, *, columns_are_known: bool
+    file: Document,
+    found: Survey,
+    desk: Desk,
+    effort: EffortChoice,
+    question: Question | None,
+    *,
+    columns_are_known: bool,
 ) -> None:
+    """The keys that a `question` concerns are left open."""
     unused = {
         "system": not desk.teams,
         "priority": not desk.priorities,
@@ -35,7 +44,16 @@ def write_logs(
         _write_unused(file, [field for field, mapping in columns.items() if mapping is False])
         _write_labels(file, desk)
         return
-    _write_keys(file, found, effort, bool(desk.teams))
+    keys = {key: value for key, value in found.logs.items() if effort.is_read or key != "effort_unit"}
+    open_keys = question.open_keys() if question else {}
+    file.table("logs")
+    if question:
+        file.comment(f"CHOOSE: {question.text} Write one value in place of each {{ {OPEN} = [...] }}.")
+        for option in question.options:
+            file.comment(f"- {option.meaning}")
+    keys |= {key: value for key, value in open_keys.items() if key not in Columns.model_fields}
+    columns |= {field: value for field, value in open_keys.items() if field in Columns.model_fields}
+    _write_keys(file, found, keys, effort, bool(desk.teams))
     _write_columns(file, found, columns)
     _write_meanings(file, found)
     _write_labels(file, desk)
@@ -45,32 +63,33 @@ def describe_row(found: Survey) -> str:
     """What a row was taken to be, and what follows from that."""
     rows = found.rows
     if found.columns.get("count"):
-        return (
-            f"Each row is {RowKind.INTERVAL.value}, whose requests {_shown(found.columns['count'])} counts."
-        )
+        column = described(found.columns["count"])
+        return f"Each row is {RowKind.INTERVAL.value}, whose requests {column} counts."
     if rows.kind is RowKind.REQUEST or not found.columns.get("id"):
         return f"Each row is {RowKind.REQUEST.value}."
     effort = " Its effort is the sum of its rows'." if rows.sums_effort else ""
     return (
-        f"Each row is {rows.kind.value}: {_shown(found.columns['id'])} has {rows.rows_an_id:.1f} rows to a "
-        f"request, which counts from its earliest time.{effort}"
+        f"Each row is {rows.kind.value}: {described(found.columns['id'])} has {rows.rows_an_id:.1f} rows "
+        f"to a request, which counts from its earliest time.{effort}"
     )
 
 
-def _write_keys(file: Document, found: Survey, effort: EffortChoice, has_teams: bool) -> None:
-    file.table("logs")
-    for key, value in found.logs.items():
-        if (key in ("effort_unit", "effort_rows") and not effort.is_read) or key == "hand_offs":
+def _write_keys(
+    file: Document, found: Survey, keys: dict[str, Any], effort: EffortChoice, has_teams: bool
+) -> None:
+    for key, value in keys.items():
+        if key == "hand_offs":
             continue
         if key == "format" and (known := found.settings.known) and known.caveat:
             file.guess(key, known.caveat)
         if key == "exclude":
             labels = "; ".join(f"{listing(some, most=4)} under {quote(name)}" for name, some in value.items())
             file.guess(key, f"These rows are no demand: {labels}. Time spent on them belongs in shrinkage.")
-        if key == "wait_unit" and effort.guessed_unit == "milliseconds":
-            value = effort.guessed_unit
-        if key in found.open_points:
-            file.guess(key, f"{found.open_points[key]}. Taken as {quote(str(value))}.")
+        if key in found.open_points and not is_open(value):
+            mean = (
+                f", which makes the mean {effort.mean_minutes:,.1f} minutes" if key == "effort_unit" else ""
+            )
+            file.guess(key, f"{found.open_points[key]}. Taken as {quote(str(value))}{mean}.")
         file.set(key, value)
     if found.rows.handed_on and has_teams:
         share = f"{found.rows.handed_on:.0%} of the requests change teams"
@@ -78,28 +97,32 @@ def _write_keys(file: Document, found: Survey, effort: EffortChoice, has_teams: 
         whom = "every team that had it, from when it got there" if is_counted else "its last team alone"
         file.guess("hand_offs", f"{share}, so a request counts for {whom}.")
         file.set("hand_offs", is_counted)
-    if effort.guessed_unit:
-        mean = f"{effort.mean_minutes:,.1f} minutes"
-        file.guess("effort_unit", f"Effort is in {effort.guessed_unit}, which makes its mean {mean}.")
-        file.set("effort_unit", effort.guessed_unit)
 
 
 def _write_columns(file: Document, found: Survey, columns: dict[str, Any]) -> None:
     candidates = found.candidates
     columns = {
-        field: mapping for field, mapping in columns.items() if field not in found.from_format or not mapping
+        field: mapping
+        for field, mapping in columns.items()
+        if field not in found.from_format or not mapping or is_open(mapping)
     }
     if any(mapping or field in found.defaulted for field, mapping in columns.items()):
         file.table("logs", "columns")
     if "format" not in found.logs or found.rows.kind is not RowKind.REQUEST:
         file.comment(describe_row(found))
-    guessed = {field: mapping for field, mapping in columns.items() if mapping and field not in found.chosen}
+    guessed = {
+        field: mapping
+        for field, mapping in columns.items()
+        if mapping and field not in found.chosen and not is_open(mapping)
+    }
     if guessed:
-        chosen = ", ".join(f"{field} from {_shown(mapping)}" for field, mapping in guessed.items())
+        chosen = ", ".join(f"{field} from {described(mapping)}" for field, mapping in guessed.items())
         file.guess("logs.columns", f"By their names and contents: {chosen}.")
     for field, mapping in columns.items():
         if mapping and field in _WORTH_A_SECOND_LOOK and field in guessed and field in candidates:
-            file.guess(field, f"{_shown(mapping)} is read, rather than {listing(candidates[field], most=4)}.")
+            file.guess(
+                field, f"{described(mapping)} is read, rather than {listing(candidates[field], most=4)}."
+            )
         if mapping or field in found.defaulted:
             file.set(field, mapping)
     for field, purpose in _PURPOSES.items():
@@ -120,15 +143,6 @@ def _write_unused(file: Document, fields: list[str]) -> None:
         file.table("logs", "columns")
     for field in fields:
         file.set(field, False)
-
-
-def _shown(mapping: Any) -> str:
-    joint = (
-        {"sum": " plus ", "from": " to ", "total": " over "}.get(next(iter(mapping), ""), " with ")
-        if isinstance(mapping, dict)
-        else " with "
-    )
-    return " or ".join(joint.join(map(quote, names)) for names in headers_of(mapping))
 
 
 def _write_meanings(file: Document, found: Survey) -> None:

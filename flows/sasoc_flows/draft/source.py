@@ -42,7 +42,7 @@ class Source:
         with self._pulled(self._config(target, timezone), progress) as path:
             columns = _vendor_columns(path) if self.is_vendor else choices.columns
             # A pull stores only the columns that the configuration names, so no format may stand in for them.
-            settled = Choices(timezone, choices.logs | {"format": NO_FORMAT}, columns)
+            settled = Choices(timezone, choices.logs | {"format": NO_FORMAT}, columns, choices.answers)
             found = survey([path], target, settled, progress)
         logs = {key: value for key, value in found.logs.items() if key != "paths"}
         return replace(found, logs=logs, timezone_origin=origin and _ZONE_ORIGIN)

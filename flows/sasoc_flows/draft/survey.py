@@ -10,23 +10,28 @@ from zoneinfo import ZoneInfoNotFoundError, available_timezones
 from tzlocal import get_localzone_name
 
 from sasoc_flows.configuration import parse_config
+from sasoc_flows.draft.candidates import Settings
 from sasoc_flows.draft.layout import Layout, guess_layout
+from sasoc_flows.draft.mappings import headers_of, mapping_of
+from sasoc_flows.draft.questions import Option, Question, UnansweredError
 from sasoc_flows.draft.toml import assignment
 from sasoc_flows.errors import InputError
 from sasoc_flows.formats.catalogue import known_formats
+from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.columns.known import format_of, recognise
 from sasoc_flows.ingest.columns.row_kinds import RowKind, Rows
-from sasoc_flows.ingest.columns.sample import Headers
 from sasoc_flows.ingest.exports import Progress, people_in, read_exports
+from sasoc_flows.ingest.guards.implied import ENOUGH
 from sasoc_flows.ingest.reshaping.shapes import reshaped
+from sasoc_flows.ingest.rows.long_efforts import without_impossible
 from sasoc_flows.ingest.rows.merging import Requests, merge
 from sasoc_flows.ingest.rows.rejections import unread_rows
 from sasoc_flows.ingest.tables.files import find_files, reading, shown_name
 from sasoc_flows.ingest.tables.opening import open_tables
-from sasoc_flows.ingest.tables.table import AmbiguityError, Table, header_key
+from sasoc_flows.ingest.tables.table import AmbiguityError, Column, Table, header_key
 from sasoc_flows.ingest.values.people import People
 from sasoc_schemas.config import Config, LogsConfig
-from sasoc_schemas.config.logs import COMBINE_KEYS, Columns, Work
+from sasoc_schemas.config.logs import Columns, Work
 from sasoc_schemas.spelling import quote, suggest
 
 _ANY_SYSTEM = """
@@ -34,7 +39,11 @@ _ANY_SYSTEM = """
 shifts = [{ name = "any", days = "daily", start = "00:00", end = "24:00" }]
 slas = [{ target = 0.9, within = "1h" }]
 """
-_OPTIONAL = ("started_at", "resolved_at", "wait", "hold", "agent", "outcome")
+_ONLY_LIKELY = "The file does not say, and no other choice makes as likely a desk"
+_REASONS = {
+    "date_format": "The dates are six digits, which make a run of days with the year first",
+    "timezone": "A column of absolute times shows that the others are in UTC",
+}
 _OFTEN_HANDED_ON = 0.05
 _T = TypeVar("_T")
 
@@ -49,6 +58,7 @@ class Choices:
     timezone: str | None
     logs: dict[str, Any]  # keys of [logs]
     columns: Mapping[str, Headers]  # an empty one rules a field out
+    answers: Settings  # to the questions of an earlier draft
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +67,8 @@ class Survey:
     rows: Rows
     logs: dict[str, Any]  # keys of [logs]
     settings: LogsConfig  # all that the requests were read with, the format's keys too
-    open_points: dict[str, str]  # the keys that the files leave open, with the reason
+    open_points: dict[str, str]  # the keys that the files do not state, with the reason for their values
+    question: Question | None  # the requests were read as its first option has it
     columns: dict[str, Any]  # values of [logs.columns], for the fields that the format gives too
     chosen: frozenset[str]  # the fields that the user has settled
     from_format: frozenset[str]  # the fields that are read as the format has them
@@ -76,15 +87,17 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
         del logs["format"]
     elif "format" not in logs and (name := _format_of_all(provisional(target, "UTC", logs))):
         logs["format"] = name
-    start = provisional(target, choices.timezone or "UTC", logs)
+    start = provisional(target, choose_timezone(choices.timezone, [])[0], logs)
     open_points: dict[str, str] = {}
 
     def look(extra: dict[str, Any]) -> list[Layout]:
-        return _layouts(provisional(target, start.timezone, logs | extra), choices.columns)
+        return _layouts(provisional(target, start.timezone, logs | extra), choices)
 
     layouts = _resolving_ambiguities(look, logs, open_points)
+    _refuse_backlog(layouts, choices)
     timezone, timezone_origin = choose_timezone(choices.timezone, layouts)
     defaulted = frozenset(field for layout in layouts for field in layout.defaults)
+    defaulted |= {"resolved_at"} & set(choices.columns)
     columns = {field: _mapping(field, layouts) for field in Columns.model_fields}
     columns = {field: mapping for field, mapping in columns.items() if mapping or field in defaulted}
     from_format = frozenset(
@@ -95,24 +108,16 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
     kinds = (layout.rows for layout in layouts)
     rows = max(kinds, key=lambda rows: (rows.kind is not RowKind.REQUEST, rows.rows_an_id))
     meanings = _meanings(layouts)
-    for key, value, reason in _guessed_keys(layouts, rows, columns, start.logs):
-        logs[key] = value
-        open_points |= {key: reason} if reason else {}
+    unstated = {key: value for layout in reversed(layouts) for key, value in layout.keys.items()}
+    logs |= unstated | dict(_keys_of_rows(layouts, rows, columns))
+    open_points |= {key: _REASONS.get(key, _ONLY_LIKELY) for key in unstated}
 
     def read(extra: dict[str, Any]) -> tuple[LogsConfig, Requests, People]:
         named = {
             field: mapping for field, mapping in columns.items() if field not in from_format or not mapping
         }
         config = provisional(target, timezone, logs | extra | {"columns": named, "values": meanings})
-        try:
-            exports = read_exports(config, progress)
-        except InputError as error:
-            field = _unreadable_guess(error, columns, choices)
-            if field is None:
-                raise
-            columns[field] = False
-            meanings.pop(field, None)
-            return read(extra)
+        exports = read_exports(config, progress)
         unread_rows(exports, config)
         merged = merge(exports, config)
         if (
@@ -122,7 +127,9 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
         ):
             columns["id"] = False  # the guess was a counter that starts again
             return read(extra)
-        return config.logs, merged.requests.only(~merged.requests.excluded), people_in(exports)
+        wanted = merged.requests.only(~merged.requests.excluded)
+        teams = wanted.texts.get("system") or Column.filled(len(wanted))
+        return config.logs, without_impossible(wanted, teams, exports)[0], people_in(exports)
 
     settings, requests, people = _resolving_ambiguities(read, logs, open_points)
     meanings = {
@@ -138,6 +145,7 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
         logs=logs,
         settings=settings,
         open_points=open_points,
+        question=layouts[0].question,
         columns=columns,
         chosen=frozenset(choices.columns),
         from_format=from_format,
@@ -150,18 +158,21 @@ def survey(paths: Sequence[Path], target: Path, choices: Choices, progress: Prog
     )
 
 
-def _guessed_keys(
-    layouts: list[Layout], rows: Rows, columns: dict[str, Any], given: LogsConfig
-) -> Iterator[tuple[str, Any, str | None]]:
-    """Keys of [logs] with their values, and the reason for those that the user should look at."""
-    if compact := next(filter(None, (layout.date_format for layout in layouts)), None):
-        yield "date_format", compact, "The dates are six digits, which make a run of days with the year first"
+def _refuse_backlog(layouts: list[Layout], choices: Choices) -> None:
+    is_backlog = all(layout.only_open for layout in layouts) and layouts[0].size >= ENOUGH
+    if is_backlog and "resolved_at" not in choices.columns:
+        raise InputError(
+            f"Every ticket in the export is still open, by {quote(layouts[0].only_open or '')}, so it holds "
+            "the backlog and not the demand. Export the finished tickets too. If this desk never closes a "
+            "ticket, add --column resolved_at="
+        )
+
+
+def _keys_of_rows(layouts: list[Layout], rows: Rows, columns: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     if rows.sums_effort and not columns.get("count"):
-        yield "effort_rows", "sum", None
+        yield "effort_rows", "sum"
     if rows.handed_on >= _OFTEN_HANDED_ON and columns.get("updated_at") and not columns.get("count"):
-        yield "hand_offs", True, None
-    if any(layout.bare_wait for layout in layouts) and not given.wait_unit:
-        yield "wait_unit", "seconds", "The waits name no unit"
+        yield "hand_offs", True
     excludes: dict[str, list[str]] = {}
     for layout in layouts:
         for name, labels in layout.excludes.items():
@@ -170,7 +181,7 @@ def _guessed_keys(
     if shared := {
         name: labels for name, labels in excludes.items() if all(name in each.header for each in layouts)
     }:
-        yield "exclude", shared, None
+        yield "exclude", shared
 
 
 def _resolving_ambiguities(
@@ -188,7 +199,11 @@ def _resolving_ambiguities(
                 if len(choices) != 1:
                     first, second = (quote(str(each)) for each in doubt.choices)
                     remedy = f"give the date_format with --date-format {first} or --date-format {second}"
-                    raise InputError(f"{cause}; {remedy}") from None
+                    orders = zip(doubt.choices, ("day first", "month first"), strict=True)
+                    options = tuple(Option({doubt.key: each}, {}, meaning) for each, meaning in orders)
+                    raise UnansweredError(
+                        f"{cause}; {remedy}", Question(f"{cause}. Which is it?", options)
+                    ) from None
             logs[doubt.key] = choices[0]
             open_points[doubt.key] = cause
 
@@ -199,25 +214,6 @@ def _reads(read: Callable[[dict[str, Any]], object], extra: dict[str, Any]) -> b
     except InputError as error:
         return isinstance(error, AmbiguityError)  # some other point is open; this one is not at fault
     return True
-
-
-def _unreadable_guess(error: InputError, columns: dict[str, Any], choices: Choices) -> str | None:
-    """The field to do without, if the fault is in an outcome column that nobody asked for."""
-    if isinstance(error, AmbiguityError):
-        return None
-    guessed = (field for field in _OPTIONAL if columns.get(field) and field not in choices.columns)
-    headings = {field: " ".join(names) for field in guessed for names in headers_of(columns[field])}
-    return next(
-        (field for field, heading in headings.items() if f"column {quote(heading)}: " in str(error)), None
-    )
-
-
-def headers_of(mapping: Any) -> list[Headers]:
-    """The choices that a value of [logs.columns] stands for."""
-    if isinstance(mapping, dict) and "any_of" not in mapping:  # a computed effort
-        return [tuple(mapping.get("sum") or mapping.values())]
-    choices = mapping["any_of"] if isinstance(mapping, dict) else [mapping] if mapping else []
-    return [(choice,) if isinstance(choice, str) else tuple(choice) for choice in choices]
 
 
 def choose_timezone(given: str | None, layouts: list[Layout]) -> tuple[str, str | None]:
@@ -275,41 +271,33 @@ def _format_of_all(settings: Config) -> str | None:
     return None if name and is_shaped and known_formats()[name].logs.sql else name
 
 
-def _layouts(settings: Config, chosen: Mapping[str, Headers]) -> list[Layout]:
+def _layouts(settings: Config, choices: Choices) -> list[Layout]:
+    """The largest sample first, as it tells most."""
     layouts = []
-    for table in _tables(settings, chosen):
+    for table in _tables(settings, choices.columns):
         with reading(table.name):
-            layouts.append(guess_layout(reshaped(table, settings), settings.logs, chosen))
+            layouts.append(
+                guess_layout(reshaped(table, settings), settings, choices.columns, choices.answers)
+            )
     headers = {header_key(heading): heading for layout in layouts for heading in layout.header}
-    for field, heading in _absent(chosen, headers):
-        remedy = suggest(heading, filter(None, headers.values()))
-        raise InputError(f"--column {field}: there is no column {quote(heading)}; {remedy}")
-    return layouts
-
-
-def _absent(chosen: Mapping[str, Headers], keys: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    return (
-        (field, name) for field, names in chosen.items() for name in names if header_key(name) not in keys
-    )
+    for field, names in choices.columns.items():
+        for name in (name for name in names if header_key(name) not in headers):
+            remedy = suggest(name, filter(None, headers.values()))
+            raise InputError(f"--column {field}: there is no column {quote(name)}; {remedy}")
+    return sorted(layouts, key=lambda layout: -layout.size)
 
 
 def _mapping(field: str, layouts: list[Layout]) -> Any:
     """False where the field is not to be read. Rows are sorted into teams only if every file names one."""
-    found = [layout.columns[field] for layout in layouts if field in layout.columns]
+    found = [mapping_of(layout.columns, field) for layout in layouts if field in layout.columns]
     if not found or (field == "system" and len(found) < len(layouts)):
         return False
-    combine = (
-        next(layout.combine for layout in layouts if field in layout.columns) if field == "effort" else "join"
-    )
-    if combine != "join":
-        return (
-            {"sum": list(found[0])}
-            if combine == "sum"
-            else dict(zip(COMBINE_KEYS[combine], found[0], strict=False))
-        )
-    distinct = {tuple(map(header_key, names)): names for names in found}
-    choices = [names[0] if len(names) == 1 else list(names) for names in distinct.values()]
-    return choices[0] if len(choices) == 1 else {"any_of": choices}
+    if isinstance(found[0], dict):  # a computed effort has no alternatives
+        return found[0]
+    distinct = {
+        tuple(map(header_key, headers_of(each)[0])): each for each in found if not isinstance(each, dict)
+    }
+    return {"any_of": list(distinct.values())} if len(distinct) > 1 else found[0]
 
 
 def _meanings(layouts: list[Layout]) -> dict[str, dict[str, str]]:

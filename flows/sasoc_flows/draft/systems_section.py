@@ -7,9 +7,11 @@ from sasoc_flows.draft.breaks import SeenBreaks, write_with_breaks
 from sasoc_flows.draft.days_off import HolidayChoice
 from sasoc_flows.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
 from sasoc_flows.draft.effort import EffortChoice
+from sasoc_flows.draft.mappings import headers_of
 from sasoc_flows.draft.shifts import propose_phone_shifts, propose_shifts
-from sasoc_flows.draft.survey import Survey, headers_of
+from sasoc_flows.draft.survey import Survey
 from sasoc_flows.draft.toml import Document
+from sasoc_flows.draft.trials import ANSWER_SECONDS
 from sasoc_flows.ingest.columns.words import says
 from sasoc_flows.text.formatting import counted
 from sasoc_schemas.config.logs import Work
@@ -19,7 +21,6 @@ _CALENDAR = "open"
 _HOURS_AROUND_THE_CLOCK = (4, 8, 24, 48, 72)
 _BUSINESS_HOURS = (4, 8, 16, 24, 40)
 _ANSWER_TARGET = 0.8
-_ANSWER_SECONDS = {"calls": 20, "chats": 60}
 _LONGEST_MEAN_MINUTES = {"calls": 20, "chats": 45}  # of work that a customer would wait on the line for
 
 
@@ -114,7 +115,7 @@ def _write_open(file: Document, hours: list[dict[str, str]], live: Work | None) 
 
 
 def _write_answer_times(file: Document, priorities: list[str], work: Work) -> None:
-    seconds = _ANSWER_SECONDS[work]
+    seconds = ANSWER_SECONDS[work]
     at_once = " Each agent is planned for one chat at a time." if work == "chats" else ""
     file.guess(
         "slas",

@@ -20,9 +20,11 @@ from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.groups import Groups
 from sasoc_flows.ingest.guards.closing import SAMPLE_ROWS, Closings, closing_columns
 from sasoc_flows.ingest.guards.contents import of_efforts, of_encoding, of_ids, of_size, of_times
-from sasoc_flows.ingest.guards.rows import check_efforts, check_mean_efforts, check_rows
+from sasoc_flows.ingest.guards.implied import Implied
+from sasoc_flows.ingest.guards.plausible import doubts_of
+from sasoc_flows.ingest.guards.rows import check_efforts, check_rows
 from sasoc_flows.ingest.guards.unused import check_unused
-from sasoc_flows.ingest.intake import InputFile
+from sasoc_flows.ingest.intake import Doubt, InputFile
 from sasoc_flows.ingest.reshaping.shapes import reshaped
 from sasoc_flows.ingest.tables.files import find_files, reading, shown_name
 from sasoc_flows.ingest.tables.opening import open_tables
@@ -35,7 +37,7 @@ from sasoc_flows.ingest.values.ids import is_rounded, read_keys
 from sasoc_flows.ingest.values.labels import is_among, relabel
 from sasoc_flows.ingest.values.people import People, names_in, read_agents
 from sasoc_flows.ingest.values.times import Times, find_placeholders, parse_times, refuse_bare_dates
-from sasoc_schemas.config import Config, LogsConfig
+from sasoc_schemas.config import Config
 from sasoc_schemas.config.logs import STATES, Work
 from sasoc_schemas.spelling import quote
 
@@ -127,7 +129,7 @@ class _Reader:
         self.whole = whole
         self.logs = config.logs
         self.places = locate(table, config.logs)
-        self.sample = _sample(table, self.places, config.logs)
+        self.sample = _sample(table, self.places, config)
         self.mapped = self.places.headers(self.sample, table)
         is_requests = not whole and "count" not in self.places.fields
         self.closing = closing_columns(self.sample, self.mapped) if is_requests else {}
@@ -180,6 +182,8 @@ class _Reader:
         efforts = self._efforts(opened, keys, times, values) if "effort" in texts else None
         if efforts is not None and "outcome" in texts:  # ringing and voicemail are nobody's work
             efforts[outcome_cells.has_outcome(texts["outcome"], self.logs, "abandoned")] = np.nan
+        read = values | {"id": keys, "opened_at": times} | ({} if efforts is None else {"effort": efforts})
+        self.warnings += self._doubts(read, ~excluded & ~np.isnat(times))
         if not self.whole:
             self.warnings += check_rows(name, self.sample, self.mapped, self.logs)
             self.warnings += check_unused(name, self.sample, self.mapped, self.logs)
@@ -282,9 +286,7 @@ class _Reader:
         with self.blaming("effort"):
             efforts = self._read_efforts(opened, values)
         self.warnings += of_efforts(name, heading, efforts, self.sample, self.mapped, self.logs)
-        if "count" in values:
-            self.warnings += check_mean_efforts(name, heading, efforts, values["count"], self.logs)
-        else:
+        if "count" not in values:
             order = values.get("updated_at", times)
             self.warnings += check_efforts(name, heading, keys, order, efforts, self.logs)
         return efforts
@@ -304,6 +306,11 @@ class _Reader:
                 counts = read_counts(parts[1]) if len(parts) > 1 else values["count"]
                 return computed.mean_of(read(parts[0], headings[0]), counts)
         return read(self.column("effort"), self.heading("effort"))
+
+    def _doubts(self, values: dict[str, NDArray[Any]], kept: Bools) -> Iterator[Doubt]:
+        unit = self.logs.effort_unit or unit_in(next(iter(self.mapped.get("effort", ())), ""))
+        for doubt in doubts_of(Implied.of(self.sample, self.mapped, unit, values, kept)):
+            yield Doubt(f"{self.table.name}: {doubt}")
 
     def _closings(
         self,
@@ -331,14 +338,17 @@ class _Reader:
             column = self.cells.columns[self.table.header.index(heading)].take(rows)
             with suppress(InputError):  # the column was not asked for
                 parsed = outcome_cells.parse_beside(
-                    column, opened.take(rows), outcome_cells.zone_of(heading, self.config), self.logs.date_format
+                    column,
+                    opened.take(rows),
+                    outcome_cells.zone_of(heading, self.config),
+                    self.logs.date_format,
                 )
                 yield Closings(self.table.name, heading, is_named, first, parsed.times)
 
 
-def _sample(table: Table, places: Places, logs: LogsConfig) -> Sample:
+def _sample(table: Table, places: Places, config: Config) -> Sample:
     wanted = sorted({*range(min(len(table.header), _SAMPLE_COLUMNS)), *places.all()})
     try:
-        return Sample(table, logs, wanted, _SAMPLE_ROWS)
+        return Sample(table, config, wanted, _SAMPLE_ROWS)
     except InputError:  # only the columns that are mapped must be readable
-        return Sample(table, logs, sorted(set(places.all())), _SAMPLE_ROWS)
+        return Sample(table, config, sorted(set(places.all())), _SAMPLE_ROWS)

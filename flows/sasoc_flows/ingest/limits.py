@@ -13,5 +13,6 @@ MAX_CELL_CHARACTERS = 1_000_000  # in a text file
 MAX_VALUE_CHARACTERS = 1_000  # in a column that is read
 MAX_CUSTOMERS = 1_000  # of one system
 MAX_EFFORT_MINUTES = 2_000 * 60  # a working year
+LONGEST_CALL_MINUTES = 120  # past this, a line or a chat was left open
 MAX_SQL_SECONDS = 120  # of a query on one file
 MAX_SQL_BYTES = 2 * 2**30

@@ -11,14 +11,15 @@ import pandas as pd
 from sasoc_engine.system import Floats
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.exports import Export, Progress
-from sasoc_flows.ingest.guards.absurd import check_absurd
 from sasoc_flows.ingest.guards.closing import check_closings
+from sasoc_flows.ingest.guards.history import check_history
 from sasoc_flows.ingest.intake import Doubt, Intake
 from sasoc_flows.ingest.pulled import read_inputs
 from sasoc_flows.ingest.reading import reading_of
 from sasoc_flows.ingest.rows import totals
 from sasoc_flows.ingest.rows.classifying import Classified, classify
 from sasoc_flows.ingest.rows.frame import completions_frame, daily_frame, requests_frame
+from sasoc_flows.ingest.rows.long_efforts import check_impossible, without_impossible
 from sasoc_flows.ingest.rows.merging import Period, merge
 from sasoc_flows.ingest.rows.outcomes import check_empty_columns, check_outcomes, fields_of, settle
 from sasoc_flows.ingest.rows.placeholders import check_placeholders, place_in_day
@@ -81,6 +82,7 @@ def read_requests(
     teams = _systems_of(wanted, config)
     wanted = place_in_day(wanted, teams, period.contains(wanted.time), config.timezone)
     in_history = period.contains(wanted.time)
+    wanted, impossible = without_impossible(wanted, teams, exports)
     if not forecast_only:
         totals.refuse_long_intervals(wanted.export[in_history], intervals, exports)
     names = teams.take(in_history)
@@ -122,7 +124,8 @@ def read_requests(
         *_check_systems(labels, counts, config, f"from {start} to {as_of}", (first, last)),
         *(warning for system in systems for warning in system.warnings),
         *rejection_warnings(rejections, sum(rows.values())),
-        *check_absurd(reading, requests, exports, config),
+        *check_history(reading, exports, config),
+        *check_impossible(impossible & is_used, wanted, exports),
         *check_placeholders(wanted, is_used),
         *check_empty_columns(exports, config.logs),
         *check_outcomes(wanted, is_used, exports),

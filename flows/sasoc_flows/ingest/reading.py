@@ -43,6 +43,7 @@ class Figures:
     on_time: float | None  # by the system's SLAs; an abandoned request is late
     judged: int  # the requests of that share: their outcome is known, and their deadline has passed
     abandoned: float | None
+    people: int | None  # who had a request
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def reading_of(
     live = live_days(pd.Series(np.bincount(day), index=days, dtype=float)).index
     on_time, judged = _outcomes(requests, fields, config, until)
     known, abandoned = (requests[name].to_numpy() for name in ("outcome_known", "abandoned"))
-    efforts = requests["effort_minutes"].to_numpy()
+    efforts, agents = requests["effort_minutes"].to_numpy(), requests["agent"].to_numpy()
     systems = {}
     for name in config.systems:
         if len(rows := np.flatnonzero(requests["system"] == name)):
@@ -76,6 +77,7 @@ def reading_of(
                 on_time=_mean(on_time[rows][judged[rows]]),
                 judged=int(judged[rows].sum()),
                 abandoned=_mean(abandoned[rows][known[rows]]) if "outcome" in fields else None,
+                people=int((pd.unique(agents[rows]) >= 0).sum()) or None,
             )
     return Reading(() if are_totals else _examples(requests), systems)
 

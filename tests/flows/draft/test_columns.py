@@ -16,6 +16,10 @@ def person(ticket):
     return PEOPLE[ticket.number % 3]
 
 
+def finished(ticket):
+    return ticket.opened + timedelta(hours=3, minutes=ticket.number % 50)
+
+
 def after(**length):
     return lambda ticket: ticket.opened + timedelta(**length)
 
@@ -70,13 +74,11 @@ def test_a_priority_is_found_by_its_labels_and_a_constant_one_is_passed_over(tmp
 
 
 def test_candidates_are_named_and_can_be_chosen(tmp_path):
-    export = plain(
-        TICKETS, ("Osasto", lambda t: t.team), ("Työ", lambda t: t.seconds), ("Valmis", after(hours=3))
-    )
+    export = plain(TICKETS, ("Osasto", lambda t: t.team), ("Työ", lambda t: t.seconds), ("Valmis", finished))
     unsure = draft(tmp_path, export)
-    for field, header in {"system": "Osasto", "effort": "Työ", "resolved_at": "Valmis"}.items():
+    for field, header in {"system": "Osasto", "resolved_at": "Valmis"}.items():
         assert f'candidates are "{header}"' in guess_on(unsure, field)
-    assert guess_on(unsure, "assumed_effort").startswith('Hands-on time may be in "Työ"')
+    assert [option.keys["effort"] for option in unsure.question.options] == [False, "Työ"]
     sure = draft(tmp_path, export, columns=["system=osasto", "effort=Työ", "resolved_at="])
     assert set(sure.config.systems) == {"Billing", "Product"}
     assert sure.log.requests.effort_minutes.mean() == pytest.approx(MEAN_MINUTES)

@@ -1,3 +1,4 @@
+import json
 import re
 from datetime import timedelta
 from pathlib import Path
@@ -5,13 +6,14 @@ from statistics import mean
 
 import pytest
 
-from known_exports import LIVE, TICKETS, TOTALS, calls, clock, table
+from known_exports import LIVE, TICKETS, TOTALS, calls, clock, epoch, table
 from sasoc_flows.errors import InputError
 from sasoc_flows.formats.catalogue import known_formats
 from ticket_exports import draft, read
 
 EXPORTS = LIVE | TOTALS | TICKETS
 CALLS = calls()
+WITHOUT_EFFORT = ("osticket", "freshservice")
 
 
 def desk(within, measure):
@@ -41,9 +43,10 @@ def test_one_desk_reads_the_same_in_every_format(tmp_path, name):
     figures = log.intake.reading.systems["help"]
     assert (figures.requests, figures.weekly_requests) == (len(some), pytest.approx(len(some) / 4, rel=0.02))
     effort = mean(c.work for c in some if c.work) / 60
-    assert figures.effort_minutes == (None if name == "osticket" else pytest.approx(effort, rel=0.02))
+    assert figures.effort_minutes == (None if name in WITHOUT_EFFORT else pytest.approx(effort, rel=0.02))
     if name in LIVE:
-        assert figures.on_time == pytest.approx(mean(c.work > 0 and c.wait <= 20 for c in some), rel=0.02)
+        on_time = mean(c.work > 0 and c.wait <= 20 for c in some)
+        assert figures.on_time == (None if name == "ringcentral" else pytest.approx(on_time, rel=0.02))
         assert figures.abandoned == pytest.approx(mean(c.work == 0 for c in some))
     if name in TICKETS:
         assert figures.on_time == pytest.approx(mean(c.wait + c.work <= 300 for c in some), rel=0.02)
@@ -65,7 +68,7 @@ def test_the_users_keys_win_and_a_query_follows_the_formats_own(tmp_path):
         'format = "vicidial"\nsql = "FROM export WHERE closecallid < 1100"\ncolumns.effort = "queue_seconds"'
     )
     requests = read(tmp_path, EXPORTS["vicidial"](CALLS), logs, PHONES).requests
-    assert requests.effort_minutes.sum() == pytest.approx(sum(c.wait for c in CALLS[:100]) / 60)
+    assert requests.effort_minutes.sum() == pytest.approx(sum(c.wait for c in CALLS[:100] if c.work) / 60)
 
 
 def test_a_later_call_log_joins_legs_by_their_id_and_counts_a_queue_as_waiting(tmp_path):
@@ -90,6 +93,90 @@ def test_a_later_call_log_joins_legs_by_their_id_and_counts_a_queue_as_waiting(t
         c.wait for c in CALLS if c.work
     )
     assert len(requests) == len(CALLS)
+
+
+def figures_of(folder, text, logs):
+    log = read(folder, text, logs, PHONES)
+    assert not log.intake.doubts
+    return log.intake.reading.systems["help"]
+
+
+def test_a_caller_waits_from_the_first_round_of_ringing_and_gmt_is_told_by_the_uniqueid(tmp_path):
+    rows = []
+    for c in CALLS:
+        first = c.wait // 2
+        ends = ["from-trunk", f"PJSIP/trunk-{c.number:08x}", f"PJSIP/{c.agent}-1", "Queue", "help"]
+        rows += [[c.queued, *ends, first, 0, "CANCEL", c.uid]]
+        last = [c.wait - first + c.work, c.work, "ANSWERED" if c.work else "NO ANSWER", c.uid]
+        rows += [[c.queued + timedelta(seconds=first), *ends, *last]]
+    header = "calldate,dcontext,channel,dstchannel,lastapp,lastdata,duration,billsec,disposition,uniqueid"
+    requests = read(tmp_path, table(header, rows), 'format = "asterisk-cdr"', PHONES).requests
+    assert [at.timestamp() for at in requests.opened_at] == [epoch(c.queued) for c in CALLS]
+    waits = (requests.started_at - requests.opened_at).dt.total_seconds().dropna()
+    assert waits.tolist() == [c.wait for c in CALLS if c.work]
+
+
+def test_a_withdrawn_call_was_not_answered(tmp_path):
+    text = EXPORTS["asterisk-queue-log"](CALLS).replace("ABANDON", "WITHDRAW")
+    figures = figures_of(tmp_path, text, 'format = "asterisk-queue-log"')
+    assert figures.abandoned == pytest.approx(mean(not c.work for c in CALLS))
+
+
+def test_a_queue_that_picks_up_is_no_answer(tmp_path):
+    rows = [
+        [
+            f"Call {c.number}",
+            "",
+            "",
+            c.queued,
+            c.queued,
+            c.ended,
+            "src_ended",
+            555,
+            "Ext.800",
+            *"....",
+            c.agent,
+        ]
+        for c in CALLS
+    ]
+    drafted = draft(tmp_path, table("", rows))
+    (figures,) = drafted.log.intake.reading.systems.values()
+    assert (figures.abandoned, figures.on_time) == (pytest.approx(mean(not c.work for c in CALLS)), None)
+
+
+def test_a_callback_is_the_call_that_asked_for_it(tmp_path):
+    records = []
+    for record in map(json.loads, EXPORTS["amazon-connect"](CALLS).splitlines()):
+        if record["Agent"] and len(records) % 3 == 0:
+            asked = record | {"ContactId": f"first-{record['ContactId']}", "Agent": None}
+            queue = {"Name": "help", "EnqueueTimestamp": record["Agent"]["ConnectedToAgentTimestamp"]}
+            record |= {
+                "InitiationMethod": "CALLBACK",
+                "PreviousContactId": asked["ContactId"],
+                "Queue": queue,
+            }
+            records.append(asked)
+        records.append(record | {"Attributes": {"Brand": "Acme"}})
+    logs = 'format = "amazon-connect"\ncolumns.customer = "Attributes.Brand"'
+    requests = read(tmp_path, "\n".join(map(json.dumps, records)), logs, PHONES).requests
+    assert [at.timestamp() for at in requests.opened_at] == [epoch(c.queued) for c in CALLS]
+    assert (requests.abandoned.sum(), set(requests.customer)) == (sum(not c.work for c in CALLS), {"Acme"})
+
+
+def test_a_call_that_flowed_out_of_its_queue_was_not_answered(tmp_path):
+    figures = figures_of(tmp_path, EXPORTS["genesys"](CALLS).replace("YES", "NO"), 'format = "genesys"')
+    assert figures.abandoned == pytest.approx(mean(not c.work for c in CALLS))
+
+
+def test_a_total_without_its_unit_is_still_a_total(tmp_path):
+    some = calls(4000)
+    text = EXPORTS["genesys-history"](some).replace(" (Seconds)", "")
+    figures = figures_of(tmp_path, text, 'format = "genesys-history"')
+    assert figures.effort_minutes == pytest.approx(mean(c.work for c in some if c.work) / 60, rel=0.02)
+
+
+def test_freshservice_counts_its_priorities_up(tmp_path):
+    assert draft(tmp_path, EXPORTS["freshservice"](CALLS)).config.systems["desk"].priorities == tuple("4321")
 
 
 def test_a_format_of_ones_own_needs_no_python(tmp_path):

@@ -146,8 +146,7 @@ CONTRADICTIONS = {
 @pytest.mark.parametrize("kind", CONTRADICTIONS)
 def test_rows_that_contradict_the_configuration_raise_a_doubt(tmp_path, kind):
     text, logs, remedy = CONTRADICTIONS[kind]
-    (doubt,) = read(tmp_path, text, logs, DESK).intake.doubts
-    assert remedy in doubt
+    assert remedy in read(tmp_path, text, logs, DESK).intake.doubts[-1]
 
 
 def test_customers_days_and_rounded_times_are_no_contradiction(tmp_path):

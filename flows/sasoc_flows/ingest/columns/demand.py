@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from sasoc_flows.ingest.columns import words
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.contents import Headers
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import says
 
 _MOST_LABELS = 30
@@ -62,5 +63,8 @@ def only_open(sample: Sample) -> str | None:
     if sample.is_live or is_any_over:
         return None
     if labels:
-        return states[0] if all(says(f"{words.OPEN}|{words.ON_HOLD}", label) for label in labels) else None
+        # A label that is not known may mean "closed", but would then be the commonest.
+        rows = sample.labels(states[0])
+        is_open = [says(f"{words.OPEN}|{words.ON_HOLD}", label) for label in labels]
+        return states[0] if np.average(is_open, weights=list(rows.values())) > 0.6 else None
     return next(iter(ends), None)

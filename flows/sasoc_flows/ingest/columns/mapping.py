@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.contents import Headers
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.reshaping.query import is_mentioned
 from sasoc_flows.ingest.tables.table import Recogniser, Table, header_key
 from sasoc_schemas.config import LogsConfig

@@ -1,11 +1,13 @@
 """Finds the columns that say what became of each request, and what their labels mean."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from sasoc_engine.system import Bools
 from sasoc_flows.ingest.columns import words
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.contents import Headers
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import SIGNS, says
 from sasoc_flows.ingest.values.outcome_cells import shows_answer
 from sasoc_schemas.config.logs import REST
@@ -13,22 +15,6 @@ from sasoc_schemas.spelling import tidy
 
 _OUTCOME_FIELDS = ("started_at", "resolved_at", "wait", "outcome", "agent", "hold", "state", "updated_at")
 _MOST_OUTCOMES = 30
-_SLACK_MINUTES = 1  # two clocks of one system may differ a little
-
-
-def later_times(sample: Sample, opened: Headers) -> Iterator[Headers]:
-    return (
-        names for names in [*sample.time_columns, *sample.dated_clocks] if is_later(sample, names, opened)
-    )
-
-
-def is_later(sample: Sample, names: Headers, opened: Headers) -> bool:
-    """Whether a column holds times that follow the opening on nearly every row."""
-    start, times = sample.times(opened), sample.times(names)
-    if start is None or times is None:
-        return False
-    gaps = (times - start)[~np.isnan(times - start)]
-    return bool(len(gaps) and np.mean(gaps >= -_SLACK_MINUTES) > 0.9 and np.mean(gaps > 0) > 0.02)
 
 
 def outcome_candidates(sample: Sample, mapped: Mapping[str, Headers]) -> dict[str, tuple[str, ...]]:
@@ -51,11 +37,6 @@ def _fits(field: str, sample: Sample, name: str) -> bool:
     return not sample.is_date(name) and labels > 1 and (field == "agent" or labels <= _MOST_OUTCOMES)
 
 
-def named_times(field: str, times: Iterable[Headers]) -> list[Headers]:
-    ranks = {names: rank for names in times if (rank := SIGNS[field].rank(" ".join(names))) is not None}
-    return sorted(ranks, key=ranks.__getitem__)
-
-
 def outcome_columns(sample: Sample) -> list[str]:
     """Those that tell callers who gave up from the rest."""
     labels = [name for name in sample.columns if sample.is_label(name, _MOST_OUTCOMES)]
@@ -69,14 +50,22 @@ def outcome_columns(sample: Sample) -> list[str]:
     return [name for name in dict.fromkeys([*named, *others]) if outcome_meanings(name, sample.labels(name))]
 
 
-def answer_column(sample: Sample, columns: Mapping[str, Headers]) -> Headers:
-    """Without labels of outcome, a call ended unanswered where it has no answer, no talk or no agent."""
-    for field in ("started_at", "agent", "effort"):
-        if names := columns.get(field):
-            share = sample.columns[names[-1]].map(shows_answer, np.bool_).mean()
-            if 0.3 < share < 1:
-                return names[-1:]
-    return ()
+def answer_column(sample: Sample, columns: Mapping[str, Headers], kept: Bools) -> str | None:
+    """The column that is blank for calls that nobody took, if more than a few of the `kept` rows are such.
+
+    Such a call has no talk and no agent, of those that the log tells. Its start may be a menu's.
+    """
+    names = [columns[field][-1] for field in ("started_at", "agent") if columns.get(field)]
+    names += columns.get("effort", ())[:1]
+    shown = {name: sample.columns[name].map(shows_answer, np.bool_)[kept] for name in names}
+    shown = {name: rows for name, rows in shown.items() if len(rows) and 0.3 < rows.mean() < 1}
+    if not columns.get("outcome"):
+        return next(iter(shown), None)
+    is_untaken = ~np.any(list(shown.values()), axis=0)
+    is_told = (
+        len(shown) == len(set(names)) > 1 or set(shown) == set(columns.get("started_at", ())[-1:]) != set()
+    )
+    return next(iter(shown)) if is_told and is_untaken.mean() > 0.03 else None
 
 
 def outcome_meanings(header: str, labels: Mapping[str, int]) -> dict[str, str]:

@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sasoc_engine.system import Floats, Ints
-from sasoc_flows.ingest.columns.sample import LONGEST_CALL_MINUTES, Headers, Sample, median
+from sasoc_flows.ingest.columns.contents import Headers, median
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import (
     CALLER,
     DONE,
     IDENTIFIER,
-    PHONE,
     REQUEST,
     SIGNS,
     TEAM,
@@ -20,8 +22,10 @@ from sasoc_flows.ingest.columns.words import (
     WORKER,
     says,
 )
+from sasoc_flows.ingest.limits import LONGEST_CALL_MINUTES
 
 _NUMBERING = rf"{TEAM}|line|trunk|site|project|branch|source"  # what may number its own requests
+ROWS_TO_COMPARE = 50_000
 _MOST_STATES = 40
 _MOST_ROWS_AN_ID = 200
 
@@ -102,13 +106,24 @@ class _Groups:
         )
 
     def is_itemised(self, effort: str, times: Floats | None) -> bool:
-        """Whether each row has an effort of its own. A running total would never fall."""
-        minutes = self.sample.lengths(effort)
-        if minutes is None:
+        """Whether each row has an effort of its own."""
+        if (minutes := self.sample.lengths(effort)) is None:
             return False
-        steps = self.in_order(minutes, times).dropna().groupby(level=0).diff().dropna()
-        rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-        return min(rises, falls) > max((rises + falls) / 10, 2)
+        order = np.zeros(self.sample.rows) if times is None else times
+        return are_entries(effort_steps(self.codes + 1, order[self._filled], minutes[self._filled]))
+
+
+def effort_steps(ids: NDArray[Any], order: NDArray[Any], efforts: Floats) -> Floats:
+    """How the effort changes from each row of a request to its next. An id of zero is none."""
+    rows = np.flatnonzero((ids != 0) & (efforts > 0))[:ROWS_TO_COMPARE]
+    rows = rows[np.lexsort((order[rows], ids[rows]))]
+    steps: Floats = np.diff(efforts[rows])[ids[rows][1:] == ids[rows][:-1]]
+    return steps
+
+
+def are_entries(steps: Floats) -> bool:
+    """A running total moves one way. Time entries and the legs of a call go up and down."""
+    return bool(min(np.sum(steps > 0), np.sum(steps < 0)) > max(np.count_nonzero(steps) / 10, 2))
 
 
 def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
@@ -117,6 +132,12 @@ def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
     groups = _find_id(sample, columns)
     if counts := _count_columns(sample, columns, groups):
         return Rows(RowKind.INTERVAL, {"count": (counts[0],)}, count_candidates=tuple(counts[1:]))
+    if (
+        "id" not in columns
+        and (groups is None or groups.rows_an_id < 1.02)
+        and (rang := _same_call(sample, opened))
+    ):
+        return Rows(RowKind.LEG, {"id": rang.names}, rang.rows_an_id, sums_effort=True)
     if groups is None:
         return Rows()
     found = {"id": groups.names}
@@ -132,7 +153,7 @@ def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
     if (
         opened in clocks
         and _are_legs(groups, opened)
-        and any(says(f"{PHONE}|call|leg", name) for name in sample.columns)
+        and (sample.is_live or any(says("call|leg", name) for name in sample.columns))
     ):
         is_summed = bool(effort and (is_itemised or groups.with_several_lengths(effort[0]) < repeating / 10))
         return Rows(RowKind.LEG, found, groups.rows_an_id, sums_effort=is_summed)
@@ -148,6 +169,25 @@ def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
     team = columns.get("system")
     handed_on = groups.varying(team) if team and updated else 0.0
     return Rows(RowKind.UPDATE, found, groups.rows_an_id, is_itemised, handed_on)
+
+
+def _same_call(sample: Sample, opened: Headers) -> _Groups | None:
+    """Rows from one caller in the same second are one call, which rang several phones."""
+    if not sample.is_live or (rows_a_time := _Groups(sample, opened).rows_an_id) < 1.1:
+        return None
+    times = np.asarray(sample.times(opened))
+    _, firsts = np.unique(times, return_index=True)
+    # A caller's number is long, and seldom that of the call before. In whole minutes others may coincide.
+    callers = [
+        name
+        for name, column in sample.columns.items()
+        if np.mean(np.diff(column.codes[firsts]) != 0) > 0.9
+        and np.median(column.map(len, np.int64)) > 5
+        and (median(times % 1) > 0 or says(CALLER, name))
+        and not any(name in names for names in sample.moments)
+    ]
+    calls = (_Groups(sample, (name, *opened)) for name in callers)
+    return next((groups for groups in calls if groups.rows_an_id - 1 > max((rows_a_time - 1) / 2, 0.1)), None)
 
 
 def _find_id(sample: Sample, columns: dict[str, Headers]) -> _Groups | None:

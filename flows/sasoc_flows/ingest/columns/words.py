@@ -70,7 +70,7 @@ PHONE = (
 )
 CHAT = r"\bchats?\b.*(start|\bend|dur|time|offered)|(start|\bend|dur|offered).*\bchats?\b"
 WRAP_UP = r"wrap|\bacw\b|after (call|contact|chat)|nach(be)?arbeit|\bpost? ?(llamada|atend|appel|call)|nawerk"
-ANSWERED = r"answered|handled|atendid|angenommen|contestad|traites|beantwoord"
+ANSWERED = r"answered|handled|accepted|atendid|angenommen|contestad|traites|beantwoord"
 _WAIT = (
     r"wait|\bq(ueue)? ?(time|dur|sec)|in queue|speed of answer|time to answer|\basa\b|"
     r"espera|attente|warte|wacht|attesa"
@@ -82,8 +82,8 @@ _CLOSED = r"clos|cierre|cerrad|fecha(do|mento)|clotur|ferme|schlossen|abschluss|
 LATER = rf"{_RESOLVED}|{_ENDED}|{_CLOSED}|{PROMISE}|updat|modif|last|birth|answer|respon"
 _NOT_WORK = (
     rf"{_WAIT}|{_HOLD}|{_RESOLVED}|{_CLOSED}|{PROMISE}|{WRAP_UP}|\bring|\bivr|\bvru|respon|reply|elapsed|"
-    r"calendar|business|\bage\b|remaining|abandon|idle|outage|down|"
-    r"\b(date|by|at|id|count|handled)\b|^(calls|contacts)\b|%"
+    r"calendar|business|\bage\b|remaining|abandon|idle|outage|down|\bmax|longest|"
+    r"\b(date|by|at|id|count|handled|cost|price|amount|score|rating)\b|^(calls|contacts)\b|%"
 )
 
 SIGNS = {
@@ -164,8 +164,9 @@ SIGNS = {
 
 # Labels.
 ABANDONED = (
-    r"\bhang$|abandon|missed|no ?answer|unanswered|not answered|\blost\b|perdid|no (atendid|contestad)|"
-    r"nao atendid|manque|perdu|verpasst|aufgelegt|nicht angenommen|gemist|opgehangen|\bpersa\b"
+    r"\bhang$|abandon|missed|voice ?mail|no ?answer|unanswered|not answered|\blost\b|perdid|"
+    r"no (atendid|contestad)|nao atendid|"
+    r"manque|perdu|verpasst|aufgelegt|nicht angenommen|gemist|opgehangen|\bpersa\b"
 )
 ON_HOLD = (
     r"wait|pending|\bhold|suspend|paused|espera|pendiente|pendente|aguard|attente|\bwarte|wacht|attesa|sospes"
@@ -175,7 +176,10 @@ DONE = (
     rf"^(?!un|re ?open|not |pending|await)(.* )?(\w*({_RESOLVED}|{_CLOSED})|complet|done|finish|"
     r"erledigt|termin|concluid|cancel)"
 )
-OPEN = r"^(new|open|re ?open|active|assigned|queued|to ?do|backlog|neu|offen|nuevo|abi?erto|ouvert)|progress"
+OPEN = (
+    r"^(new|open|re ?open|active|assigned|queued|to ?do|backlog|neu|offen|nuevo|novo|nouveau|nuovo|nieuw|"
+    r"abi?erto|aperto|ouvert)|progress|andamento|en cur?so|en cours|in bearbeitung|in corso|in behandeling"
+)
 INBOUND = r"^(in|inbound|incoming)\b|\b(inbound|incoming)$|eingehend|entra(nte?|ta|da)|recebida|inkomend"
 OUTBOUND = (
     r"^(out|outbound|outgoing)\b|\b(outbound|outgoing)$|ausgehend|sali(ente|da)|sa(inte|ida)|efetuada|sortant|"

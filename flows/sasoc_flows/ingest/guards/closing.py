@@ -11,8 +11,8 @@ import numpy as np
 
 from sasoc_engine.system import Floats
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest.columns.outcomes import is_later
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.contents import Headers
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import PROMISE, says
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.values.times import Times
@@ -47,7 +47,7 @@ def closing_columns(sample: Sample, mapped: dict[str, Headers]) -> dict[str, boo
     later = [
         name
         for name in sample.columns
-        if name not in used and is_later(sample, (name,), mapped.get("opened_at", (name,)))
+        if name not in used and sample.follows((name,), mapped.get("opened_at", (name,)))
     ]
     named = [name for name in later if name in resolved or name in sample.named("resolved_at")]
     earlier_steps = {name for field in _EARLIER_STEPS for name in sample.named(field)}

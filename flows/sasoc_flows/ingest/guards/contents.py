@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from sasoc_engine.system import Floats
+from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.columns.efforts import elapsed_until
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.tables.table import Cells, Table, header_key
 from sasoc_flows.ingest.values.efforts import unit_in
@@ -16,7 +17,6 @@ from sasoc_schemas.config import LogsConfig
 from sasoc_schemas.spelling import fold, quote
 
 _CAPS = {10_000: "ServiceNow and Jira cut an export", 65_535: "an .xls sheet ends", 1_048_575: "a sheet ends"}
-_LONGEST_USUAL_CALL_MINUTES = 60
 _ELAPSED = re.compile(r"resol|elapsed|calendar|business.?(dur|stc)|turnaround|lead.?time|to.?close|\bage\b")
 
 
@@ -71,25 +71,11 @@ def of_efforts(
     if sign is None and median > 30 and {"effort", "opened_at"} <= set(mapped):
         closed = elapsed_until(sample, mapped["effort"][0], mapped["opened_at"])
         sign = closed and f"it equals the time from opening until {quote(closed)}"
-    if sample.is_live and median > _LONGEST_USUAL_CALL_MINUTES and "count" not in mapped:
-        is_shifted = "effort" in mapped and all(
-            text.endswith(":00") for text in sample.labels(mapped["effort"][0])
-        )
-        remedy = (
-            "A spreadsheet seems to have made hours of its minutes. Use the export as it was downloaded, or "
-            "divide the lengths by 60 with sql under [logs]."
-        )
-        yield Doubt(
-            f"{subject} makes half of the {sample.work} longer than {median:,.0f} minutes. "
-            + (remedy if is_shifted else "Check that it is the right column, and effort_unit under [logs].")
-        )
-    elif sign:
+    if sign:
         yield (
             f"{subject} looks like elapsed time, not hands-on time: {sign}. Staffing would come out far too "
             "high. Check effort_unit, or set effort = false under [logs.columns] and give assumed_effort."
         )
-    elif median < 0.1:
-        yield Doubt(f"{subject} gives most requests under 6 seconds of work. Check effort_unit under [logs].")
 
 
 def elapsed_sign(heading: str, minutes: Floats) -> str | None:

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.columns.demand import no_demand, without_work
 from sasoc_flows.ingest.columns.efforts import is_talk_alone, wrap_up_column
-from sasoc_flows.ingest.columns.sample import Headers, Sample
+from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.reshaping.query import is_mentioned
 from sasoc_flows.ingest.tables.table import header_key

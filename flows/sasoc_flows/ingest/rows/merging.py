@@ -12,7 +12,7 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.mapping import missing_column
 from sasoc_flows.ingest.exports import Export
 from sasoc_flows.ingest.groups import Groups
-from sasoc_flows.ingest.guards.absurd import check_lifetimes
+from sasoc_flows.ingest.guards.history import check_lifetimes
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.rows import copies, hand_offs, overlaps, updates
 from sasoc_flows.ingest.rows.hand_offs import Visits

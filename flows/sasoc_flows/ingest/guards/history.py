@@ -1,28 +1,23 @@
-"""Readings that no real desk would have, whatever caused them. Each doubt names the likely column."""
+"""The tests of a real desk that need its whole history: some requests close, and some are on time."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import pandas as pd
 
-from sasoc_flows.ingest.columns.words import IDENTIFIER, SIGNS, says
 from sasoc_flows.ingest.exports import Export
 from sasoc_flows.ingest.groups import Groups
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.reading import Reading
 from sasoc_flows.ingest.values.times import Times
 from sasoc_schemas.config import Config
-from sasoc_schemas.spelling import listing, quote
+from sasoc_schemas.spelling import quote
 
 _ENOUGH = 50  # requests, to judge by
 _NEXT_TO_NOBODY = 0.05
-_MOST_WEEKLY_HOURS = 100  # of work by one person, even with several chats at once
 _DAY = np.timedelta64(1, "D")
 
 
-def check_absurd(
-    reading: Reading, requests: pd.DataFrame, exports: Sequence[Export], config: Config
-) -> Iterator[Doubt]:
+def check_history(reading: Reading, exports: Sequence[Export], config: Config) -> Iterator[Doubt]:
     for name, figures in reading.systems.items():
         if figures.on_time is not None and figures.judged >= _ENOUGH and figures.on_time < _NEXT_TO_NOBODY:
             is_response = config.systems[name].slas[0].measure == "response"
@@ -32,22 +27,9 @@ def check_absurd(
                 f"{_columns(exports, 'opened_at', *ends)} for their meaning, unit and zone; and check the "
                 "slas."
             )
-    if (hours := _weekly_hours(requests)) > _MOST_WEEKLY_HOURS:
-        yield Doubt(
-            f"Each agent would have worked {hours:,.0f} hours a week. Check that "
-            f"{_columns(exports, 'effort')} is hands-on time in the right unit, and that "
-            f"{_columns(exports, 'agent')} names single people."
-        )
-    teams = exports[-1].headings.get("system", "")
-    is_named_so = SIGNS["system"].rank(teams) is not None or says(f"{IDENTIFIER}|^system$", teams)
-    if teams and not is_named_so and len(config.systems) > 1 and all(map(str.isdecimal, config.systems)):
-        yield Doubt(
-            f"The teams are called {listing(config.systems, most=4)}, so {quote(teams)} seems to hold a "
-            "measure. Choose another system under [logs.columns], or name the teams under "
-            "[logs.values.system]."
-        )
     is_declined = config.logs.columns.is_declined("resolved_at")
-    if len(requests) >= _ENOUGH and not is_declined and all(export.only_open for export in exports):
+    requests = sum(figures.requests for figures in reading.systems.values())
+    if requests >= _ENOUGH and not is_declined and all(export.only_open for export in exports):
         yield Doubt(
             f"Every ticket is still open, by {quote(exports[-1].only_open or '')}, so those that were "
             "finished seem to be missing and demand would come out too low. Export them too. If the log "
@@ -69,17 +51,6 @@ def check_lifetimes(times: Times, requests: Groups, exports: Sequence[Export]) -
             f"The rows of one {_columns(exports, 'id')} lie {'days' if is_live else 'weeks'} apart, as those "
             "of a customer do, yet they count as one request. Choose another id under [logs.columns]."
         )
-
-
-def _weekly_hours(requests: pd.DataFrame) -> float:
-    """The recorded effort of a person in a week in which they had a request, on average."""
-    worked = requests.loc[
-        (requests["agent"] >= 0) & (requests["effort_minutes"] > 0), ["agent", "opened_at", "effort_minutes"]
-    ]
-    if len(worked) < _ENOUGH:
-        return 0.0
-    weeks = (worked["opened_at"] - worked["opened_at"].min()).dt.days // 7
-    return float(worked["effort_minutes"].groupby([worked["agent"], weeks]).sum().mean()) / 60
 
 
 def _columns(exports: Sequence[Export], *fields: str) -> str:
