@@ -9,9 +9,17 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from importlib.metadata import version
-from typing import Any
+from typing import Any, cast
 
 import httpx
+from tenacity import (
+    RetryCallState,
+    Retrying,
+    retry_if_exception_type,
+    stop_after_attempt,
+    stop_before_delay,
+    wait_exponential,
+)
 
 from sasoc_flows.sources.privacy import censored
 from sasoc_flows.sources.results import SourceError
@@ -20,7 +28,8 @@ from sasoc_schemas.config.sources import is_loopback
 
 TIMEOUT_SECONDS = 90.0
 MAX_REPLY_BYTES = 2**26
-RETRY_SECONDS: tuple[float, ...] = (0.5, 1, 2, 4, 8, 16)  # the waits before each further try
+RETRIES = 6
+FIRST_WAIT_SECONDS = 0.5  # each further wait is twice as long
 _MAX_WAIT_SECONDS = 3900  # for one request in all. ServiceNow's rate limits are by the hour
 _MAX_REDIRECTS = 3
 _MAX_RENEWALS = 2
@@ -87,6 +96,7 @@ class OAuth:
     path: str
     form: dict[str, str] | None = None
     json: dict[str, str] | None = None
+    advice: str = ""  # what else may keep the vendor from giving a token
 
 
 def basic(user: str, password: str) -> str:
@@ -159,39 +169,47 @@ class Api:
             token = str(reply.body["access_token"])
         except (RefusedError, KeyError, TypeError) as refusal:
             cause = f": {refusal}" if isinstance(refusal, RefusedError) else ""
-            raise SourceError(
-                f"the login gave no OAuth token{cause}. Check url, client_id and the secret."
-            ) from None
+            advice = f"Check url, client_id and the secret. {oauth.advice}".strip()
+            raise SourceError(f"the login gave no OAuth token{cause}. {advice}") from None
         self._secrets.append(token)
         return f"Bearer {token}"
 
     def _persist(self, method: str, url: httpx.URL, size: PageSize | None = None, **content: Any) -> Reply:
-        waits = iter(RETRY_SECONDS)
-        waited = 0.0
         heavy_faults = 0
-        while True:
+
+        def before_waiting(state: RetryCallState) -> None:
+            nonlocal heavy_faults
+            fault = _fault_in(state)
+            heavy_faults += fault.may_be_heavy
+            if size and fault.may_be_heavy and heavy_faults > 1:  # one fault may be chance
+                size.shrink()
+            cause = censored(str(fault), self._secrets)
+            self._on_wait(f"{cause}; trying again in {state.upcoming_sleep:g} s")
+
+        retrying = Retrying(
+            retry=retry_if_exception_type(_PassingError),
+            wait=_wait,
+            stop=stop_after_attempt(1 + RETRIES) | stop_before_delay(_MAX_WAIT_SECONDS),
+            before_sleep=before_waiting,
+            reraise=True,
+        )
+        try:
+            return retrying(self._fitting, method, url, size, content)
+        except _PassingError as fault:
+            raise SourceError(
+                f"{url.host}{url.path} keeps failing: {censored(str(fault), self._secrets)}. Check the "
+                "address and the network. The next pull goes on from here."
+            ) from None
+
+    def _fitting(self, method: str, url: httpx.URL, size: PageSize | None, content: dict[str, Any]) -> Reply:
+        """Asks for smaller pages until one is within the limit."""
+        while size:
             try:
-                sized = url.copy_set_param(size.parameter, size.rows) if size else url
-                return self._request(method, sized, content)
+                return self._request(method, url.copy_set_param(size.parameter, size.rows), content)
             except _TooLargeError:
-                if size and size.shrink():
-                    continue
-                raise
-            except _PassingError as fault:
-                heavy_faults += fault.may_be_heavy
-                if size and fault.may_be_heavy and heavy_faults > 1:  # one fault may be chance
-                    size.shrink()
-                wait = next(waits, None)
-                cause = censored(str(fault), self._secrets)
-                if wait is None or waited + fault.retry_after > _MAX_WAIT_SECONDS:
-                    raise SourceError(
-                        f"{url.host}{url.path} keeps failing: {cause}. Check the address and the network. "
-                        "The next pull goes on from here."
-                    ) from None
-                wait = max(wait, fault.retry_after)
-            self._on_wait(f"{cause}; trying again in {wait:g} s")
-            time.sleep(wait)
-            waited += wait
+                if not size.shrink():
+                    raise
+        return self._request(method, url, content)
 
     def _request(self, method: str, url: httpx.URL, content: dict[str, Any]) -> Reply:
         for _ in range(1 + _MAX_REDIRECTS):
@@ -256,6 +274,14 @@ class Api:
             elsewhere = censored(f"{url.scheme}://{url.netloc.decode()}", self._secrets)
             raise RefusedError(f"it points to {elsewhere}, and the login goes only to the configured url")
         return url
+
+
+def _fault_in(state: RetryCallState) -> _PassingError:
+    return cast(_PassingError, state.outcome and state.outcome.exception())
+
+
+def _wait(state: RetryCallState) -> float:
+    return max(wait_exponential(FIRST_WAIT_SECONDS)(state), _fault_in(state).retry_after)
 
 
 def _authorities(url: httpx.URL) -> ssl.SSLContext:

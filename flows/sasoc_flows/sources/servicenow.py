@@ -33,14 +33,19 @@ _WANTED = (
 )
 _FREE_TEXT = {"short_description", "description", "comments", "work_notes", "close_notes"}
 _FIELD_OF_CLAUSE = re.compile(r"(?:^|\^(?:OR|NQ)?)([a-z_][a-z0-9_.]*)")
+_OAUTH_ADVICE = "The client needs an OAuth Application User, and the instance must allow client credentials."
+_BASIC_ADVICE = "The account may need the role snc_basic_auth_api_access, or to be for web services only."
 
 
 class ServiceNow(Vendor):
     def login(self, secret: str) -> str | OAuth:
         if client := self.source.client_id:
             form = {"grant_type": "client_credentials", "client_id": client, "client_secret": secret}
-            return OAuth("/oauth_token.do", form=form)
+            return OAuth("/oauth_token.do", form=form, advice=_OAUTH_ADVICE)
         return basic(self.source.user or "", secret)
+
+    def login_advice(self) -> str:
+        return f"{super().login_advice()} {_OAUTH_ADVICE if self.source.client_id else _BASIC_ADVICE}"
 
     def feeds(self) -> list[Feed]:
         self.fields = _LABELS | self.source.fields.chosen()

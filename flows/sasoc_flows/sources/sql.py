@@ -13,6 +13,7 @@ from urllib.parse import quote as percent_encoded
 import pandas as pd
 import sqlalchemy
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
+from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import limits
@@ -27,6 +28,7 @@ from sasoc_schemas.config.logs import Column
 from sasoc_schemas.spelling import fold, quote, suggest
 
 _TIMEOUT_SECONDS = 1800.0
+_PASSING = re.compile(r"refused|time|starting|shutting|closed|reset|too many")
 _CONNECT_SECONDS = 30
 _CHUNK_ROWS = 20_000
 _EXTRAS = {"postgresql": "postgres", "mysql": "mysql", "mariadb": "mysql"}
@@ -133,18 +135,20 @@ class Query:
             raise SourceError(f"the query failed: {self._cause(fault)}. Check it, and its access.") from None
 
     def _connect(self) -> sqlalchemy.Connection:
-        engine = self._engine()
-        waits = iter(api.RETRY_SECONDS)
-        while True:
-            try:
-                return engine.connect()
-            except DBAPIError as fault:
-                cause = self._cause(fault)
-            wait = next(waits, None)
-            # Drivers give a refused login no class of its own, and repeating it may lock the account.
-            if wait is None or not re.search(r"refused|time|starting|shutting|closed|reset|too many", cause):
-                raise SourceError(f"cannot connect: {cause}. Check url and the secret.")
-            time.sleep(wait)
+        def may_pass(fault: BaseException) -> bool:
+            """Drivers give a refused login no class of its own, and repeating it may lock the account."""
+            return isinstance(fault, DBAPIError) and bool(_PASSING.search(self._cause(fault)))
+
+        retrying = Retrying(
+            retry=retry_if_exception(may_pass),
+            wait=wait_exponential(api.FIRST_WAIT_SECONDS),
+            stop=stop_after_attempt(1 + api.RETRIES),
+            reraise=True,
+        )
+        try:
+            return retrying(self._engine().connect)
+        except DBAPIError as fault:
+            raise SourceError(f"cannot connect: {self._cause(fault)}. Check url and the secret.") from None
 
     def _engine(self) -> sqlalchemy.Engine:
         backend = self._url.get_backend_name()

@@ -11,7 +11,7 @@ from vendor_servers import SECRET, VENDORS
 @pytest.fixture(autouse=True)
 def small_and_quick(monkeypatch):
     monkeypatch.setenv("DESK_SECRET", SECRET)
-    monkeypatch.setattr(api, "RETRY_SECONDS", (0,) * len(api.RETRY_SECONDS))
+    monkeypatch.setattr(api, "FIRST_WAIT_SECONDS", 0)
     monkeypatch.setattr(table_api, "PAGE_ROWS", 25)
 
 

@@ -43,11 +43,11 @@ def test_retries_are_bounded(desk, tmp_path):
     desk.interfere = lambda request: Answer({}, 500)
     with pytest.raises(SourceError, match="keeps failing"):
         pull(tmp_path, desk)
-    assert len(desk.requests) == 1 + len(api.RETRY_SECONDS)
+    assert len(desk.requests) == 1 + api.RETRIES
 
 
 def test_a_server_that_never_answers_is_given_up(desk, tmp_path, monkeypatch):
-    monkeypatch.setattr(api, "RETRY_SECONDS", ())
+    monkeypatch.setattr(api, "RETRIES", 0)
     released = threading.Event()
     desk.interfere = lambda request: released.wait(60) and None
     with pytest.raises(SourceError, match=r"no whole reply came in 0\.1 s"):
