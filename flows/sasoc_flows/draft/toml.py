@@ -1,10 +1,10 @@
-"""Writes TOML with comments, which the standard library cannot, and keeps a list of the guesses in it."""
+"""A configuration that is written from the top down, with comments and a list of the guesses in it."""
 
-import json
-import re
 import textwrap
-from datetime import date
 from typing import Any
+
+import tomlkit
+from tomlkit.items import Array, Item
 
 _WIDTH = 100
 
@@ -18,7 +18,11 @@ class Document:
         return "\n".join(self._lines) + "\n"
 
     def table(self, *keys: str, remark: str = "") -> None:
-        self._lines += ["", f"[{'.'.join(map(_key, keys))}]" + (f"  # {remark}" if remark else "")]
+        self._lines += [
+            "",
+            f"[{'.'.join(tomlkit.key(key).as_string() for key in keys)}]"
+            + (f"  # {remark}" if remark else ""),
+        ]
 
     def set(self, key: str, value: Any) -> None:
         self._lines.append(assignment(key, value))
@@ -39,31 +43,16 @@ class Document:
 
 
 def assignment(key: str, value: Any) -> str:
-    if (
-        isinstance(value, str)
-        and "\n" in value
-        and "'''" not in value
-        and value.replace("\n", "").isprintable()
-    ):
-        return f"{_key(key)} = '''\n{value}'''"
-    line = f"{_key(key)} = {_value(value)}"
-    if isinstance(value, list) and len(value) > 1 and (len(line) > _WIDTH or isinstance(value[0], dict)):
-        return "\n".join([f"{_key(key)} = [", *(f"  {_value(item)}," for item in value), "]"])
-    return line
+    """Tables are inline. A list of them, or a long one, gets a line for each item."""
+    if isinstance(value, str) and "\n" in value:
+        return tomlkit.dumps({key: tomlkit.string(value, multiline=True)}).rstrip("\n")
+    line = tomlkit.dumps({key: (item := _inline(value))})
+    if isinstance(item, Array) and len(item) > 1 and (len(line) > _WIDTH or isinstance(value[0], dict)):
+        line = tomlkit.dumps({key: item.multiline(True)})
+    return line.rstrip("\n")
 
 
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_value, value))}]"
-    if isinstance(value, date):
-        return value.isoformat()
-    # JSON's strings, numbers and truth values are TOML's too.
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
+def _inline(value: Any) -> Item:
+    holder = tomlkit.array()  # what an array holds is never a [table] of its own
+    holder.append(value)
+    return holder.item(0)
