@@ -14,7 +14,7 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.tables.files import reading
 from sasoc_flows.ingest.tables.opening import open_tables
 from sasoc_flows.ingest.tables.table import Table, header_key
-from sasoc_flows.ingest.values.mondays import read_monday
+from sasoc_flows.ingest.values.dates import read_monday
 from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")

@@ -180,3 +180,40 @@ def test_any_text_leaves_its_neighbour_alone(text):
 def test_a_named_zone_is_honoured_unless_there_is_an_offset(zone, utc_hour):
     (time,) = read_times(Column.of([f"2026-07-06 12:00:00{zone}"]), "Australia/Sydney")
     assert str(time).startswith(f"2026-07-06T{utc_hour:02}:00")
+
+
+DAYS = {
+    "serial": lambda at: str((at - datetime(1899, 12, 30)).days),
+    "date": lambda at: f"{at:%Y-%m-%d}",
+    "at midnight": lambda at: f"{at:%Y-%m-%d} 00:00:00",
+    "at 12 AM": lambda at: f"{at:%b %d, %Y} 12:00:00 AM",
+}
+CLOCKS = {
+    "share of a day": lambda at: f"{(at.hour * 3600 + at.minute * 60 + at.second) / 86_400:.9f}".rstrip(
+        "0"
+    ).rstrip("."),
+    "clock": lambda at: f"{at:%H:%M:%S}",
+    "on day zero": lambda at: f"12/30/1899 {at:%I:%M:%S %p}",
+    "on the day of the export": lambda at: f"2026-06-15 {at:%H:%M:%S}",
+}
+
+
+@pytest.mark.parametrize("day", DAYS)
+@pytest.mark.parametrize("clock", CLOCKS)
+@settings(QUICK, max_examples=5)
+@given(st.lists(MOMENTS.filter(lambda at: at.minute), min_size=4, max_size=9))
+def test_one_cell_gives_the_date_and_another_the_time_whatever_fills_the_rest(day, clock, moments):
+    moments = [*moments, datetime(2026, 3, 2, 6), datetime(2026, 3, 2, 9), datetime(2026, 3, 2)]
+    days, clocks = (Column.of(list(map(spell, moments))) for spell in (DAYS[day], CLOCKS[clock]))
+    assert read_times(days.joined(clocks), "UTC").tolist() == moments
+
+
+def test_two_whole_times_are_not_joined_and_a_clock_with_a_point_is_no_share():
+    texts = [
+        "2026-03-02 08:00:00 2026-03-04 09:30:00",
+        "2026-03-02 0.25",
+        "2026-03-02 8.25",
+        "2026-03-02 9.25",
+    ]
+    times = read_times(Column.of(texts), "UTC").tolist()
+    assert times == [None, *(datetime(2026, 3, 2, hour, 25) for hour in (0, 8, 9))]

@@ -80,13 +80,20 @@ _DATES = (
     rf"{_WEEKDAY}{_NAME}[-/ ]{_DAY}(?:[-/ ]|, ?){_YEAR}",
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ](?P<day>00?)",
 )
+_SERIAL = r"(?P<serial>0{5})"
+# Where a date and a time are two cells, each may come with a filler for the other: midnight, or any day.
+_FILLER_CLOCK = r"(?:[t ](?P<filler_hour>00?):(?P<filler_minute>00)(?::00(?:\.0+)?)?(?P<filler_am> ?am)?z?)?"
+_FILLER_DAY = r"(?: (?:0{1,4}[-/.]00?[-/.]0{1,4}))?"
+_DAYS = (*(date + _FILLER_CLOCK for date in _DATES), _SERIAL + r"(?:[.,](?P<filler_minute>0+))?")
+_SHARE_OF_DAY = r" +(?P<filler_day>0)(?:[.,](?P<day_share>0+))?"
 _USUAL = (
     *(date + _TIME for date in _DATES),
     rf"{_WEEKDAY}{_NAME} +{_DAY}{_TIME} (?P<year>0000)",
     r"(?P<year>0000)(?P<month>00)(?P<day>00)(?P<hour>00)(?P<minute>00)(?P<second>00)(?P<zone>z)?",
-    r"(?P<serial>0{5})(?:[.,](?P<fraction>0+))?",
+    _SERIAL + r"(?:[.,](?P<day_share>0+))?",
     r"(?P<epoch>0{9,10})(?:[.,](?P<fraction>0+))?",
     r"(?P<epoch>0{10})(?P<fraction>(?:000){1,3})(?:\.0)?",
+    *(day + _FILLER_DAY + _TIME for day in _DAYS),
 )
 _DIRECTIVES = {
     "Y": "(?P<year>0000)",
@@ -107,9 +114,9 @@ _DIRECTIVES = {
 TO_SHAPE = str.maketrans("123456789", "000000000")
 
 
-def patterns(date_format: str | None) -> list[re.Pattern[str]]:
+def patterns(date_format: str | None, *, has_day_shares: bool) -> list[str]:
     """The configured format first. The usual spellings follow, for files that were saved in another way."""
-    sources = list(_USUAL)
+    sources = [*(day + _SHARE_OF_DAY for day in _DAYS if has_day_shares), *_USUAL]
     if date_format:
         pieces = re.findall(r"%.|\s+|.", date_format)
         own = "".join(_translated(piece) for piece in pieces)
@@ -120,7 +127,15 @@ def patterns(date_format: str | None) -> list[re.Pattern[str]]:
             sources[0] = re.sub(
                 "<(day|month)>", lambda name: "<day>" if name[1] != "day" else "<month>", sources[0]
             )
-    return [re.compile(rf" *'?{source} *") for source in sources]
+    return [rf" *'?{source} *" for source in sources]
+
+
+def has_day_shares(texts: list[str]) -> bool:
+    """Whether times of day are a spreadsheet's shares of a day. Alone, 0.25 may as well be 00:25."""
+    clocks = [
+        found for text in texts[:: len(texts) // 200 + 1] if (found := re.search(r" (\d+)[.,:]\d+ *$", text))
+    ]
+    return sum(clock[1] == "0" and ":" not in clock[0] for clock in clocks) > len(clocks) / 2
 
 
 def day_first(date_format: str | None) -> bool | None:

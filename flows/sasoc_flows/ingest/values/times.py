@@ -74,8 +74,8 @@ class _Shape:
             total = total * 10 + (self._characters[self._starts + position] - ord("0"))
         return total
 
-    def fraction(self) -> NDArray[np.float64]:
-        return self.number("fraction", 12) / float(10 ** min(len(self.found.get("fraction", "")), 12))
+    def fraction(self, name: str) -> NDArray[np.float64]:
+        return self.number(name, 12) / float(10 ** min(len(self.found.get(name, "")), 12))
 
 
 def read_times(column: Column, zone: str, date_format: str | None = None) -> Times:
@@ -148,9 +148,10 @@ def regular_step(times: Times, zone: str) -> int | None:
 
 def _split(texts: list[str], zone: ZoneInfo, date_format: str | None) -> _Parts:
     parts, named_offsets = _Parts(len(texts)), time_spellings.zone_offsets(zone)
-    for rows, shape in _shapes(texts, time_spellings.patterns(date_format)):
-        if "serial" in shape.found or "epoch" in shape.found:
-            _fill_from_count(parts, rows, shape)
+    patterns = time_spellings.patterns(date_format, has_day_shares=time_spellings.has_day_shares(texts))
+    for rows, shape in _shapes(texts, patterns):
+        if "epoch" in shape.found:
+            _fill_from_epoch(parts, rows, shape)
         else:
             _fill_date(parts, rows, shape)
             _fill_clock(parts, rows, shape)
@@ -158,7 +159,7 @@ def _split(texts: list[str], zone: ZoneInfo, date_format: str | None) -> _Parts:
     return parts
 
 
-def _shapes(texts: list[str], patterns: list[re.Pattern[str]]) -> Iterator[tuple[Ints, _Shape]]:
+def _shapes(texts: list[str], patterns: list[str]) -> Iterator[tuple[Ints, _Shape]]:
     block = "\n".join(
         text if text.isascii() and text.isprintable() else simplify(text) for text in texts
     ).lower()
@@ -169,24 +170,22 @@ def _shapes(texts: list[str], patterns: list[re.Pattern[str]]) -> Iterator[tuple
     codes = np.fromiter(map(numbers.__getitem__, shapes), np.int32, len(texts))
     order, ends = np.argsort(codes, kind="stable"), np.cumsum([0, *np.bincount(codes)])
     for code, shape in enumerate(numbers):
-        if match := next(filter(None, (pattern.fullmatch(shape) for pattern in patterns)), None):
+        if match := next(filter(None, (re.fullmatch(pattern, shape) for pattern in patterns)), None):
             rows = order[ends[code] : ends[code + 1]]
             yield rows, _Shape(match, characters, starts[rows])
 
 
-def _fill_from_count(parts: _Parts, rows: Ints, shape: _Shape) -> None:
-    """A spreadsheet's days since 1900 on the wall clock, or seconds since 1970 in UTC."""
+def _fill_from_epoch(parts: _Parts, rows: Ints, shape: _Shape) -> None:
     parts.year[rows], parts.month[rows], parts.day[rows] = 1970, 1, 1
-    parts.read[rows] = parts.has_clock[rows] = True
-    if "serial" in shape.found:
-        seconds = (shape.number("serial") - _SERIAL_OF_1970) * 86_400 + np.rint(shape.fraction() * 86_400)
-        parts.clock[rows] = seconds * _SECOND
-    else:
-        parts.clock[rows] = shape.number("epoch") * _SECOND + _microseconds(shape)
-        parts.has_offset[rows] = True
+    parts.read[rows] = parts.has_clock[rows] = parts.has_offset[rows] = True
+    parts.clock[rows] = shape.number("epoch") * _SECOND + _microseconds(shape)
 
 
 def _fill_date(parts: _Parts, rows: Ints, shape: _Shape) -> None:
+    if "serial" in shape.found:  # a spreadsheet's days since 1900
+        dates = pd.DatetimeIndex((shape.number("serial") - _SERIAL_OF_1970).astype("datetime64[D]"))
+        parts.year[rows], parts.month[rows], parts.day[rows] = dates.year, dates.month, dates.day
+        return
     year, name = shape.number("year"), shape.found.get("month_name")
     parts.short_year[rows] = short = len(shape.found["year"]) == 2
     parts.year[rows] = year + np.where(year < 69, 2000, 1900) if short else year
@@ -202,8 +201,11 @@ def _fill_clock(parts: _Parts, rows: Ints, shape: _Shape) -> None:
         read &= (hour <= 12) | ((half == "p") & (hour < 24))
         hour = hour % 12 + 12 * (half == "p")
     clock = (hour * 60 + minute) * _MINUTE + second * _SECOND + _microseconds(shape)
+    clock += np.rint(shape.fraction("day_share") * 86_400).astype(np.int64) * _SECOND
+    filler = shape.number("filler_hour") % (12 if "filler_am" in shape.found else 24)
+    read &= filler + shape.number("filler_minute") + shape.number("filler_day") == 0
     parts.clock[rows], parts.read[rows] = clock, read & (clock <= _DAY)
-    parts.has_clock[rows] = "hour" in shape.found
+    parts.has_clock[rows] = not shape.found.keys().isdisjoint(["hour", "serial", "filler_day"])
 
 
 def _fill_offset(parts: _Parts, rows: Ints, shape: _Shape, named: dict[str, int]) -> None:
@@ -226,7 +228,7 @@ def _fill_offset(parts: _Parts, rows: Ints, shape: _Shape, named: dict[str, int]
 
 
 def _microseconds(shape: _Shape) -> Ints:
-    return np.rint(shape.fraction() * _SECOND).astype(np.int64)
+    return np.rint(shape.fraction("fraction") * _SECOND).astype(np.int64)
 
 
 def _is_day_first(parts: _Parts, column: Column, date_format: str | None) -> bool:
