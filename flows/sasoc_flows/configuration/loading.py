@@ -11,11 +11,10 @@ from sasoc_flows.configuration.faults import describe
 from sasoc_flows.configuration.secrecy import refuse_secrets, shown_line
 from sasoc_flows.errors import InputError
 from sasoc_flows.formats.catalogue import with_format
-from sasoc_flows.text.encoding import encoding_of, has_stray_bytes, is_binary, mend
+from sasoc_flows.text.encoding import encoding_of
 from sasoc_schemas.config import Config
 
 _MAX_BYTES = 2**22
-_COMMENTED = re.compile(r"""(?:[^"'#]|"[^"]*"|'[^']*')*#""")
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 # Each is tried only on a line that does not parse, and none can change what the line means.
 _REPAIRS = (
@@ -47,15 +46,9 @@ def load_config(path: Path | str) -> Config:
         raise InputError(f"{path}: {error.strerror}; give the path of a readable TOML file") from None
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path}: a configuration is at most {_MAX_BYTES >> 20} MB; is this a log?")
-    try:
-        text = data.decode(encoding_of(data), "surrogateescape")
-        if is_binary(text):
-            raise ValueError("this is not a text file")
-        text = "".join(map(_mended, text.splitlines(keepends=True)))
-    except ValueError as error:
-        cause = "its encoding is damaged" if isinstance(error, UnicodeError) else error
-        raise InputError(f"{path}: {cause}; save the configuration as UTF-8 text") from None
-    return parse_config(text, path)
+    if (encoding := encoding_of(data)) is None or "\x00" in (text := data.decode(encoding)).rstrip("\x00"):
+        raise InputError(f"{path}: this is not a text file; save the configuration as UTF-8 text")
+    return parse_config(text.lstrip("\ufeff"), path)
 
 
 def parse_config(text: str, path: Path) -> Config:
@@ -68,15 +61,6 @@ def parse_config(text: str, path: Path) -> Config:
         raise InputError(f"{path}: {describe(error, file)}") from None
     refuse_secrets(config, path)
     return with_format(config)
-
-
-def _mended(line: str) -> str:
-    try:
-        return mend(line)
-    except ValueError:
-        if has_stray_bytes(line.partition("#")[0]) or not _COMMENTED.match(line):
-            raise
-        return line.encode("utf-8", "surrogateescape").decode("utf-8", "replace")  # only a comment is lost
 
 
 def parse_toml(text: str, path: Path) -> dict[str, Any]:

@@ -105,7 +105,7 @@ def guess_layout(table: Table, logs: LogsConfig, chosen: Mapping[str, Headers]) 
             field: [name for name in names if name not in taken] for field, names in candidates.items()
         },
         date_format=None if logs.date_format else sample.date_format,
-        timezone=zone[1] if zone else None,
+        timezone=zone[1] if zone else table.zone,
         bare_wait="wait" in columns and _is_bare(sample, columns["wait"][0]),
     )
 

@@ -126,7 +126,7 @@ class _Reader:
         self.config = config
         self.whole = whole
         self.logs = config.logs
-        self.zone = config.logs.timezone or config.timezone
+        self.zone = table.zone_under(config)
         self.places = locate(table, config.logs)
         self.sample = _sample(table, self.places, config.logs)
         self.mapped = self.places.headers(self.sample, table)

@@ -58,7 +58,6 @@ SAVED = {
     "UTF-16 without a mark": TEXT.encode("utf-16-be"),
     "Windows": TEXT.replace("\n", "\r\n").encode("cp1252") + b"\x1a",
     "old Mac": TEXT.replace("\n", "\r").encode(),
-    "a comment in another code page": "# Настройки\n".encode("cp1251") + TEXT.encode(),
     "word processor": re.sub(r'"([^"]*)"', "\u201c\\1\u201d", TEXT).replace(" = ", "\u00a0= ").encode(),
     "case": TEXT.replace("history_weeks", "History-Weeks")
     .replace('"edf"', '" EDF"')

@@ -88,7 +88,7 @@ SAVED = {
     ).encode("cp1252"),
     "Unicode text": lambda: as_csv(ROWS, "\t").encode("utf-16"),
     "big-endian without a mark": lambda: CLEAN.encode("utf-16-be"),
-    "UTF-8 opened as Windows-1252": lambda: CLEAN.encode("utf-8-sig").decode("cp1252"),
+    "UTF-32": lambda: CLEAN.encode("utf-32"),
     "old Mac": lambda: CLEAN.replace("\n", "\r") + "\x1a",
     "a title": lambda: "sep=;\nTickets, March\nopened_at;last month\n\n" + as_csv(ROWS, ";"),
     "empty rows": lambda: CLEAN.replace("\n", "\n\n,,,,,,\n  \n", 20),
@@ -131,6 +131,9 @@ SAVED = {
     "JSON in two lists": lambda: json.dumps({"closed": records()[:400], "open": records()[400:]}),
     "XML": lambda: as_spreadsheet_xml(ROWS),
     "JSON Lines": lambda: "\n".join(map(json.dumps, records())),
+    "JSON end to end": lambda: "".join(map(json.dumps, records())),
+    "JSON end to end, indented": lambda: "".join(json.dumps(record, indent=1) for record in records()),
+    "JSON end to end, in deliveries": lambda: "".join(map(json.dumps, records())).replace("}{", "}\n{", 3),
     "JSON reply": lambda: json.dumps({"tickets": records(), "count": 450}, indent=1),
 }
 
@@ -235,17 +238,53 @@ def test_whatever_a_csv_writer_puts_in_another_column_changes_nothing(tmp_path_f
 @pytest.mark.parametrize(
     ("name", "encoding"), [("Łódź Sp. z o.o.", "cp1250"), ("Ромашка", "cp1251"), ("株式会社", "shift_jis")]
 )
-def test_another_code_page_is_asked_for_and_only_where_it_matters(tmp_path, name, encoding):
-    assert len(read(tmp_path, f"{HEADER},note\n{ROW},{name}".encode(encoding)).requests) == 1
-    data = f"{HEADER}\n{ROW.replace('Acme', name)}".encode(encoding)
-    with pytest.raises(InputError, match=r'line 2, column "customer": .* encoding'):
-        read(tmp_path, data)
-    assert read(tmp_path, data, f'encoding = "{encoding}"').requests["customer"].tolist() == [name]
+def test_another_code_page_is_read_as_declared_and_leaves_unicode_alone(tmp_path, name, encoding):
+    text = f"{HEADER}\n{ROW.replace('Acme', name)}"
+    for data in text.encode(encoding), text.encode(), text.encode("utf-16"):
+        log = read(tmp_path, data, f'encoding = "{encoding}"')
+        assert (log.requests["customer"].tolist(), log.intake.warnings) == ([name], ())
 
 
-def test_a_guess_at_windows_1252_is_told(tmp_path):
+def test_a_guess_at_windows_1252_is_told_where_it_matters(tmp_path):
     [warning] = read(tmp_path, CLEAN.encode("cp1252")).intake.warnings
     assert "read as Windows-1252" in warning
+    assert read(tmp_path, f"{HEADER},note\n{ROW},Ромашка".encode("cp1251")).intake.warnings == ()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("padding", range(2**16 - 100, 2**16 - 96))
+def test_the_encoding_may_show_only_deep_in_a_file(tmp_path, encoding, padding):
+    text = f"{HEADER},note\n{ROW},{'x' * (2**16 + padding - 20)}{'é' * 40}\n2{ROW.replace('Acme', 'Müller')},"
+    assert read(tmp_path, text.encode(encoding)).requests["customer"].tolist() == ["Acme", "Müller"]
+
+
+def test_a_byte_of_another_encoding_matters_only_in_a_cell_that_is_read(tmp_path):
+    start = f"{HEADER},note\n{ROW},é{'x' * 2**17}\n".encode()
+    assert len(read(tmp_path, start + f"2{ROW},é".encode("cp1252")).requests) == 2
+    with pytest.raises(InputError, match=r'line 3, column "customer": .* encoding'):
+        read(tmp_path, start + f"2{ROW.replace('Acme', 'é')},".encode("cp1252"))
+
+
+@pytest.mark.parametrize("saved", [as_csv, web_page, lambda rows: workbook({"Data": rows})])
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ([], [[], ["Timezone: Asia/Tokyo"]]),
+        ([], [["Time zone", "(UTC+09:00) Osaka, Sapporo, Tokyo", *[""] * 5]]),
+        ([["All times are in Asia/Tokyo"]], []),
+    ],
+)
+def test_a_remark_that_names_a_zone_gives_that_of_the_file(tmp_path, saved, above, below):
+    data = saved([*above, *ROWS, *below])
+    for logs, zone in ("", "Asia/Tokyo"), ('timezone = "UTC"', "UTC"):
+        log = read(tmp_path, data, logs)
+        assert log.requests["opened_at"].iloc[0] == pd.Timestamp(TICKETS[0].opened, tz=zone)
+        assert log.intake.rows["rejected"] == 0
+
+
+def test_a_label_that_is_a_whole_number_has_no_point(tmp_path):
+    rows = [{"opened_at": "2026-03-10 09:00", "priority": "P1", "system": team} for team in (7e10, 1.5)]
+    assert set(read(tmp_path, json.dumps(rows)).intake.other_systems) == {"70000000000", "1.5"}
 
 
 REFUSED = {

@@ -140,8 +140,6 @@ def test_no_name_of_a_person_survives(tmp_path):
     log = read(tmp_path, calls(*rows).encode("cp1252"), CALLS + "max_rejected = 1", DESK)
     assert len(log.intake.warnings) == 4
     assert b"ller" not in pickle.dumps(log)
-    with pytest.raises(InputError, match='column "who": the cell is neither UTF-8'):
-        read(tmp_path, calls("2026-03-10 09:00,,,AGENT,Иванов").encode("cp1251"), CALLS, DESK)
 
 
 def test_an_older_export_without_outcomes_is_not_taken_for_a_backlog(tmp_path):

@@ -121,3 +121,41 @@ def test_a_query_has_limits(tmp_path, monkeypatch, limit, value, query, message)
 def test_a_query_cannot_make_labels_of_names(tmp_path, query, logs):
     log = queried(tmp_path, query, logs)
     assert all(re.fullmatch(r"(\w+: )?person-\w{8}", customer) for customer in log.requests.customer)
+
+
+DECIMALS = table(
+    "nr,id,opened_at,customer,minutes",
+    [[f"5.{n}", f"5.{n}", f"{n}/03/2026 09:00", f"{n % 2}.10", f"{n},5"] for n in range(1, 31)],
+    ";",
+)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT id, opened_at, customer FROM export",
+        "SELECT * FROM export WHERE id::DOUBLE > 0 AND customer <> 'test' ORDER BY id",
+        "SELECT nr AS id, min(opened_at) opened_at, any_value(customer) customer FROM export GROUP BY nr",
+        "SELECT 'T' || nr AS id, opened_at, customer FROM export WHERE nr LIKE '5.%' AND nr IS NOT NULL",
+        "SELECT id, customer, strptime(opened_at, '%d/%m/%Y %H:%M') AS opened_at FROM export",
+    ],
+)
+def test_a_cell_stays_as_it_was_written_until_it_is_computed_with(tmp_path, query):
+    customers = queried(tmp_path, query, export=DECIMALS).requests.customer
+    assert customers.value_counts().to_dict() == {"0.10": 15, "1.10": 15}
+
+
+@pytest.mark.parametrize(
+    ("query", "days"),
+    [
+        ("FROM export WHERE minutes::DOUBLE > 28", [28, 29, 30]),
+        ("FROM export WHERE opened_at < '2026-03-03'", [1, 2]),
+        ("FROM export WHERE opened_at = '2026-03-03 09:00'", [3]),
+        ("WITH a AS (SELECT opened_at, minutes AS m FROM export) FROM a WHERE m < 3", [1, 2]),
+        ("SELECT minutes, opened_at FROM export ORDER BY 1 DESC LIMIT 1", [30]),
+        ("FROM export WHERE opened_at = (SELECT max(opened_at) FROM export)", [30]),
+    ],
+)
+def test_a_column_that_is_cast_compared_or_ordered_is_read_as_a_mapped_one(tmp_path, query, days):
+    requests = queried(tmp_path, query, 'date_format = "%d/%m/%Y %H:%M"', DECIMALS).requests
+    assert requests.opened_at.dt.day.tolist() == days

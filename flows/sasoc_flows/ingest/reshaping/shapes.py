@@ -10,7 +10,8 @@ from sasoc_flows.ingest.columns.people import places_of_people
 from sasoc_flows.ingest.guards.contents import of_encoding
 from sasoc_flows.ingest.reshaping.query import LINE, is_mentioned, run_query
 from sasoc_flows.ingest.reshaping.types import Typed, as_text, as_typed
-from sasoc_flows.ingest.tables.table import Cells, Column, Table
+from sasoc_flows.ingest.reshaping.uses import Uses
+from sasoc_flows.ingest.tables.table import Cells, Column, Table, header_key
 from sasoc_flows.ingest.values.people import names_in
 from sasoc_flows.text.formatting import counted
 from sasoc_schemas.config import Config
@@ -41,21 +42,33 @@ def _after_format(table: Table, known: LogFormat, query: str, config: Config) ->
     texts = {name: cells.columns[places[name]] if name in places else blank for name in names}
     columns, warnings = _with_types(table, cells, texts, known.numbers, config)
     key = f"the format {quote(str(config.logs.format))}"
-    return replace(run_query(table, cells, columns, query, _zone(config), key), warnings=warnings)
+    return replace(run_query(table, cells, columns, query, table.zone_under(config), key), warnings=warnings)
 
 
 def _after_sql(table: Table, query: str, config: Config) -> Table:
-    """Only the columns that the query names get a type. The others pass through `*` as they were written."""
-    places = _nameable(table)
+    """Only the columns that the query computes with get a type. The others stay as they were written."""
+    places, uses = _nameable(table), Uses(query)
     named = [name for name in places if is_mentioned(name, query)]
     cells = table.read(places.values(), unchecked={places[name] for name in places if name not in named})
     texts = {name: cells.columns[place] for name, place in places.items()}
     people = names_in([cells.columns[at] for at in places_of_people(table.header) if at in cells.columns], {})
-    columns, warnings = _with_types(table, cells, texts, named, config)
+    computed = [name for name in named if name.lower() in uses.computed]
+    columns, warnings = _with_types(table, cells, texts, computed, config)
+    labels = set(map(header_key, uses.behind(_label_headings(config))))
+    for name in computed:
+        if columns[name].kind == "DOUBLE" and header_key(name) in labels:  # 5.1 and 5.10 are two ids
+            columns[name] = as_text(texts[name])
     warnings = (*table.warnings, *of_encoding(table.name, cells), *warnings)
     return replace(
-        run_query(table, cells, columns, query, _zone(config), "logs.sql"), people=people, warnings=warnings
+        run_query(table, cells, columns, query, table.zone_under(config), "logs.sql"),
+        people=people,
+        warnings=warnings,
     )
+
+
+def _label_headings(config: Config) -> list[str]:
+    mapped = (getattr(config.logs.columns, field) for field in ("id", "system", "customer", "agent"))
+    return [heading for column in mapped for choice in column.any_of for heading in choice]
 
 
 def _with_types(
@@ -66,7 +79,9 @@ def _with_types(
     warnings = []
     for name in (name for name in texts if name in typed):
         try:
-            columns[name] = as_typed(texts[name], config.logs, _zone(config), table.point_is_decimal)
+            columns[name] = as_typed(
+                texts[name], config.logs, table.zone_under(config), table.point_is_decimal
+            )
         except InputError as error:
             error.args = (f"{table.name}, column {quote(name)}: {error}",)
             raise
@@ -83,7 +98,3 @@ def _nameable(table: Table) -> dict[str, int]:
     firsts = {name.lower(): place for place, name in reversed(list(enumerate(table.header)))}
     places = sorted(place for name, place in firsts.items() if name and name != LINE)
     return {table.header[place]: place for place in places}
-
-
-def _zone(config: Config) -> str:
-    return config.logs.timezone or config.timezone

@@ -5,20 +5,18 @@ columns without a Python step a row; only a block with something odd in it is wa
 """
 
 import csv
-import io
 import re
 import threading
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 from operator import itemgetter
 
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import limits
-from sasoc_flows.ingest.tables.files import Source
-from sasoc_flows.ingest.tables.notices import TAIL_ROWS, refuse_admitted_cut
+from sasoc_flows.ingest.tables.notices import TAIL_ROWS, refuse_admitted_cut, zone_remarked
 from sasoc_flows.ingest.tables.table import (
     BATCH_ROWS,
     HEAD_ROWS,
@@ -31,6 +29,7 @@ from sasoc_flows.ingest.tables.table import (
     find_header,
     refuse_rows_past_limit,
 )
+from sasoc_flows.ingest.tables.text import Text
 
 _SEPARATORS = ",;\t|"
 _HEAD_LINES = 500
@@ -45,6 +44,7 @@ class _Layout:
     header_line: int  # zero where there is no header
     header: Sequence[str]
     usual_width: int  # above the header's where each row ends in a separator
+    zone: str | None = None  # that a title names
 
     def is_plain(self, block: _Block) -> bool:
         lines, records = block
@@ -53,6 +53,7 @@ class _Layout:
             and lines[0] > self.header_line
             and set(map(len, records)) == {len(self.header)}
             and all(map(any, records))
+            and not zone_remarked(records[-TAIL_ROWS:])
             and not (
                 self.header[-1] in map(itemgetter(-1), records) and any(map(self._repeats_header, records))
             )
@@ -67,7 +68,7 @@ class _Layout:
                 yield line, cells
             elif len(cells) > width > 0 and (len(cells) != self.usual_width or any(cells[width:])):
                 yield line, f"the row has {len(cells)} cells and the header {width}; is a quote missing?"
-            elif not (width and self._repeats_header(cells)):
+            elif not (width and self._repeats_header(cells)) and not zone_remarked([cells]):
                 yield line, [cells[place] if place < len(cells) else "" for place in places]
 
     def _repeats_header(self, cells: Sequence[str]) -> bool:
@@ -75,33 +76,32 @@ class _Layout:
         return cells[0].lstrip("\ufeff").strip('"') == self.header[0] and cells[1:] == self.header[1:]
 
 
-def table(source: Source, encoding: str, recognise: Recogniser) -> Table:
-    layout = _find_layout(source.name, list(islice(text_lines(source, encoding), _HEAD_LINES)), recognise)
+def table(text: Text, recognise: Recogniser) -> Table:
+    layout = _find_layout(text.name, list(islice(text.lines(), _HEAD_LINES)), recognise)
+    footer = [cells for _, cells in _head(text.tail.rstrip().splitlines()[-TAIL_ROWS:], layout.separator)]
 
     def batches(places: Sequence[int]) -> Iterator[Batch]:
         seen = 0
         last_blocks: deque[_Block] = deque(maxlen=2)
-        last_line = ""
-
-        def line_lists() -> Iterator[list[str]]:
-            nonlocal last_line
-            for some in _line_lists(source, encoding):
-                last_line = some[-1]
-                yield some
-
-        for block in _blocks(source.name, chain.from_iterable(line_lists()), layout.separator):
+        for block in _blocks(text.name, text.lines(), layout.separator):
             last_blocks.append(block)
             lines, records = block
-            refuse_rows_past_limit((seen := seen + len(lines)) - layout.header_line, source.name)
+            refuse_rows_past_limit((seen := seen + len(lines)) - layout.header_line, text.name)
             if layout.is_plain(block):
                 yield Batch(lines, [list(map(itemgetter(place), records)) for place in places], {})
             else:
                 yield from batched(layout.rows(block, places))
         rows = (row for block in last_blocks for row in zip(*block, strict=True))
         tail = [(line, cells) for line, cells in rows if line > layout.header_line and any(cells)]
-        _refuse_cut(source.name, tail, is_terminated=last_line.endswith("\n"))
+        _refuse_cut(text.name, tail, is_terminated=text.tail.endswith(("\n", "\r")))
 
-    return Table(source.name, clean_header(layout.header), batches, point_is_decimal=layout.separator == ",")
+    return Table(
+        text.name,
+        clean_header(layout.header),
+        batches,
+        point_is_decimal=layout.separator == ",",
+        zone=layout.zone or zone_remarked(footer),
+    )
 
 
 def _refuse_cut(name: str, tail: list[Row], *, is_terminated: bool) -> None:
@@ -125,29 +125,6 @@ def _is_start_of_row(cells: Sequence[str], rows: list[Sequence[str]]) -> bool:
     return len(cells) < min(map(len, rows)) and bool(first.strip()) and (begins_alike or has_time)
 
 
-def text_lines(source: Source, encoding: str) -> Iterator[str]:
-    return chain.from_iterable(_line_lists(source, encoding))
-
-
-def _line_lists(source: Source, encoding: str) -> Iterator[list[str]]:
-    errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
-    number = 0
-    try:
-        with io.TextIOWrapper(source.open(), encoding, errors, newline=None) as text:
-            while lines := io.StringIO(
-                text.read(2**15) + text.readline(limits.MAX_LINE_CHARACTERS)
-            ).readlines():
-                number += len(lines)
-                if len(lines[-1]) >= limits.MAX_LINE_CHARACTERS:
-                    raise InputError(
-                        f"{source.name}, line {number}: past the limit of {limits.MAX_LINE_CHARACTERS:,} "
-                        "characters a line; export fewer columns"
-                    )
-                yield lines
-    except UnicodeError:
-        raise InputError(f"{source.name}: this is not valid {encoding}; save the file as UTF-8") from None
-
-
 def _find_layout(name: str, lines: list[str], recognise: Recogniser) -> _Layout:
     heads = {separator: _head(lines, separator) for separator in _SEPARATORS}
     found = {each: find_header([cells for _, cells in heads[each]], recognise) for each in _SEPARATORS}
@@ -161,7 +138,8 @@ def _find_layout(name: str, lines: list[str], recognise: Recogniser) -> _Layout:
     (line, header), *below = heads[separator][position:]
     refuse_admitted_cut(name, heads[separator][:position], ())
     widths = Counter(len(cells) for _, cells in below)
-    return _Layout(separator, line, header, max(widths, key=widths.__getitem__, default=0))
+    zone = zone_remarked(cells for _, cells in heads[separator][:position])
+    return _Layout(separator, line, header, max(widths, key=widths.__getitem__, default=0), zone)
 
 
 def _head(lines: list[str], separator: str) -> list[tuple[int, Sequence[str]]]:

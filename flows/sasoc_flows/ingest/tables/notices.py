@@ -1,9 +1,10 @@
-"""Remarks above or below a table in which the exporting system admits that it left rows out."""
+"""Remarks above or below a table in which the exporting system names its zone, or admits to a cut."""
 
 import re
 from collections.abc import Iterable, Sequence
 
 from sasoc_flows.errors import InputError
+from sasoc_flows.ingest.values.time_spellings import zone_named
 from sasoc_schemas.spelling import fold, tidy
 
 TAIL_ROWS = 5  # a remark is looked for this far from the end
@@ -29,6 +30,21 @@ _PART = re.compile(
     rf"(?<![\d.,]){_NUMBER} (?:[^\W\d]+ )?(?:of|out of|de|sur|von|di|van) {_NUMBER}(?![\d/:-])"
 )
 _PAGE = re.compile(r"\b(page|p[aá]gina|seite)\b")
+_ZONE = re.compile(
+    r"(time ?zone|times (are )?(shown )?in|zona horaria|fuso (horário|orario)|fuseau horaire|"
+    r"zeitzone|tijdzone)\b(?P<rest>.*)"
+)
+
+
+def zone_remarked(rows: Iterable[Sequence[str]]) -> str | None:
+    """The zone of a remark such as "Timezone: Europe/Berlin" or "Time zone: (UTC+01:00) Amsterdam"."""
+    for cells in rows:
+        if len(cells) - cells.count("") <= 2 and (remark := _ZONE.search(fold(" ".join(cells)[:300]))):
+            rest = re.sub(r"\b(utc|gmt) ?[+-][\d:]+", "", remark["rest"])  # an offset holds for one season
+            for zone in filter(None, map(zone_named, re.findall(r"\w[\w/ -]*", rest))):
+                if "/" in zone.key or zone.key == "UTC":  # "EST" has no summer time
+                    return zone.key
+    return None
 
 
 def refuse_admitted_cut(

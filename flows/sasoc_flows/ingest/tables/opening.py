@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest.tables import delimited, parquet, records, sheets, web
-from sasoc_flows.ingest.tables.files import ZIP_MARK, Source, unpack
+from sasoc_flows.ingest.tables import delimited, parquet, records, sheets
+from sasoc_flows.ingest.tables.files import ZIP_MARK, unpack
 from sasoc_flows.ingest.tables.table import Recogniser, Table
-from sasoc_flows.text.encoding import encoding_of, is_binary
+from sasoc_flows.ingest.tables.text import Text
+from sasoc_flows.text.encoding import WESTERN
 
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body|meta|style|div|table)\b", re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FORMATS = "export it as CSV, xlsx, Parquet or JSON Lines"
 
 
@@ -26,27 +29,30 @@ def open_tables(
         elif head.startswith(b"PAR1"):
             yield parquet.table(source)
         else:
-            yield from _text_tables(source, encoding_of(head, encoding), recognise, sheet)
+            text = Text.of(source, encoding)
+            is_guessed = text.encoding == WESTERN and not encoding
+            for table in _text_tables(text, recognise, sheet):
+                yield replace(table, is_encoding_guessed=is_guessed)
 
 
-def _text_tables(source: Source, encoding: str, recognise: Recogniser, sheet: str | None) -> Iterator[Table]:
-    head = source.head()
-    text = head.decode(encoding, "replace")
-    if is_binary(text) or head.startswith(b"%PDF"):
+def _text_tables(text: Text, recognise: Recogniser, sheet: str | None) -> Iterator[Table]:
+    source, start = text.source, text.head.lstrip(" \t\r\n")
+    if len(_CONTROL.findall(text.head.rstrip("\x00"))) > len(text.head) / 50 or start.startswith("%PDF"):
         raise InputError(f"{source.name}: this is not a text file or a workbook; {_FORMATS}")
-    start = text.lstrip("\ufeff \t\r\n")
-    if not start and len(head) < 2**16:
+    if not start and not text.tail.strip("\ufeff \t\r\n"):
         raise InputError(f"{source.name}: the file is empty; export it again, or remove it")
-    if start.startswith("<") and sheets.XML_NAMESPACE in text and "<html" not in text[:1000].lower():
+    if start.startswith("<") and sheets.XML_NAMESPACE in start and "<html" not in start[:1000].lower():
         yield from sheets.tables(source.name, sheets.of_xml(source), recognise, sheet)
     elif start.startswith("<") and _WEB_PAGE.search(start):
-        grids = web.grids(source, encoding)
+        from sasoc_flows.ingest.tables import web  # only a web page pays for its parser
+
+        grids = web.grids(text)
         if not grids:
             raise InputError(f"{source.name}: this is a web page without a table; {_FORMATS}")
         yield from sheets.tables(source.name, grids, recognise, sheet)
     elif start.lower().startswith(("<?xml", "<!doctype")):
         raise InputError(f"{source.name}: this is XML, whatever its name; {_FORMATS}")
     elif records.looks_like_json(start):
-        yield records.table(source, encoding, recognise, sheet)
+        yield records.table(text, recognise, sheet)
     else:
-        yield delimited.table(source, encoding, recognise)
+        yield delimited.table(text, recognise)

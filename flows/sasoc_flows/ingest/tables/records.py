@@ -1,14 +1,11 @@
-"""JSON Lines, and a JSON array of the same objects. A nested key is named with dots: `fields.created`."""
+"""JSON objects: one a line, end to end, or in an array. A nested key is named with dots: `fields.created`."""
 
 import json
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 from sasoc_flows.errors import InputError
-from sasoc_flows.ingest.tables.delimited import text_lines
-from sasoc_flows.ingest.tables.files import Source
 from sasoc_flows.ingest.tables.pages import page_of
 from sasoc_flows.ingest.tables.table import (
     Page,
@@ -20,13 +17,15 @@ from sasoc_flows.ingest.tables.table import (
     header_key,
     refuse_rows_past_limit,
 )
+from sasoc_flows.ingest.tables.text import Text
 from sasoc_schemas.spelling import find
 
 _MOST_KEYS = 16_384
 # Numbers stay as they were written: an id may have more digits than a float.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _HALF_A_CHARACTER = re.compile(r"[\ud800-\udc7f\udd00-\udfff]")
-_NOT_SPACE = re.compile(r"\S")
+_DOCUMENT = re.compile(r"[^\s,\x00\x1a]")  # where the next one begins
+_TIME = re.compile(r"\d:\d\d|^1\d{9}")
 _REQUEST_LISTS = re.compile(r"(ticket|issue|incident|case|request|call|conversation|interaction|task)s?")
 _SIDE_LISTS = re.compile(
     r"(user|agent|group|team|organi[sz]ation|contact|customer|brand|comment|audit|metricset|field|column|"
@@ -41,12 +40,12 @@ def looks_like_json(start: str) -> bool:
     return bool(re.match(r'(?:(?://|#|```).*\s*){0,5}(?:\{\s*["}]|\[\s*[{\]])', start))
 
 
-def table(source: Source, encoding: str, recognise: Recogniser, chosen: str | None) -> Table:
-    is_lines = _has_a_record_a_line(source, encoding)
-    listed, pages = ([], []) if is_lines else _unwrap(source, encoding, recognise, chosen)
+def table(text: Text, recognise: Recogniser, chosen: str | None) -> Table:
+    is_lines = _has_a_record_a_line(text)
+    listed, pages = ([], []) if is_lines else _unwrap(text, recognise, chosen)
 
     def records() -> Iterator[tuple[int, dict[str, Any] | None]]:
-        return _lines(source, encoding) if is_lines else enumerate(map(_flat, listed), 1)
+        return _lines(text) if is_lines else enumerate(map(_flat, listed), 1)
 
     # Exports leave out a key whose value is empty, so only the whole file tells which there are.
     keys: dict[str, Any] = {}
@@ -54,7 +53,7 @@ def table(source: Source, encoding: str, recognise: Recogniser, chosen: str | No
         if record and len(keys) < _MOST_KEYS:
             keys.update(record)
     if not keys:
-        raise InputError(f"{source.name}: the file holds no JSON objects; export it again, or remove it")
+        raise InputError(f"{text.name}: the file holds no JSON objects; export it again, or remove it")
     header = list(keys)
 
     def rows(places: Sequence[int]) -> Iterator[Row]:
@@ -66,30 +65,43 @@ def table(source: Source, encoding: str, recognise: Recogniser, chosen: str | No
             )
 
     headings = clean_header([_text(key) for key in header])
-    return Table(source.name, headings, lambda places: batched(rows(places)), pages=tuple(pages))
+    return Table(text.name, headings, lambda places: batched(rows(places)), pages=tuple(pages))
 
 
-def _has_a_record_a_line(source: Source, encoding: str) -> bool:
-    if source.head().decode(encoding, "replace").lstrip().startswith("["):
+def _has_a_record_a_line(text: Text) -> bool:
+    """Such a file is read a line at a time, and a damaged line costs only its own record."""
+    lines = [line for line in text.head.split("\n") if line.strip()][:20]
+    objects = [line for line in lines if line.startswith("{")]
+    values = [value for value in map(_parse, objects) if isinstance(value, dict)]
+    if not values or lines[0].lstrip().startswith("[") or any(map(_has_several, objects)):
         return False
-    lines = list(islice(filter(str.strip, text_lines(source, encoding)), 20))
-    values = [_parse(line) for line in lines if line.startswith("{")]
-    first = (_flat(values[0]) if values else None) or {}
-    # A record may hold a list too, of its comments say, but it has a time of its own.
-    has_time = any(isinstance(value, str) and re.search(r"\d:\d\d", value) for value in first.values())
-    if _lists(first) and (len(lines) == 1 or (not has_time and page_of("", first, [first]))):
+    return not _lists(_flat(values[0]) or {}) or (len(lines) > 1 and _is_record(values[0]))
+
+
+def _has_several(line: str) -> bool:
+    try:
+        return line[_DECODER.raw_decode(line)[1] :].lstrip(", ").startswith("{")
+    except (ValueError, RecursionError):
         return False
-    return any(isinstance(value, dict) for value in values)
 
 
-def _lines(source: Source, encoding: str) -> Iterator[tuple[int, dict[str, Any] | None]]:
-    for number, line in enumerate(text_lines(source, encoding), 1):
-        refuse_rows_past_limit(number, source.name)
+def _is_record(document: Any) -> bool:
+    """A record may hold a list too, of its comments say, but it has a time of its own. A reply has none."""
+    flat = _flat(document) or {}
+    if any(_REQUEST_LISTS.fullmatch(header_key(key)) for key in _lists(flat)) and page_of("", flat, [flat]):
+        return False
+    has_time = any(isinstance(value, str) and _TIME.search(value) for value in flat.values())
+    return has_time or not (_lists(flat) or page_of("", flat, [flat]) or not flat)
+
+
+def _lines(text: Text) -> Iterator[tuple[int, dict[str, Any] | None]]:
+    for number, line in enumerate(text.lines(), 1):
+        refuse_rows_past_limit(number, text.name)
         if line.strip("\x00\x1a \t\n") and not line.startswith(("//", "#", "```")):
             record = _flat(_parse(line))
             if record is None and line.startswith("{") and not line.endswith("\n"):
                 raise InputError(
-                    f"{source.name}, line {number}: the file is cut short in the middle of a record; export "
+                    f"{text.name}, line {number}: the file is cut short in the middle of a record; export "
                     "or copy it again, or wait until it is written"
                 )
             yield number, record
@@ -102,40 +114,39 @@ def _parse(line: str) -> Any:
         return None
 
 
-def _documents(source: Source, encoding: str) -> Iterator[Any]:
-    """One, or several replies that were saved end to end."""
-    text = source.whole().decode(encoding, "surrogateescape").lstrip("\ufeff").strip()
+def _documents(file: Text) -> Iterator[Any]:
+    """One, or several that were saved end to end."""
+    text = file.whole().rstrip()
     place = 0
-    while place < len(text):
+    while following := _DOCUMENT.search(text, place):
         try:
-            document, place = _DECODER.raw_decode(text, place)
+            document, place = _DECODER.raw_decode(text, following.start())
         except (ValueError, RecursionError) as error:
             line = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
             raise InputError(
-                f"{source.name}{line}: this is not valid JSON, or it is cut short; export it again"
+                f"{file.name}{line}: this is not valid JSON, or it is cut short; export it again"
             ) from None
         yield document
-        following = _NOT_SPACE.search(text, place)
-        place = following.start() if following else len(text)
 
 
-def _unwrap(
-    source: Source, encoding: str, recognise: Recogniser, chosen: str | None
-) -> tuple[list[Any], list[Page]]:
+def _unwrap(text: Text, recognise: Recogniser, chosen: str | None) -> tuple[list[Any], list[Page]]:
     """The records of arrays, also where a reply wraps them, as `{"tickets": [...], "count": 2}`."""
     records: list[Any] = []
     pages: list[Page] = []
-    for document in _documents(source, encoding):
+    documents = list(_documents(text))
+    if len(documents) > 1 and _is_record(documents[0]):
+        return documents, []
+    for document in documents:
         reply = _flat(document) or {"": document}
         try:
             own = _requests_in(_lists(reply), recognise, chosen)
         except ValueError as error:
-            raise InputError(f"{source.name}: {error}") from None
+            raise InputError(f"{text.name}: {error}") from None
         records += own
-        if page := page_of(source.name, reply, own):
+        if page := page_of(text.name, reply, own):
             pages.append(page)
         elif isinstance(document, dict):  # some APIs mark the last page only by leaving out the link
-            pages.append(Page(source.name, repr(own[:1]), len(own), total=None, has_next=False))
+            pages.append(Page(text.name, repr(own[:1]), len(own), total=None, has_next=False))
     return records, pages
 
 

@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import limits
 from sasoc_flows.ingest.tables.files import ZIP_MARK, Source, open_zip, refuse_past, unpacked_limit
-from sasoc_flows.ingest.tables.notices import TAIL_ROWS, cut_short, refuse_admitted_cut
+from sasoc_flows.ingest.tables.notices import TAIL_ROWS, cut_short, refuse_admitted_cut, zone_remarked
 from sasoc_flows.ingest.tables.sparse import without_gaps
 from sasoc_flows.ingest.tables.table import (
     HEAD_ROWS,
@@ -54,7 +54,15 @@ def tables(name: str, sheets: dict[str, Grid], recognise: Recogniser, chosen: st
             yield Table(shown, [], partial(_batches, [(0, ()), *sheets[title]]))
             continue
         _refuse_cut(shown, sheets[title], place)
-        yield Table(shown, clean_header(heads[title][place]), partial(_batches, sheets[title][place:]))
+        grid = sheets[title][place:]
+        tail = {number: list(map(_text, cells)) for number, cells in grid[1:][-TAIL_ROWS:]}
+        footers = {number for number in tail if zone_remarked([tail[number]])}
+        yield Table(
+            shown,
+            clean_header(heads[title][place]),
+            partial(_batches, [row for row in grid if row[0] not in footers]),
+            zone=zone_remarked([*heads[title][:place], *tail.values()]),
+        )
 
 
 def _refuse_cut(name: str, grid: Grid, header_place: int) -> None:

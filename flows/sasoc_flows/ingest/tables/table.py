@@ -15,7 +15,8 @@ from numpy.typing import DTypeLike, NDArray
 from sasoc_engine.system import Ints
 from sasoc_flows.errors import InputError
 from sasoc_flows.ingest import limits
-from sasoc_flows.text.encoding import has_stray_bytes, mend
+from sasoc_flows.ingest.tables.text import NAME_THE_ENCODING
+from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import fold, quote, tidy
 
 HEAD_ROWS = 60  # a header is looked for this far down
@@ -24,6 +25,7 @@ BATCH_ROWS = 200  # small batches fit the CPU cache, and are freed before a garb
 _BATCHES_A_REPORT = 100
 # A cell that begins with a date or a clock, has a year and then a clock, or holds seconds since 1970.
 _TIME = re.compile(r"^'?(\d{1,4}([-/.])\w{1,3}\2\d{2}|\d\d?:\d\d(?!\s*-)|1\d{9})|\d{4}.{1,5}\d:\d\d")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")  # how `Text` keeps a byte that is not of the encoding
 
 Row = tuple[int, Sequence[str] | str]  # a line number, and the cells or the reason why there are none
 Recogniser = Callable[[Sequence[str]], int]  # how much a row looks like the header that is wanted
@@ -146,10 +148,16 @@ class Table:
     batches: Callable[[Sequence[int]], Iterable[Batch]]  # of the columns at these positions
     point_is_decimal: bool = True  # whether the format rules out 1.234 as a way to write 1234
     pages: tuple[Page, ...] = ()
+    zone: str | None = None  # that a title or a footer names
+    is_encoding_guessed: bool = False  # whether it was taken for Windows-1252
     # Of a table that a query has made:
     rows_before: int | None = None
     people: frozenset[str] = frozenset()  # the agents' names in the file, which the query may have moved
     warnings: tuple[str, ...] = ()
+
+    def zone_under(self, config: Config) -> str:
+        """That of its times without an offset."""
+        return config.logs.timezone or self.zone or config.timezone
 
     def find(self, heading: str) -> int | None:
         """Where a column is. Its case, spaces and punctuation count only to tell two apart."""
@@ -204,14 +212,11 @@ class Table:
                 texts[:] = map(_patched, texts)
                 continue
             for code, text in enumerate(texts):
-                try:
-                    texts[code] = _legible(text)
-                except ValueError as error:
+                if fault := _fault_of(text):
                     line = lines[np.argmax(column.codes == code)]
-                    where = f"{self.name}, line {line}, column {quote(self.header[place])}"
-                    raise InputError(f"{where}: {error}") from None
-                if guessed is None and has_stray_bytes(text):
-                    guessed = texts[code]
+                    raise InputError(f"{self.name}, line {line}, column {quote(self.header[place])}: {fault}")
+                if self.is_encoding_guessed and not text.isascii():
+                    guessed = text
         return Cells(lines, columns, broken, guessed)
 
 
@@ -262,23 +267,12 @@ def refuse_rows_past_limit(rows: int, name: str) -> None:
 
 
 def _patched(cell: str) -> str:
-    cell = cell[: limits.MAX_VALUE_CHARACTERS]
-    try:
-        return mend(cell)
-    except ValueError:  # only a column that is read must be legible
-        return cell.encode("utf-8", "replace").decode()
+    return _STRAY_BYTE.sub("\ufffd", cell[: limits.MAX_VALUE_CHARACTERS])
 
 
-def _legible(text: str) -> str:
-    if len(text) > limits.MAX_VALUE_CHARACTERS:
-        raise ValueError(
-            f"the value is past the limit of {limits.MAX_VALUE_CHARACTERS:,} characters; "
-            "is this the right column?"
-        )
-    try:
-        return mend(text)
-    except ValueError:
-        raise ValueError(
-            "the cell is neither UTF-8 nor Western European text; save the file as UTF-8, or name its "
-            'encoding, as encoding = "cp1250" under [logs] or with `sasoc init --encoding`'
-        ) from None
+def _fault_of(text: str) -> str | None:
+    if len(text) > (most := limits.MAX_VALUE_CHARACTERS):
+        return f"the value is past the limit of {most:,} characters; is this the right column?"
+    if _STRAY_BYTE.search(text):
+        return f"the cell is not in the encoding of the file's start; {NAME_THE_ENCODING}"
+    return None

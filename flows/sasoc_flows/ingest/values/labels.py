@@ -1,5 +1,6 @@
 """From the labels that a log uses to those of the configuration."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -17,10 +18,15 @@ def relabel(column: Column, renames: Mapping[str, str], configured: Iterable[str
     spellings = {code_of(name): name for name in [*renames.values(), *configured]}
     labels = {}
     for text in column.counts():
-        label = meanings.get(code_of(text)) or meanings.get(code_of(REST)) or tidy(text)
+        label = meanings.get(code_of(text)) or meanings.get(code_of(REST)) or _plain(text)
         labels[text] = spellings.setdefault(code_of(label), label)
     numbers = {label: number for number, label in enumerate(dict.fromkeys(labels.values()))}
     return Column(column.map(lambda text: numbers[labels[text]], np.int32), list(numbers))
+
+
+def _plain(text: str) -> str:
+    """Some programs write every number with a point, a team's too."""
+    return re.sub(r"^(\d+)\.0$", r"\1", tidy(text))
 
 
 def is_among(column: Column, labels: Iterable[str]) -> Bools:
