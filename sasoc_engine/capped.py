@@ -50,5 +50,5 @@ def under_limits(
         model, status="unmet" if score.breaches else "ok", score=score, kept_previous=False, notes=()
     )
     is_busy = experience is not None and experience.is_busy
-    least = least_hours(system, demand, experience, today, modelled)
+    least = least_hours(system, demand, experience, today)
     return plan, Step("model", modelled, (finding,), is_busy, need, least)

@@ -42,6 +42,7 @@ class SystemResult:
     seconds: float = 0.0
     intervals: Intervals | None = None
     monday: Monday | None = None  # where the plan needs other people than today's
+    closing: Finding | None = None  # the hours that the targets could do without
 
     @property
     def trust(self) -> Trust:
@@ -77,6 +78,8 @@ class SystemResult:
             yield replace(finding, severity="note") if self.trust == "differs" else finding
         yield from advice.on_remedies(self.system, self.check, plan, self.prospects, self.may_be_short)
         yield from advice.on_gain(self.check, plan, current, self.promise)
+        if self.closing and self.trust != "differs":
+            yield self.closing
         if self.safer:
             yield self.safer
 
@@ -96,7 +99,7 @@ class SystemResult:
         yield from (finding for finding in checked if self.trust == "differs")
         if self.step and self.step.need is not None:
             yield from self.step.findings
-        if self.status == "unmet":
+        if self.status == "unmet" and not (self.step and self.step.overrules_the_model):
             yield found("unmet", "attention", score=self.recommendation.score)
         yield from self.advice()
         # A step gives its own reason.

@@ -20,7 +20,7 @@ _SYSTEM = ServiceSystem(
     skills=("agent",),
     skill_costs=(1.0,),
     shifts=(Shift("always", (Window(0, WEEK_MINUTES),)),),
-    slas=(Sla("P1", 0.5, 60),),
+    slas=(Sla("P1", 0.5, 60, min_day=0.4),),
 )
 _DEMAND = DemandModel(
     week_start=date(2001, 1, 1),

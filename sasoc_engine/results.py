@@ -9,7 +9,7 @@ from sasoc_engine.findings import Finding
 from sasoc_engine.system import Sla, Staffing
 
 SlaStatus = Literal["met", "unmet", "unattainable", "no_demand"]
-MeasureName = Literal["sla", "occupancy", "backlog", "abandonment"]
+MeasureName = Literal["sla", "floor", "occupancy", "backlog", "abandonment"]
 
 # Told the stage's name and the share of the whole job done, several times a second. Raise in it to cancel.
 Progress = Callable[[str, float], None]
@@ -71,6 +71,12 @@ class Score:
     def target(self) -> float:
         """The mean of their targets, by their requests."""
         return sum(one.sla.target * one.monthly_requests for one in self.slas) / self.monthly_requests
+
+    @property
+    def missed_floors(self) -> list[Finding]:
+        """That of the days and that of the hours, where sampling error does not explain the miss."""
+        clear = (breach.standing for breach in self.breaches if not breach.is_close)
+        return [standing for standing in clear if standing.kind == "floor_attainment"]
 
     @property
     def worst_shortfall(self) -> float:

@@ -52,6 +52,9 @@ class Surroundings:
             self._brief = Replications(simulator, settings.seed, Stream.EVIDENCE, span=simulator.brief)
         self._scores = {score.staffing.tobytes(): score}
 
+    def score(self, staffing: Staffing) -> Score:
+        return self._scored(staffing, _TABLE_LOOKS)
+
     def precise_score(self, staffing: Staffing) -> Score:
         return self._scored(staffing, _PRECISE_LOOKS)
 
@@ -127,7 +130,7 @@ class Surroundings:
             changes[:ranked] = self._safest_first(staffing, changes[:ranked])
             staffing = staffing + changes[0]
             changes = np.roll(changes, -1, axis=0) if len(changes) > _SHORTLIST else changes
-            rungs.append(self._scored(staffing, _TABLE_LOOKS))
+            rungs.append(self.score(staffing))
             if until_it_turns and self._has_not_turned(rungs):
                 last = min(max(last, rung + 1 + _RUNGS), _MOST_RUNGS)
         return rungs

@@ -21,6 +21,7 @@ Bools = NDArray[np.bool_]
 Staffing = Ints
 Policy = Literal["prio-pull", "edf"]
 SlaKind = Literal["response", "resolution"]
+Floor = float | Literal["usual"] | None  # a share on time; the usual one follows the target
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 WEEK_HOURS = 168
@@ -29,6 +30,8 @@ WEEK_MINUTES = WEEK_HOURS * 60
 FULL_TIME_HOURS = 40
 MAX_WORKERS = 5_000
 MAX_BACKLOG_GROWTH = 0.01  # over four weeks, as a share of the arrivals
+_LIVE_MINUTES = 15  # under so short a deadline, the customer waits for the answer
+_USUAL_SLACK = (0.1, 0.3)  # how far a day, and an hour, may then fall under the target
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,20 @@ class Sla:
     clock: Calendar | None = None
     pause_on_hold: bool = False  # recorded holds do not count toward a resolution
     team: str = ""  # at a merged desk, where one team's requests are no evidence about another's
+    min_day: Floor = None
+    min_hour: Floor = None
+
+    @property
+    def is_live(self) -> bool:
+        return self.within_minutes <= _LIVE_MINUTES
+
+    @property
+    def floors(self) -> tuple[float, ...]:
+        """The least share on time of an open day, and of an open hour. Zero where there is none."""
+        return tuple(
+            self.is_live * max(round(self.target - slack, 9), 0) if floor == "usual" else floor or 0
+            for floor, slack in zip((self.min_day, self.min_hour), _USUAL_SLACK, strict=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -154,7 +171,7 @@ class ServiceSystem:
     behaviour: Behaviour = field(default_factory=Behaviour)
     currency: str | None = None  # of the costs
     open: tuple[Window, ...] = ()  # somebody is on duty in these hours, wherever a shift covers them
-    open_is_assumed: bool = False  # they are the hours that are staffed today, and nobody stated them
+    open_is_assumed: bool = False  # they are the hours that are served today, and nobody stated them
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -226,6 +243,16 @@ class ServiceSystem:
     def unstaffed_open_minutes(self, staffing: Staffing) -> Bools:
         """The minutes of the week that must have somebody on duty, and have nobody."""
         return weekly_mask(self.open) & ~self.staffed_minutes(staffing)
+
+    def shifts_to_open(self, staffing: Staffing, other: Staffing) -> list[int]:
+        """The shifts of the other staffing that would fill this one's empty open minutes, the best first."""
+        duty = self.duty() & other.any(axis=1, keepdims=True)
+        unstaffed = self.unstaffed_open_minutes(staffing)
+        shifts = []
+        while (gains := (duty & unstaffed).sum(axis=1)).any():
+            shifts.append(int(gains.argmax()))
+            unstaffed &= ~duty[shifts[-1]]
+        return shifts
 
     def hourly_duty(self) -> Floats:
         """The share of each hour of the week that each shift works."""

@@ -16,7 +16,7 @@ from sasoc_flows.planning.evaluate import Scored, evaluate_staffing
 from sasoc_flows.planning.named_week import options_for_staffing
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.wording.constraints import breach_messages
-from sasoc_flows.wording.records import interval_records, shift_records, sla_records
+from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,8 @@ class Score:
         customer, priority, measure, target, attainment, ci_low, ci_high, monthly_chance and status.
     shifts
         shift, workers and occupancy.
+    days
+        date, requests, paid_hours, attainment and abandoned.
     intervals
         By half hour, or by hour where deadlines are hours long, as in the view `latest_intervals`.
     breaches
@@ -61,6 +63,7 @@ class Score:
     attainment_low: float | None = None
     attainment_high: float | None = None
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
+    days: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def holds(self) -> bool:
@@ -131,4 +134,5 @@ def score_of(desk: FittedDesk, scored: Scored) -> Score:
         attainment_low=promise.low if promise else None,
         attainment_high=promise.high if promise else None,
         intervals=pd.DataFrame(interval_records(intervals)),
+        days=pd.DataFrame(day_records(desk.system, score, intervals)),
     )

@@ -17,7 +17,13 @@ from sasoc_flows.planning.choices import Choices
 from sasoc_flows.planning.jobs import plan_systems
 from sasoc_flows.planning.unfinished_logs import settled_logs
 from sasoc_flows.wording import Worded, messages, status_reason, worded
-from sasoc_flows.wording.records import interval_records, shift_records, sla_records, staffing_records
+from sasoc_flows.wording.records import (
+    day_records,
+    interval_records,
+    shift_records,
+    sla_records,
+    staffing_records,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +57,7 @@ class Plan:
         The need, where the limits allow fewer. The plan is then the best service within them.
     monday
         shift, skill and workers: the best use of today's people. Empty unless the plan needs others.
-    intervals
+    days, intervals
         As in `Score`.
     cost, cost_floor, currency
         The weekly cost of the rostered hours, without absence; a cost below which no staffing can hold; and
@@ -91,6 +97,7 @@ class Plan:
     needed_workers: int | None = None
     monday: pd.DataFrame = field(default_factory=pd.DataFrame)
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
+    days: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def needs_attention(self) -> bool:
@@ -190,4 +197,5 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
         needed_workers=None if result.step.need is None else int(result.step.need.sum()),
         monday=pd.DataFrame(staffing_records(system, monday.staffing) if monday else []),
         intervals=pd.DataFrame(interval_records(result.intervals) if result.intervals else []),
+        days=pd.DataFrame(day_records(system, score, result.intervals) if result.intervals else []),
     )

@@ -128,6 +128,8 @@ def _findings(
     for team, share in zip(teams, shares, strict=True):
         if growing := [one.standing for one in share.score.breaches if _is_growing_backlog(one)]:
             yield found("falls_behind", "warning", subject=team.system.name, worst=growing[0])
+        if missed := share.score.missed_floors:
+            yield found("floors_given_up", "warning", subject=team.system.name, missed=missed)
         hours = team.system.paid_hours(share.score.staffing)
         worker = hours / max(share.score.workers, 1)
         if hours < team.least_hours - 1e-6:

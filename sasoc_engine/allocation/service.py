@@ -1,6 +1,5 @@
-"""What "best" means: first the least shortfall from the targets, and then the most requests on time."""
+"""What "best" means: the floors kept, the least shortfall from the targets, and the most requests on time."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from sasoc_engine.system import Floats
 
 # Each aim only breaks the ties of the one before. Weights do that more steadily than noisy comparisons.
 _SHORTFALL_WEIGHT = 50
+_FLOOR_WEIGHT = 5  # times that of the shortfall
 _STRAIN_WEIGHT = 0.01
 _COST_WEIGHT = 1e-4  # of one worker
 _CLEAR_GAIN = 0.002  # as a share; less is no reason to move anybody
@@ -21,6 +21,7 @@ class Service(NamedTuple):
     """Every field adds up over teams."""
 
     squared_shortfall: float  # squares, so that no target is given up to spare the others
+    under_floors: float  # the requests a week that would have to be on time as well, to keep every floor
     late: float  # requests a week
     requests: float  # that have an SLA
     strain: float  # occupancy and backlog growth beyond their caps
@@ -33,11 +34,15 @@ class Service(NamedTuple):
         shares = stats.shares if shares is None else shares
         is_strain = np.zeros(measures.count, np.bool_)
         is_strain[measures.occupancy] = is_strain[measures.growth] = True
-        missed = simulator.constraints.group_margins(np.where(is_strain, 0, shares)).clip(min=0)
+        of_targets = np.where(is_strain, 0, shares)
+        of_targets[measures.late_in_period] = 0
+        missed = simulator.constraints.group_margins(of_targets).clip(min=0)
+        under_floors = simulator.constraints.margins(shares)[measures.late_in_period].clip(min=0)
         requests = measures.rates.sum(axis=1)
         costs = simulator.system.cell_costs()
         return cls(
             squared_shortfall=float(missed @ missed),
+            under_floors=float(under_floors @ measures.floors.weekly_requests),
             late=float(shares[measures.late] @ requests),
             requests=float(requests.sum()),
             strain=simulator.constraints.shortfall(np.where(is_strain, shares, 0)),
@@ -50,7 +55,7 @@ class Service(NamedTuple):
 
     @property
     def shortfall(self) -> float:
-        return math.sqrt(self.squared_shortfall)
+        return float(_shortfalls(np.array(self)))
 
     @property
     def late_share(self) -> float:
@@ -67,6 +72,16 @@ class Service(NamedTuple):
 
 def losses(services: Floats) -> Floats:
     """Of services laid out on the last axis. Lower is better."""
-    squared_shortfall, late, requests, strain, cost = np.moveaxis(services, -1, 0)
-    main = _SHORTFALL_WEIGHT * np.sqrt(squared_shortfall) + late / np.maximum(requests, 1e-9)
+    _, _, late, requests, strain, cost = np.moveaxis(services, -1, 0)
+    main = _SHORTFALL_WEIGHT * _shortfalls(services) + late / np.maximum(requests, 1e-9)
     return np.asarray(main + _STRAIN_WEIGHT * strain + _COST_WEIGHT * cost)
+
+
+def _shortfalls(services: Floats) -> Floats:
+    """The root is steep near zero, so a pool that can keep even a quiet hour's floor does.
+
+    In overload it is flat, so the busy hours are not given up for the floors of a few quiet ones.
+    """
+    squared_shortfall, under_floors, _, requests, _, _ = np.moveaxis(services, -1, 0)
+    of_floors = np.sqrt(under_floors / np.maximum(requests, 1e-9))
+    return np.asarray(np.sqrt(squared_shortfall) + _FLOOR_WEIGHT * of_floors)

@@ -62,6 +62,8 @@ def on_monday(
 
 
 def _is_worth_a_move(best: Score, current: Score) -> bool:
+    if bool(best.missed_floors) != bool(current.missed_floors):
+        return not best.missed_floors
     gain = (best.attainment or 0) - (current.attainment or 0)
     gain_of_worst = current.worst_shortfall - best.worst_shortfall
     return gain_of_worst >= _LEAST_GAIN or (gain >= _LEAST_GAIN and gain_of_worst >= 0)

@@ -72,7 +72,7 @@ def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
         instant = np.mean(done[rows] - opened[rows] < _INSTANT_MINUTES)
         if np.median(hours_a_day) >= _ROBOT_HOURS or instant > _ROBOT_INSTANT_SHARE:
             robots.append(account)
-    # Where every account looks so, they are shared logins or the desk's habit, and still tell the effort.
+    # Where every account looks so, they are shared logins or the desk's habit, and no robots.
     return np.array(robots if len(robots) < len(accounts) else [], np.int64)
 
 

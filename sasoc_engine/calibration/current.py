@@ -25,8 +25,8 @@ def usual_staffing(record: Record, system: ServiceSystem, demand: DemandModel) -
     people = duty.people_paid(record, system, first_week, weeks).reshape(len(system.skills), weeks, 7, -1)
     days = _days_to_count(people.sum(axis=(0, 3)), _ordinary_days(record, first_week, weeks))
     weekly = (people * days[..., None]).sum(axis=1) / days.sum(axis=0)[:, None]
-    workers = np.transpose([nnls(duty.duty_by_step(system).T, skill.ravel())[0] for skill in weekly])
-    staffing = _rounded(workers)
+    workers = np.transpose([_on_shifts(duty.duty_by_step(system), skill.ravel()) for skill in weekly])
+    staffing = _staffing_open_hours(system, _rounded(workers))
     if not (record.history.complexity >= 0).any():
         # The log shows nobody's skill, so the people are taken to be mixed as the work is.
         work = demand.load().sum(axis=(0, 2))
@@ -34,6 +34,24 @@ def usual_staffing(record: Record, system: ServiceSystem, demand: DemandModel) -
             np.outer(staffing.sum(axis=1), system.confined_work(work) / work.sum())
         )
     return np.ascontiguousarray(staffing) if staffing.any() else None
+
+
+def _on_shifts(rostered: Floats, people: Floats) -> Floats:
+    """The workers of each shift. Where overlaps crowd one out, it keeps those whom only it can explain."""
+    alone = rostered * (rostered == rostered.sum(axis=0))
+    own = alone @ people / np.maximum((alone**2).sum(axis=1), 1e-9)
+    least = own * (nnls(rostered.T, people)[0] < own / 2)
+    return np.asarray(least + nnls(rostered.T, people - least @ rostered)[0])
+
+
+def _staffing_open_hours(system: ServiceSystem, staffing: Staffing) -> Staffing:
+    """Rounding may leave hours empty that are served. The fullest shift gives up a worker, if it has two."""
+    for shift in system.shifts_to_open(staffing, system.bounds()[1]):
+        fullest = staffing.sum(axis=1).argmax()
+        skill = staffing[fullest].argmax()
+        staffing[fullest, skill] -= staffing[fullest].sum() > 1
+        staffing[shift, skill] += 1
+    return staffing
 
 
 def _ordinary_days(record: Record, first_week: int, weeks: int) -> Bools:

@@ -1,13 +1,12 @@
 """The breaks that a log of calls shows: people are present from their first call to their last."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.activity import occurrences
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.findings import Finding, found
 from sasoc_engine.system import WEEK_MINUTES, Bools, Break, Floats, Ints, ServiceSystem
 
 _WEEKS = 4
@@ -39,16 +38,22 @@ class Presence:
         return float(self.break_minutes.sum() / (self.stay_ends - self.stay_begins).sum())
 
 
-def unplanned_breaks(record: Record, system: ServiceSystem) -> Finding | None:
-    """A warning where the log shows breaks, and no shift has any."""
-    if any(shift.breaks for shift in system.shifts) or (presence := presence_of(record, system)) is None:
+@dataclass(frozen=True)
+class SeenBreaks:
+    away: float  # as a share of the presence
+    by_shift: tuple[Break | None, ...]
+
+    def given_to(self, system: ServiceSystem) -> ServiceSystem:
+        pairs = zip(system.shifts, self.by_shift, strict=True)
+        shifts = (replace(shift, breaks=(pause,) if pause else ()) for shift, pause in pairs)
+        return replace(system, shifts=tuple(shifts))
+
+
+def breaks_in(record: Record, system: ServiceSystem) -> SeenBreaks | None:
+    presence = presence_of(record, system)
+    if presence is None or not any(by_shift := estimated_breaks(presence, system)):
         return None
-    return found(
-        "unplanned_breaks",
-        "warning",
-        value=presence.away / (1 - presence.away),
-        minutes_a_day=float(presence.break_minutes.sum() / len(presence.stay_begins)),
-    )
+    return SeenBreaks(presence.away, by_shift)
 
 
 def presence_of(record: Record, system: ServiceSystem) -> Presence | None:

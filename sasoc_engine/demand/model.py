@@ -126,6 +126,11 @@ class Fit:
     holiday_factors: Floats | float = 1.0  # what the planned week's holidays did to each hour's rates
     lone_storm: LoneStorm | None = None
 
+    def recent_requests(self, weeks: int) -> float:
+        """The requests of an ordinary week, over the last so many that the history has."""
+        recent = [week for week in self.weeks if week.requests and week.observed_share][-weeks:]
+        return sum(week.requests for week in recent) / sum(week.observed_share for week in recent)
+
     @property
     def effort_source(self) -> Literal["recorded", "estimated", "assumed"]:
         """Where most of the planned week's work gets its effort from."""

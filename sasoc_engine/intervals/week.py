@@ -21,6 +21,7 @@ _ABANDONED = Status.ABANDONED.value
 _USUAL_BLOCKS = 24
 _MOST_BLOCKS = 128
 _QUIET = 0.05  # of the mean interval's requests
+_FEW = 0.5  # requests; an interval with more tells, however large the desk
 
 
 class Counts(NamedTuple):
@@ -54,7 +55,7 @@ class Intervals:
 
 def is_telling(judged: Floats) -> Bools:
     """An interval in which hardly a request arrives says little."""
-    return np.asarray(judged > _QUIET * judged.sum() / max(np.count_nonzero(judged), 1))
+    return np.asarray(judged > min(_QUIET * judged.sum() / max(np.count_nonzero(judged), 1), _FEW))
 
 
 def interval_minutes(system: ServiceSystem) -> int:

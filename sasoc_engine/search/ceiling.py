@@ -14,6 +14,7 @@ from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.programme import can_be_kept
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.measure_kinds import UNLIMITED
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.system import Bools, Floats, Staffing
@@ -36,6 +37,8 @@ def build_problem(simulator: Simulator, settings: SearchSettings) -> Problem:
 
     _, high = measures.bounds(ceiling)
     allowed = np.where(beyond, high + _EASE, constraints.allowed)
+    # One hour held to its ceiling would set the size of a whole shift, so a floor out of reach is lifted.
+    allowed[measures.late_in_period][beyond[measures.late_in_period]] = UNLIMITED
     if simulator.system.behaviour.waits_outside:
         late = measures.late
         eased = _eased_for_waiting(simulator, ceiling, beyond[late])
@@ -114,7 +117,9 @@ def _reach(simulator: Simulator, sample: Replications, staffing: Staffing) -> tu
         stats = sample.stats(staffing, blocks)
         low, high = measures.bounds(stats, z=3)
         # One that is out of reach becomes a target itself, so it has to be known precisely.
-        open_question = (constraints.margins(low) <= 0) & (constraints.allowed > 0) | (high - low > _EASE)
+        is_rough = high - low > _EASE
+        is_rough[measures.late_in_period] = False
+        open_question = (constraints.margins(low) <= 0) & (constraints.allowed > 0) | is_rough
         if not (open_question & (constraints.margins(high) > 0)).any():
             break
     # An SLA on the very edge would take every worker there is. Backlog growth is only noisy around zero.

@@ -1,22 +1,61 @@
-"""The hours that stay open where the configuration names none."""
+"""The hours that stay open where the configuration names none, and what closing some would save."""
 
 from dataclasses import replace
 
+import numpy as np
+
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.findings import Finding, found
 from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.results import Score
 from sasoc_engine.search.programme import can_be_kept
-from sasoc_engine.system import ServiceSystem, Staffing, weekly_windows
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.surroundings import Surroundings
+from sasoc_engine.system import WEEK_HOURS, Bools, ServiceSystem, weekly_windows
 
 
-def open_as_today(system: ServiceSystem, today: Staffing | None) -> ServiceSystem:
-    """Where callers hang up, the hours that are staffed today stay staffed.
+def open_as_today(system: ServiceSystem, served: Bools) -> ServiceSystem:
+    """The minutes that are served today stay staffed.
 
-    A share on time can be met by losing every call of a quiet evening, which is for a manager to decide.
-    This is only an assumption, so it gives way to the limits that the planner has set.
+    A share on time can be met by giving up a quiet evening, which is for a manager to decide. This is only
+    an assumption, so it gives way to the limits that the planner has set.
     """
-    if today is None or system.behaviour.patience is None or system.min_on_duty:
+    if system.min_on_duty:
         return system
-    _, most = system.bounds()
-    may_work = most.any(axis=1, keepdims=True)
-    hours = weekly_windows(system.staffed_minutes(today * may_work))
+    hours = weekly_windows(served & system.staffed_minutes(system.bounds()[1]))
     assumed = replace(system, open=hours, open_is_assumed=True)
     return assumed if hours and can_be_kept(assumed, StaffingLimits(assumed)) else system
+
+
+def closing_advice(
+    system: ServiceSystem, demand: DemandModel, plan: Score, settings: SearchSettings
+) -> Finding | None:
+    """The shifts that the plan has only to stay open. They are tried in turn, the dearest first."""
+    if not system.open_is_assumed or plan.breaches:
+        return None
+    free = replace(system, open=(), open_is_assumed=False)
+    limits = StaffingLimits(free)
+    around = Surroundings(Simulator(free, demand, settings.threads), settings, plan)
+    best = plan
+    for shift in np.argsort(-(system.cell_costs() * plan.staffing).sum(axis=1), kind="stable"):
+        fewer = best.staffing.copy()
+        fewer[shift] = 0
+        closes = system.unstaffed_open_minutes(fewer) & system.staffed_minutes(best.staffing)
+        if closes.any() and fewer.any() and limits.admits(fewer):
+            score = around.score(fewer)
+            best = best if score.breaches else score
+    if best is plan:
+        return None
+    closed = system.staffed_minutes(plan.staffing) & ~system.staffed_minutes(best.staffing)
+    requests = demand.rates.sum(axis=(0, 1)) @ closed.reshape(WEEK_HOURS, -1).mean(axis=1)
+    return found(
+        "could_close",
+        "advice",
+        value=plan.cost - best.cost,
+        minutes=closed,
+        requests=float(requests),
+        plan=plan,
+        closed=best,
+        currency=system.currency,
+    )

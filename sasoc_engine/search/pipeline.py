@@ -11,7 +11,7 @@ from sasoc_engine.search import last_week, sasoc_stage, warm_start
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
-from sasoc_engine.search.params import VERIFICATION
+from sasoc_engine.search.params import RACE, VERIFICATION
 from sasoc_engine.search.refine import Refinement, full_budget, quick_budget
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.verify import Verifier
@@ -111,8 +111,13 @@ def score_given(
 ) -> Score:
     """A staffing that no search chose, so that any traces can judge it. What is out of reach is named."""
     simulator = Simulator(system, demand, settings.threads)
-    stats = Replications(simulator, settings.seed, Stream.SCORE).stats(staffing, VERIFICATION.first_blocks)
-    is_feasible = simulator.constraints.shortfall(stats.shares) == 0
+    sample = Replications(simulator, settings.seed, Stream.SCORE)
+    constraints = simulator.constraints
+    # Chance alone may put a sound staffing past a limit, so a close miss is simulated further.
+    for blocks in (VERIFICATION.first_blocks, RACE.ample_blocks):
+        stats = sample.stats(staffing, blocks)
+        if (is_feasible := constraints.shortfall(stats.shares) == 0) or constraints.refuted(stats).any():
+            break
     return describe(
         simulator, stats, None, None if is_feasible else build_problem(simulator, settings).out_of_reach
     )

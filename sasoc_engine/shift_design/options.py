@@ -67,7 +67,7 @@ class Staffer:
             raise FindingError(found("too_few_workers", system=system))
         plan = pipeline.recommend(system, self.demand, self.settings, progress=progress)
         # What is out of reach is a breach for certain. Any further one means that nothing held.
-        is_feasible = len(plan.score.breaches) <= len(problem.out_of_reach.keys() | _perfect(problem))
+        is_feasible = all(breach.cause for breach in plan.score.breaches)
         return Option(system, plan.score.staffing, is_feasible, allowed_in(problem), plan.score)
 
     def fully_without_empty_shifts(self, system: ServiceSystem, progress: Progress) -> Option:
@@ -94,8 +94,3 @@ def _can_be_staffed(problem: Problem) -> bool:
     except ValueError:
         return False
     return True
-
-
-def _perfect(problem: Problem) -> set[int]:
-    """The SLAs with a target of 100%, which a score always reports as missed."""
-    return set(np.flatnonzero(problem.simulator.sla_table.targets >= 1).tolist())

@@ -8,6 +8,7 @@ import numpy as np
 
 from sasoc_engine.findings import Finding, found
 from sasoc_engine.results import MeasureName
+from sasoc_engine.simulation.floors import Floors
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.system import MAX_BACKLOG_GROWTH, Bools, Floats, Ints, ServiceSystem
 
@@ -63,6 +64,34 @@ def missed_months(first_column: int, table: SlaTable, has_demand: Bools) -> Meas
         tolerance=0.02,  # a month is one trial, where a share of requests has thousands
         trials=1,
         groups=table.first_of_pool,
+    )
+
+
+def late_in_period(first_column: int, floors: Floors) -> MeasureKind:
+    """Each day and hour that has a floor: its late requests, of all its requests."""
+
+    def standing(place: int, share: float, limit: float) -> Finding:
+        period = floors.periods[place]
+        return found(
+            "floor_attainment",
+            value=1 - share,
+            bound=1 - limit,
+            subject=period.sla.customer,
+            sla=period.sla,
+            is_day=period.is_day,
+            hours=period.hours,
+            all_hours=period.hours,
+        )
+
+    limit = np.array([1 - period.floor for period in floors.periods])
+    return MeasureKind(
+        "floor",
+        first_column,
+        len(limit),
+        limit,
+        standing,
+        tolerance=0.02,  # an hour has far fewer requests than its SLA
+        groups=floors.groups,
     )
 
 

@@ -16,6 +16,7 @@ from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.request import DAY_MS, HOUR_MS, NEVER, Requests, Status, Traces
 from sasoc_engine.simulation import measure_kinds as kinds
+from sasoc_engine.simulation.floors import Floors
 from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measure_kinds import MeasureKind
 from sasoc_engine.simulation.sla_table import SlaTable
@@ -41,7 +42,7 @@ class Tally(NamedTuple):
 class Denominators(NamedTuple):
     """What each replication's counts are set against, whatever the staffing."""
 
-    whole: Singles  # by column, but for the occupancies
+    whole: Singles  # by column, but for those that depend on the staffing
     desk_hours: Floats  # of one worker, by shift
     allowed_late: Floats  # by SLA
 
@@ -61,6 +62,7 @@ class Measures:
         self.rates: Floats = hourly_rates.sum(axis=1).T  # weekly requests, by SLA and complexity
         self.has_demand = self.rates.sum(axis=1) > 0
         squares = np.maximum((hourly_rates * self._chances).sum(axis=(0, 1)), 1e-300)
+        self.floors = Floors(sla_table, hourly_rates.sum(axis=0))
 
         self.kinds: list[MeasureKind] = []
         self.count = 0
@@ -70,6 +72,7 @@ class Measures:
         self.growth = self._add(kinds.growth, system)
         self.surge = self._add(kinds.surge)
         self.abandoned = self._add(kinds.abandonment, system)
+        self.late_in_period = self._add(kinds.late_in_period, self.floors)
         self._trials = self.by_column(lambda kind: kind.trials)
 
     def _add(
@@ -120,6 +123,9 @@ class Measures:
         surged = tally.backlog[..., 2] > _SURGE * np.maximum(tally.backlog[..., 1], 1)
         part[:, self.surge] = surged.any(axis=1, keepdims=True)
         part[:, self.abandoned] = tally.abandoned[:, None]
+        if self.floors.periods:
+            periods = self.late_in_period
+            part[:, periods], whole[:, periods] = self.floors.count(traces, times, staffing)
         return ReplicationStats(staffing, part, whole, busy_hours)
 
     def bounds(self, stats: ReplicationStats, z: float = Z_95) -> tuple[Floats, Floats]:

@@ -1,7 +1,8 @@
 """Scores a staffing: each SLA with its interval, occupancy, backlog growth, and what is missed."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -116,7 +117,22 @@ def describe(
         occupancy=tuple(np.where(staffed, shares[measures.occupancy], None).tolist()),  # type: ignore[call-overload]
         backlog_growth=tuple(shares[measures.growth].tolist()),
         attainment=1 - float(np.average(shares[measures.late], weights=judged)) if judged.any() else None,
-        breaches=(*map(breach, worst_first), *map(Breach, StaffingLimits(system).breaches(stats.staffing))),
+        breaches=(
+            *_with_floors_together([breach(column) for column in worst_first]),
+            *map(Breach, StaffingLimits(system).breaches(stats.staffing)),
+        ),
         abandoned=next(iter(shares[measures.abandoned].tolist()), None),
         shares=tuple(shares.tolist()),
     )
+
+
+def _with_floors_together(breaches: Sequence[Breach]) -> Iterator[Breach]:
+    """A short desk misses the floors of dozens of hours. One breach stands for them, and one for the days."""
+    floors = [breach for breach in breaches if breach.standing.kind == "floor_attainment"]
+    yield from (breach for breach in breaches if breach.standing.kind != "floor_attainment")
+    for is_day in (True, False):
+        if missed := [breach for breach in floors if breach.standing.facts["is_day"] == is_day]:
+            worst = min(missed, key=lambda breach: (breach.is_close, breach.cause is not None))
+            hours = [one.standing.facts["hours"] for one in missed if one.is_close == worst.is_close]
+            facts = {**worst.standing.facts, "all_hours": np.any(hours, axis=0)}
+            yield replace(worst, standing=replace(worst.standing, facts=facts))

@@ -36,6 +36,11 @@ class Weeks:
     on_time: Floats
     targets: Floats  # by SLA
 
+    @classmethod
+    def none(cls) -> "Weeks":
+        nothing = np.empty(0)
+        return cls(nothing, nothing, nothing, np.empty((0, 0)), np.empty((0, 0)), nothing)
+
     def __len__(self) -> int:
         return len(self.paid_hours)
 
@@ -97,8 +102,8 @@ class Weeks:
 
 def past_weeks(
     record: Record, inputs: Inputs, demand: DemandModel, stated_hours: Mapping[date, float]
-) -> Weeks | None:
-    """The weeks that end on the log's last midnight. None where outcomes or people are unknown.
+) -> Weeks:
+    """The weeks that end on the log's last midnight. There are none where outcomes or people are unknown.
 
     `stated_hours` has the hours of `current` on the dates of earlier runs, for a log without agents.
     """
@@ -120,7 +125,7 @@ def past_weeks(
 
     unknown = np.flatnonzero(~(paid > 0))
     weeks = weeks[unknown[-1] + 1 :] if len(unknown) else weeks
-    return weeks if weeks.judged.any() else None
+    return weeks if weeks.judged.any() else Weeks.none()
 
 
 def _logged_hours(record: Record, inputs: Inputs, edges: Ints) -> Floats:

@@ -21,7 +21,7 @@ import interface
 import sasoc
 from tiny_desk import AS_OF
 
-_FLOWS = [f"sasoc_flows.{name}:{name}" for name in ("weekly", "design", "outlook")]
+_FLOWS = [f"sasoc_flows.{name}:{name}" for name in ("weekly", "allocate", "replan", "design", "outlook")]
 
 
 def _sasoc(folder, *words):

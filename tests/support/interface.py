@@ -10,7 +10,7 @@ import re
 from datetime import datetime, timedelta
 
 from sasoc_schemas.config import Config
-from tiny_desk import write_desk
+from tiny_desk import AS_OF, write_desk
 
 # The options with which each command prints its JSON, in the folder of `write_full_desk`.
 JSON_COMMANDS = {
@@ -20,6 +20,8 @@ JSON_COMMANDS = {
     "validate": "--system north --weeks 1",
     "design": "--system north --max-shifts 2",
     "outlook": "--system north --weeks 8",
+    "allocate": "--system north --workers 5",
+    "replan": f"--system north --staffing staffing.csv --from {AS_OF - timedelta(days=5)}T12:00",
 }
 
 _MORE_KEYS = """

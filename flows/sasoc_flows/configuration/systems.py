@@ -36,6 +36,8 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
                 measure=sla.measure,
                 clock=calendars[sla.clock] if sla.clock else None,
                 pause_on_hold=sla.pause_on_hold,
+                min_day=sla.floor("min_day"),
+                min_hour=sla.floor("min_hour"),
             )
             for sla in system.slas
         ),

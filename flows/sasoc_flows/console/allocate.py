@@ -14,7 +14,12 @@ from sasoc_flows.wording.constraints import breach_messages, shortfall
 from sasoc_flows.wording.promise import week_range
 from sasoc_flows.wording.records import Record, sla_records, staffing_records
 
-_REASONS = {"occupancy": "too busy", "backlog_growth": "backlog grows", "abandonment": "too many give up"}
+_REASONS = {
+    "occupancy": "too busy",
+    "backlog_growth": "backlog grows",
+    "abandonment": "too many give up",
+    "floor_attainment": "under a floor",
+}
 
 
 def as_json(result: Allocated) -> Record:

@@ -3,6 +3,8 @@
 from rich import box
 from rich.table import Column, Table
 
+from sasoc_engine.intervals.days import days_of
+from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.results import Score, SlaScore
 from sasoc_engine.system import ServiceSystem
 from sasoc_flows.console.terminal import console, plain
@@ -12,7 +14,7 @@ from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.intervals import late_hours
 from sasoc_flows.wording.promise import promised
-from sasoc_flows.wording.records import interval_records, shift_records, sla_records
+from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records
 
 
 def percent(share: float | None) -> str:
@@ -38,6 +40,7 @@ def as_json(evaluation: Evaluation) -> dict[str, object]:
         "breaches": breach_messages(score),
         "slas": sla_records(score),
         "shifts": shift_records(system, score),
+        "days": day_records(system, score, intervals),
         "intervals": interval_records(intervals),
     }
 
@@ -62,7 +65,7 @@ def print_score(title: str, evaluation: Evaluation) -> None:
         plain(" ".join([f"Trust: {validation.trust}.", *messages(validation.findings)])),
         style="yellow" if differs else None,
     )
-    for table in staffing_table(system, score), sla_table(score):
+    for table in staffing_table(system, score), sla_table(score), day_table(system, score, intervals):
         console.print()
         console.print(table)
     if score.abandoned is not None:
@@ -100,6 +103,19 @@ def sla_table(score: Score) -> Table:
             percent(one.sla.target),
             percent(one.attainment),
             "-" if one.attainment is None else f"{percent(one.ci_low)}-{percent(one.ci_high)}",
+        )
+    return table
+
+
+def day_table(system: ServiceSystem, score: Score, week: Intervals) -> Table:
+    abandoned = [] if score.abandoned is None else ["Abandoned"]
+    table = table_of(["Day"], ["Requests", "Paid hours", "On time", *abandoned])
+    for day in days_of(system, score.staffing, week):
+        table.add_row(
+            f"{day.date:%a} {day.date}",
+            *map(formatting.number, (day.requests, day.paid_hours)),
+            percent(day.attainment),
+            *(percent(day.abandoned) for _ in abandoned),
         )
     return table
 

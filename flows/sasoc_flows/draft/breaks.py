@@ -1,12 +1,12 @@
 """Drafts the breaks that a log of calls shows."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
 from sasoc_engine.calibration.logins import without_shared_logins
-from sasoc_engine.calibration.presence import estimated_breaks, presence_of
+from sasoc_engine.calibration.presence import SeenBreaks as SeenBreaks
+from sasoc_engine.calibration.presence import breaks_in
 from sasoc_engine.system import Break
 from sasoc_flows.configuration import planned_monday, service_system
 from sasoc_flows.draft.toml import Document
@@ -17,21 +17,14 @@ from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import spell_minutes
 
 
-@dataclass(frozen=True)
-class SeenBreaks:
-    away: float  # as a share of the presence
-    by_shift: tuple[Break | None, ...]
-
-
 def seen_breaks(config: Config, log: Log, as_of: date) -> Iterator[tuple[str, SeenBreaks]]:
     """Of each system whose log shows them."""
     first = as_of - timedelta(weeks=config.history_weeks)
     for name in config.systems if "agent" in log.outcome_fields else ():
         system = service_system(config, name, planned_monday(as_of))
         record = record_of(config, name, log, history_of(config, name, log, first, as_of), first, as_of)
-        presence = record and presence_of(without_shared_logins(record, system), system)
-        if presence and any(by_shift := estimated_breaks(presence, system)):
-            yield name, SeenBreaks(presence.away, by_shift)
+        if record and (seen := breaks_in(without_shared_logins(record, system), system)):
+            yield name, seen
 
 
 def write_with_breaks(file: Document, shifts: Sequence[dict[str, str]], seen: SeenBreaks, who: str) -> None:

@@ -7,7 +7,6 @@ from numbers import Integral, Real
 
 from sasoc_engine.allocation.allocate import allocate
 from sasoc_engine.allocation.merging import merged
-from sasoc_engine.allocation.one_team import covers
 from sasoc_engine.allocation.pool import Pool, Team
 from sasoc_engine.allocation.results import Allocation
 from sasoc_engine.calibration.results import Check
@@ -119,6 +118,5 @@ def _team(job: SystemJob) -> Team:
     result = job.partial_result
     assert result.fit, "a prepared job has a fit"
     simulator = Simulator(result.system, result.fit.demand, job.search.threads)
-    cover = covers(simulator, job.search)[0]
-    least = least_hours(result.system, result.fit.demand, job.experience, job.current, cover)
+    least = least_hours(result.system, result.fit.demand, job.experience, job.current)
     return Team(simulator, job.current, least)

@@ -9,12 +9,13 @@ from sasoc_engine.calibration.calibrate import Calibration, calibrate
 from sasoc_engine.calibration.current import usual_staffing
 from sasoc_engine.calibration.doubts import of_calibration
 from sasoc_engine.calibration.past import Inputs, Part
-from sasoc_engine.calibration.presence import unplanned_breaks
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.calibration.served import moments_of_calls, moments_of_work, served_minutes
+from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.findings import Finding, found
 from sasoc_engine.search.open_hours import open_as_today
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.system import Bools, ServiceSystem, Staffing
 from sasoc_flows.configuration import current_staffing, planned_monday, service_system
 from sasoc_flows.ingest import Log
 from sasoc_flows.planning.fit import assumed_effort, fit_system
@@ -53,15 +54,20 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Desk:
 
     It may raise TooLittleHistoryError.
     """
-    record, estimate, fit, assumptions = fit_system(config, name, log, as_of)
+    record, estimate, fit, assumptions, history, breaks = fit_system(config, name, log, as_of)
+    stated = config.systems[name]
     system = service_system(config, name, planned_monday(as_of))
     current = current_staffing(config, name)
+    findings: list[Finding] = []
+    if breaks:
+        system = breaks.given_to(system)
+        findings.append(found("estimated_breaks", "advice", value=breaks.away))
+    if stated.open is None:
+        system = open_as_today(system, _served(system, current, record, history))
 
     outcomes = None
-    findings: list[Finding] = []
     if record:
-        stated = config.systems[name]
-        past_system = service_system(config, name, record.history.start)
+        past_system = replace(service_system(config, name, history.start), shifts=system.shifts)
         inputs = Inputs(
             past_system,
             fit.demand,
@@ -79,15 +85,24 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Desk:
             fit = replace(fit, demand=fit.demand.scaled(effort=calibration.effort_factor))
             minutes = estimate.mean_minutes * calibration.effort_factor
             findings.append(found("estimated_effort", "warning", value=minutes, estimate=estimate))
-        if unplanned := unplanned_breaks(record, system):
-            findings.append(unplanned)
         if current is None and duty.shows_duty(record):
             current = usual_staffing(record, system, fit.demand)
 
-    if config.systems[name].open is None:
-        system = open_as_today(system, current)
     fit = replace(fit, diagnostics=(*findings, *fit.diagnostics, *_idle_keys(system, log)))
     return Desk(system, fit, current, outcomes)
+
+
+def _served(
+    system: ServiceSystem, current: Staffing | None, record: Record | None, history: History
+) -> Bools:
+    """The minutes that `current` staffs, and those of the log's work. Only starts overrule `current`."""
+    if current is None:
+        moments = moments_of_work(record, system) if record else moments_of_calls(history, system)
+        return served_minutes(moments, system)
+    staffed = system.staffed_minutes(current)
+    if record and record.has_starts:
+        return staffed | served_minutes(moments_of_work(record, system), system)
+    return staffed
 
 
 def _parts_to_fit(system: SystemConfig) -> frozenset[Part]:

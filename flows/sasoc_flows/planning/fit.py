@@ -12,6 +12,7 @@ from pandera.errors import SchemaError
 
 from sasoc_engine.calibration.effort_estimate import EffortEstimate, estimate_if_needed
 from sasoc_engine.calibration.logins import without_shared_logins
+from sasoc_engine.calibration.presence import SeenBreaks, breaks_in
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import AssumedEffort, UnknownEffortError
 from sasoc_engine.demand.fit import Assumptions, ShortHistoryError, fit_demand
@@ -19,7 +20,7 @@ from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.findings import found
 from sasoc_engine.system import WEEK_HOURS, Floats, Ints
-from sasoc_flows.configuration import planned_monday, service_system
+from sasoc_flows.configuration import current_staffing, planned_monday, service_system
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.ingest import Log
 from sasoc_flows.planning.record import RESOLUTIONS, record_of, rows_of, wall_minutes
@@ -41,6 +42,8 @@ class Fitted(NamedTuple):
     estimate: EffortEstimate | None  # only where effort is neither recorded nor assumed
     fit: Fit
     assumptions: Assumptions
+    history: History
+    breaks: SeenBreaks | None  # only where the configuration states none
 
 
 def fit_system(config: Config, name: str, log: Log, as_of: date) -> Fitted:
@@ -51,7 +54,9 @@ def fit_system(config: Config, name: str, log: Log, as_of: date) -> Fitted:
     first = as_of - timedelta(weeks=config.history_weeks)
     history = history_of(config, name, log, first, as_of)
     record = record_of(config, name, log, history, first, as_of)
-    record = record and without_shared_logins(record, desk)
+    record = record and without_shared_logins(record, desk, current_staffing(config, name))
+    breaks = breaks_in(record, desk) if record and not system.states_breaks() else None
+    desk = breaks.given_to(desk) if breaks else desk
     estimate = estimate_if_needed(record, desk, assumed_effort(system)) if record else None
     assumptions = _assumptions(system, first, week_start, estimate)
     try:
@@ -59,12 +64,12 @@ def fit_system(config: Config, name: str, log: Log, as_of: date) -> Fitted:
     except ShortHistoryError as short:
         raise TooLittleHistoryError(_why_short(config, log, history, short.weeks, as_of)) from None
     except UnknownEffortError as unknown:
-        raise InputError(_why_no_effort(config, name, log, unknown)) from None
+        raise InputError(_why_no_effort(config, name, log, unknown, record)) from None
     if config.logs.columns.count.any_of:
         fit = _without_single_efforts(fit)
     fit = _with_volume_factors(fit, system)
     _validate(name, fit)
-    return Fitted(record, estimate, fit, assumptions)
+    return Fitted(record, estimate, fit, assumptions, history, breaks)
 
 
 def _without_single_efforts(fit: Fit) -> Fit:
@@ -135,12 +140,20 @@ def _assumptions(
     )
 
 
-def _why_no_effort(config: Config, name: str, log: Log, unknown: UnknownEffortError) -> str:
+def _why_no_effort(
+    config: Config, name: str, log: Log, unknown: UnknownEffortError, record: Record | None
+) -> str:
     system = config.systems[name]
     priority = quote(system.priorities[unknown.priority])
     skill = quote(system.skills[unknown.complexity])
     if system.assumed_effort:
         estimate = ""
+    elif record and record.shared_logins:
+        estimate = (
+            " It cannot be estimated, as a login that several people seem to share resolves "
+            f"{record.shared_logins.share:.0%} of the requests. Export who really resolved each"
+            f"{'' if system.current else ', or set `current` if that is one person'}."
+        )
     elif "agent" in log.outcome_fields and log.outcome_fields & RESOLUTIONS:
         estimate = " Too few resolutions follow another by the same person in one shift to estimate it."
     else:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from sasoc_engine.allocation.weekly import on_monday
-from sasoc_engine.calibration.duty import is_timed
 from sasoc_engine.calibration.results import Check
 from sasoc_engine.capped import under_limits
 from sasoc_engine.evidence import explain
@@ -18,12 +17,13 @@ from sasoc_engine.plan import SystemResult
 from sasoc_engine.prospects.advice import with_doubted_waits
 from sasoc_engine.prospects.survey import survey
 from sasoc_engine.results import Progress
+from sasoc_engine.search.open_hours import closing_advice
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.steps.allowance import Experience
-from sasoc_engine.steps.carried import past_weeks
-from sasoc_engine.steps.step import take_step
+from sasoc_engine.steps.carried import SPELL_WEEKS, Weeks, past_weeks
+from sasoc_engine.steps.step import take_step, unanchored
 from sasoc_engine.system import Staffing
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.ingest import Log
@@ -163,22 +163,25 @@ def prepare_job(options: RunOptions, log: Log, name: str, earlier: EarlierPlans)
 def _experience(
     desk: Desk, check: Check, max_cut: float | None, stated: Mapping[date, float], log_is_doubted: bool
 ) -> Experience | None:
-    if desk.outcomes is None:
+    """None where today's people are unknown."""
+    if desk.current is None or not desk.current.any():
         return None
-    record = desk.outcomes.record
-    demand = desk.fit.demand
-    if (weeks := past_weeks(record, desk.outcomes.inputs, demand, stated)) is None:
-        return None
-    effort = max(demand.mean_effort_minutes, 1e-9)
+    fit = desk.fit
+    weeks = Weeks.none()
+    if desk.outcomes:
+        weeks = past_weeks(desk.outcomes.record, desk.outcomes.inputs, fit.demand, stated)
+    effort = max(fit.demand.mean_effort_minutes, 1e-9)
     return Experience(
         weeks,
         max_cut,
         time_per_work=1 + desk.system.behaviour.minutes_beyond(effort) / effort,
-        effort_is_recorded=desk.fit.effort_source == "recorded",
-        is_timed=is_timed(record) and check.trust != "differs",
-        matches=check.trust == "matches",
+        effort_is_recorded=fit.effort_source == "recorded",
         differs=check.trust == "differs",
         is_doubted=desk.is_doubted or log_is_doubted,
+        today_is_stated=not check.current_is_estimated,
+        recent_work_hours=fit.recent_requests(SPELL_WEEKS) * effort / 60,
+        forecast_error=fit.demand.week_cv,
+        holiday_factors=fit.holiday_factors,
     )
 
 
@@ -193,6 +196,8 @@ def staff(job: SystemJob, progress: Progress) -> SystemResult:
     evidence = job.search, job.experience, job.current
     capped = under_limits(system, demand, model, *evidence, _part(progress, 1, 1))
     recommendation, step = capped or take_step(system, demand, model, *evidence)
+    if job.experience is None:
+        step = replace(step, findings=(*step.findings, *unanchored(result.fit)))
     result = replace(result, status=recommendation.status, step=step)
     if result.may_be_short:
         recommendation = replace(recommendation, score=with_doubted_waits(recommendation.score))
@@ -224,7 +229,10 @@ def optimise(job: SystemJob, progress: Progress) -> SystemResult:
     )
     move = explain_move(job.last_plan, system, fit.demand, recommendation.score.staffing, search, finishing)
     monday = on_monday(system, fit.demand, recommendation.score, evidence.current, search)
-    result = replace(result, evidence=evidence, prospects=prospects, move=move, monday=monday)
+    closing = closing_advice(system, fit.demand, recommendation.score, search)
+    result = replace(
+        result, evidence=evidence, prospects=prospects, move=move, monday=monday, closing=closing
+    )
     simulator = Simulator(system, fit.demand, search.threads)
     result = replace(result, intervals=intervals_of(simulator, recommendation.score, search.seed))
     result = with_promise(result, search.seed)

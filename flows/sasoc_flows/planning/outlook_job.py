@@ -49,6 +49,8 @@ class OutlookJob:
         warnings = (*self.outlook.warnings, *doubts_about_plan(fit, self.outlook.forecast))
         forecast = self.outlook.forecast.starting_from(fit)
         outlook = replace(self.outlook, system=system, forecast=forecast, warnings=warnings)
+        if step.overrules_the_model:  # no search failed, so later volumes are no more out of reach
+            plan = replace(plan, status="ok")
         modelled = system.paid_hours(step.model_staffing)
         curve = people_curve(
             system,

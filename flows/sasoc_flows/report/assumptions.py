@@ -33,7 +33,10 @@ def _slas(plan: Plan) -> Iterator[str]:
     for sla in plan.configured_slas:
         customer = "each customer" if sla.only_customer is None else sla.only_customer
         pause = ", not counting time on hold" if sla.pause_on_hold else ""
-        yield f"{sla.priority}, for {customer}: {goal(sla.target)} {words.promise(sla)}{pause}."
+        floors = {"day": sla.min_day, "hour": sla.min_hour}
+        kept = " and ".join(f"{goal(floor)} in any open {unit}" for unit, floor in floors.items() if floor)
+        terms = f"{goal(sla.target)} {words.promise(sla)}{pause}{kept and f', and at least {kept}'}"
+        yield f"{sla.priority}, for {customer}: {terms}."
     if confidence := plan.system.monthly_confidence:
         yield f"Each must hold in {goal(confidence)} of months, not just on average."
     start = plan.system.week_start
@@ -94,7 +97,7 @@ def _limits(plan: Plan) -> Iterator[str]:
         yield f"At most {goal(system.max_abandoned)} of requests are abandoned."
     if system.open_hours:
         yield f"Somebody is on duty {system.open_hours}."
-    yield from (row.headline for row in plan.findings if row.kind == "open_as_today")
+    yield from (row.headline for row in plan.findings if row.kind in ("open_as_today", "estimated_breaks"))
     if system.min_on_duty:
         yield f"At least {system.min_on_duty} on duty whenever a shift is open."
     if system.max_workers is not None:

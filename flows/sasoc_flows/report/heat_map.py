@@ -58,12 +58,20 @@ def heat_map(intervals: Sequence[Interval], target: float) -> HeatMap | None:
     spans = {hour: min(_LABELLED_EVERY_HOURS, hours.stop - hour) for hour in hours[::_LABELLED_EVERY_HOURS]}
     # On a phone, one hour at the edge has no room for a label.
     labels = [(f"{hour:02}:00" if span > 1 else "", an_hour * span) for hour, span in spans.items()]
-    worst = max(
-        intervals, key=lambda one: one.judged * (target - (one.attainment or 0)) if matters(one) else -1e18
+    return HeatMap(labels, days, _worst([one for one in intervals if matters(one)], target))
+
+
+def _worst(intervals: Sequence[Interval], target: float) -> str:
+    """Where the very worst has nobody on duty, the worst with somebody is named too."""
+    late = sorted(
+        (one for one in intervals if (one.attainment or 0) < target),
+        key=lambda one: (round(one.attainment or 0, 2), -one.judged),
     )
-    is_late = matters(worst) and (worst.attainment or 0) < target
-    said = f"Worst is {_in_brief(worst)}." if is_late else "Every interval is on target."
-    return HeatMap(labels, days, said)
+    if not late:
+        return "Every interval is on target."
+    staffed = next((one for one in late if one.on_duty), late[0])
+    beside = "" if staffed is late[0] else f" With somebody there, it is {_in_brief(staffed)}."
+    return f"Worst is {_in_brief(late[0])}.{beside}"
 
 
 def _in_brief(interval: Interval) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 from sasoc_engine.outlook.budget import BudgetMonth, over_systems
 from sasoc_engine.system import FULL_TIME_HOURS
 from sasoc_flows.report.rows import evidence, outcomes, outlook, runs, systems
-from sasoc_flows.report.rows.intervals import Interval, PlannedBreak
+from sasoc_flows.report.rows.intervals import Day, Interval, PlannedBreak
 from sasoc_flows.wording.budget import systems_in_total
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
@@ -23,6 +23,7 @@ class Tables:
     cells: list[systems.Cell]
     dropped_cells: list[systems.DroppedCell]
     monday_cells: list[systems.MondayCell]
+    days: list[Day]
     intervals: list[Interval]
     timetable: list[PlannedBreak]
     shifts: list[systems.Shift]

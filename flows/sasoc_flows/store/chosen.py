@@ -16,11 +16,10 @@ from sasoc_flows.store import database
 from sasoc_flows.store.desks import to_json
 from sasoc_flows.store.rows import gather_frames, in_utc, insert_tables, previous_run_id
 from sasoc_flows.store.run import new_run_id
-from sasoc_flows.store.system_rows import staffing_rows
+from sasoc_flows.store.system_rows import staffing_rows, week_rows
 from sasoc_flows.store.tables import Row, Tables, fields, numbered
 from sasoc_flows.wording import Worded, worded
 from sasoc_flows.wording.constraints import of_breach
-from sasoc_flows.wording.records import interval_records
 
 _OF_THE_LOGS = ("runs", "input_files", "row_outcomes", "other_systems", "rejected_rows", "input_warnings")
 _OF_THE_DESK = (
@@ -147,7 +146,7 @@ def _rows(chosen: Chosen, findings: list[Worded]) -> Tables:
         scenario.desk, system=scenario.system, demand=scenario.demand, least_hours=scenario.least_hours
     )
     yield from staffing_rows(desk.system, desk.demand, chosen.recommendation, chosen.evidence)
-    yield "intervals", interval_records(chosen.scored.intervals, "interval_start")
+    yield from week_rows(desk.system, chosen.scored.score, chosen.scored.intervals)
     yield "desks", [{"desk": to_json(desk)}]
     yield "findings", numbered(map(asdict, findings))
     yield (

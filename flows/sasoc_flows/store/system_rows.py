@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sasoc_engine.demand.model import DemandModel, Fit
+from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.plan import SystemResult
 from sasoc_engine.results import Evidence, Recommendation, Replay, Score
 from sasoc_engine.steps.step import Step
@@ -17,7 +18,7 @@ from sasoc_flows.store.tables import Row, Rows, Tables, fields, numbered, senten
 from sasoc_flows.text.hours import describe_breaks, describe_windows
 from sasoc_flows.wording import messages, status_reason, worded
 from sasoc_flows.wording.constraints import breach_messages, of_breach, of_reason
-from sasoc_flows.wording.records import diagnostics, interval_records, timetable_records
+from sasoc_flows.wording.records import day_records, diagnostics, interval_records, timetable_records
 from sasoc_flows.wording.words import words
 
 _NO_EVIDENCE = Evidence(reasons=(), binding=(), volumes=(), alternatives=(), current=None)
@@ -52,8 +53,8 @@ def system_rows(result: SystemResult, ordinal: int, previous_run_id: str | None)
         summary["needed_workers"] = None if step.need is None else int(step.need.sum())
     if result.monday and result.monday.score:
         yield "monday_staffing", _cells(system, result.monday.score.staffing)
-    if result.intervals:
-        yield "intervals", interval_records(result.intervals, "interval_start")
+    if score and result.intervals:
+        yield from week_rows(system, score, result.intervals)
     if recommendation and result.fit:
         yield "timetable", timetable_records(system, result.fit.demand, recommendation.score.staffing)
     if result.check:
@@ -76,6 +77,11 @@ def staffing_rows(
     yield from _plan(system, recommendation, evidence)
     yield "timetable", timetable_records(system, demand, recommendation.score.staffing)
     yield "systems", [_plan_summary(system, recommendation, evidence.current)]
+
+
+def week_rows(system: ServiceSystem, score: Score, week: Intervals) -> Tables:
+    yield "intervals", interval_records(week, "interval_start")
+    yield "days", day_records(system, score, week)
 
 
 def _cap(workers: int) -> int | None:
@@ -136,7 +142,9 @@ def _configured(system: ServiceSystem, score: Score | None) -> Tables:
         for calendar in dict.fromkeys(sla.clock for sla in system.slas if sla.clock)
     ]
     terms = numbered(
-        _terms(sla) | {"only_customer": sla.customer, "pause_on_hold": sla.pause_on_hold}
+        _terms(sla)
+        | {"only_customer": sla.customer, "pause_on_hold": sla.pause_on_hold}
+        | {key: floor or None for key, floor in zip(("min_day", "min_hour"), sla.floors, strict=True)}
         for sla in system.slas
     )
     yield "shifts", shifts

@@ -20,6 +20,11 @@ def stretches(minutes: Bools) -> str:
     return listed(said if len(said) <= _MOST_LISTED else [*said[:_MOST_LISTED], "other hours"])
 
 
+def days_of(hours: Bools) -> str:
+    """The days that have some of these hours of the week: `Monday and Saturday`."""
+    return listed([day for day, own in zip(WEEKDAYS, hours.reshape(7, -1), strict=True) if own.any()])
+
+
 def shift_hours(shift: Shift) -> dict[str, str]:
     """Its `days`, `start` and `end`."""
     first = shift.windows[0]
@@ -42,17 +47,17 @@ def describe_breaks(shift: Shift) -> str:
 
 
 def _phrases(windows: Iterable[Window]) -> list[str]:
-    days_of: dict[str, set[int]] = defaultdict(set)
+    days_at: dict[str, set[int]] = defaultdict(set)
     long = []
     for window in sorted(windows, key=lambda window: window.start_minute):
         start = window.start_minute
         end = start + window.minutes
         if window.minutes <= DAY_MINUTES:
-            days_of[f"{_start(start)}-{_end(end)}"].add(start // DAY_MINUTES % 7)
+            days_at[f"{_start(start)}-{_end(end)}"].add(start // DAY_MINUTES % 7)
         else:
             last_day = _day((end - 1) // DAY_MINUTES)
             long.append(f"{_day(start // DAY_MINUTES)} {_start(start)} to {last_day} {_end(end)}")
-    return [*(f"{_days(days)} {times}" for times, days in days_of.items()), *long]
+    return [*(f"{_days(days)} {times}" for times, days in days_at.items()), *long]
 
 
 def _days(days: Collection[int]) -> str:

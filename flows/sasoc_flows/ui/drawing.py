@@ -5,6 +5,7 @@ from functools import cache
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
+from sasoc_engine.intervals.days import days_of
 from sasoc_engine.results import SlaScore
 from sasoc_flows.console.score import worst_first
 from sasoc_flows.planning.evaluate import Scored
@@ -54,6 +55,7 @@ def answer(plan: Plan, name: str, scenario: Scenario, scored: Scored, is_settled
         doubts=worded(scenario.doubts()),
         has_evidence=scenario.desk.least_hours > 0 or scenario.desk.trust == "matches",
         slas=slas[:_SLAS_SHOWN],
+        days=days_of(scenario.system, score.staffing, scored.intervals),
         map=heat_map(intervals, score.target) if slas else None,
     )
 

@@ -7,7 +7,7 @@ from sasoc_engine.promise.results import Promise
 from sasoc_engine.prospects.results import Backlog, EffortEnd
 from sasoc_engine.results import Replay, Score
 from sasoc_engine.system import Bools, ServiceSystem, Sla, Window
-from sasoc_flows.text.formatting import counted, day, listed, number, rough_duration
+from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration
 from sasoc_flows.text.hours import describe_windows, stretches
 from sasoc_flows.wording.constraints import shortfall, sla_requests
 from sasoc_flows.wording.promise import promised
@@ -27,9 +27,21 @@ def closed_hours(minutes: Bools) -> Words:
 @wording
 def open_as_today(windows: tuple[Window, ...]) -> Words:
     return Words(
-        "Callers hang up, so the hours that are staffed today are assumed to stay open.",
+        "The hours that are served today are assumed to stay open.",
         f"They are {describe_windows(windows)}.",
         "Set the system's `open` to other hours, or to `[]` to let a plan close any.",
+    )
+
+
+@wording
+def could_close(
+    value: float, minutes: Bools, requests: float, plan: Score, closed: Score, currency: str | None
+) -> Words:
+    return Words(
+        f"Closing {stretches(minutes)} would save up to {money(value, currency=currency)} a week, with "
+        f"{closed.attainment or 0:.0%} on time instead of {plan.attainment or 0:.0%}.",
+        f"About {counted(round(requests), 'request')} a week would find nobody there, and the SLAs hold.",
+        "To close them, set `open` to the hours that must stay staffed.",
     )
 
 

@@ -1,5 +1,7 @@
 """What to do with the people and the money that there are."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sasoc_engine.allocation.results import Allocation, Move
@@ -8,9 +10,10 @@ from sasoc_engine.results import Score
 from sasoc_engine.system import Bools, ServiceSystem, Staffing
 from sasoc_flows.text.formatting import counted, listed, money
 from sasoc_flows.text.hours import stretches
+from sasoc_flows.wording.constraints import periods
 from sasoc_flows.wording.words import Words, wording, words
 
-BEST = "Best means first the least shortfall from the targets, and then the most requests on time."
+BEST = "Best means any floors kept, then the least shortfall from the targets, and then the most on time."
 CURVE = "Each row of a curve adds people to the one above it. Another roster of that size may do better."
 
 _MOST_NAMED = 3
@@ -62,7 +65,9 @@ def monday(system: ServiceSystem, best: Score, current: Score) -> Words:
     if not (moves := reshuffle(system, current.staffing, best.staffing)):
         return Words("Until the plan's people are there, leave today's on their shifts.", BEST)
     shares = f"{best.attainment or 0:.0%} on time instead of {current.attainment or 0:.0%}"
-    if round(100 * (best.attainment or 0)) <= round(100 * (current.attainment or 0)):
+    if current.missed_floors and not best.missed_floors:
+        shares = f"every day and hour keeps its floor, with {shares}"
+    elif round(100 * (best.attainment or 0)) <= round(100 * (current.attainment or 0)):
         shares = f"{_points(current.worst_shortfall - best.worst_shortfall, 'more')} on the worst SLA"
     return Words(f"On Monday, with today's people, {moves}: {shares}.", BEST)
 
@@ -115,6 +120,16 @@ def beyond_evidence(value: float, bound: float, subject: str) -> Words:
 def falls_behind(subject: str, worst: Finding) -> Words:
     return Words(
         f"{subject} would not keep up with its work, so this staffing cannot last.", words(worst).headline
+    )
+
+
+@wording
+def floors_given_up(subject: str, missed: list[Finding]) -> Words:
+    """`missed` has the days first, if any is missed."""
+    first = missed[0].facts
+    return Words(
+        f"{subject} cannot keep its floors, and gives up {periods(first['is_day'], first['all_hours'])}.",
+        words(replace(missed[0], facts={**first, "all_hours": first["hours"]})).headline,
     )
 
 

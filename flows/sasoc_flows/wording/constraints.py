@@ -4,7 +4,7 @@ from sasoc_engine.findings import Finding
 from sasoc_engine.results import Breach, Reason, Score
 from sasoc_engine.system import Bools, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, percent, promise
-from sasoc_flows.text.hours import stretches
+from sasoc_flows.text.hours import days_of, stretches
 from sasoc_flows.wording.words import Words, wording, words
 from sasoc_schemas.spelling import quote
 
@@ -55,6 +55,23 @@ def sla_months(value: float, bound: float, subject: str, sla: Sla) -> Words:
 
 
 @wording
+def floor_attainment(
+    value: float, bound: float, subject: str | None, sla: Sla, is_day: bool, hours: Bools, all_hours: Bools
+) -> Words:
+    headline = (
+        f"On {periods(is_day, hours)}, {percent(value, bound)} of {sla_requests(subject or 'all', sla)} are "
+        f"{_promise(sla)}, against a floor of {goal(bound)}."
+    )
+    if (others := all_hours & ~hours).any():
+        headline += f" A floor is also missed on {periods(is_day, others)}."
+    return Words(headline, remedy=f"The SLA's `{'min_day' if is_day else 'min_hour'}` sets that.")
+
+
+def periods(is_day: bool, hours: Bools) -> str:
+    return days_of(hours) if is_day else stretches(hours.repeat(60))
+
+
+@wording
 def occupancy(value: float, bound: float, subject: str) -> Words:
     return Words(
         f"Shift {subject} is busy {percent(value, bound)} of the time against a cap of {goal(bound)}."
@@ -100,7 +117,7 @@ def on_duty(value: float, bound: float, shifts: list[str]) -> Words:
 
 @wording
 def open_unstaffed(minutes: Bools, is_assumed: bool) -> Words:
-    why = "which are staffed today" if is_assumed else "when somebody must be"
+    why = "which are served today" if is_assumed else "when somebody must be"
     return Words(f"Nobody is on duty {stretches(minutes)}, {why}.", remedy="`open` sets the hours to staff.")
 
 
@@ -212,6 +229,8 @@ def shortfall(score: Score) -> str:
             return f"keep shift {standing.subject} {percent(busy, cap)} busy, over the cap of {goal(cap)}"
         case Finding(kind="abandonment", value=float(lost), bound=float(cap)):
             return f"lose {percent(lost, cap)} of its requests, over the limit of {goal(cap)}"
+        case Finding(kind="floor_attainment", facts=facts):
+            return f"fall under its floor on {periods(facts['is_day'], facts['all_hours'])}"
         case Finding(kind="backlog_growth"):
             return "let a backlog grow"
     return "break a staffing limit"

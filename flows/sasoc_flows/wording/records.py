@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 from sasoc_engine.calibration.results import Parameter
 from sasoc_engine.demand.model import DemandModel, Fit
+from sasoc_engine.intervals.days import days_of
 from sasoc_engine.intervals.week import Intervals
 from sasoc_engine.results import Score
 from sasoc_engine.simulation.stagger import Stagger
@@ -65,6 +66,10 @@ def interval_records(week: Intervals, time_key: str = "start") -> list[Record]:
         | {name: None if math.isnan(values[place]) else values[place] for name, values in figures.items()}
         for place, minute in enumerate(week.start_minute.tolist())
     ]
+
+
+def day_records(system: ServiceSystem, score: Score, week: Intervals) -> list[Record]:
+    return [asdict(day) for day in days_of(system, score.staffing, week)]
 
 
 def timetable_records(system: ServiceSystem, demand: DemandModel, staffing: Staffing) -> list[Record]:

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from sasoc_engine.system import FULL_TIME_HOURS, MAX_WORKERS, Policy, SlaKind, weekly_mask
+from sasoc_engine.system import FULL_TIME_HOURS, MAX_WORKERS, Floor, Policy, SlaKind, weekly_mask
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange
 from sasoc_schemas.config.shift_rules import ShiftRulesConfig
@@ -34,6 +34,15 @@ _S = TypeVar("_S", bound=Section)
 _T = TypeVar("_T")
 
 
+def _none_if_false(value: Any) -> Any:
+    if value is True:
+        raise ValueError("true gives no size; write a share such as 0.1, or false for no limit")
+    return None if value is False else value
+
+
+_ShareOrFalse = Annotated[Share | None, BeforeValidator(_none_if_false)]
+
+
 class SlaConfig(Section):
     customer: Label | None = None
     priority: Text = ""  # may be left out where the system has only one
@@ -42,6 +51,12 @@ class SlaConfig(Section):
     clock: Label | None = None
     within_minutes: float = Field(alias="within")
     pause_on_hold: bool = False
+    min_day: _ShareOrFalse = None
+    min_hour: _ShareOrFalse = None
+
+    def floor(self, key: Literal["min_day", "min_hour"]) -> Floor:
+        stated: float | None = getattr(self, key)
+        return stated if key in self.model_fields_set else "usual"
 
     @field_validator("within_minutes", mode="before")
     @classmethod
@@ -52,6 +67,16 @@ class SlaConfig(Section):
     def _check_pause(self) -> Self:
         if self.pause_on_hold and self.measure == "response":
             raise KeyFaultError("only the time to a resolution can pause; remove the key", "pause_on_hold")
+        return self
+
+    @model_validator(mode="after")
+    def _check_floors(self) -> Self:
+        for key in ("min_day", "min_hour"):
+            if (floor := getattr(self, key)) is not None and floor > self.target:
+                message = (
+                    f"{floor:.0%} is above the target of {self.target:.0%}; lower it, or raise the target"
+                )
+                raise KeyFaultError(message, key)
         return self
 
 
@@ -77,12 +102,6 @@ class OutsideWait(Section):
 def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
     distinct(names)
     return names
-
-
-def _none_if_false(value: Any) -> Any:
-    if value is True:
-        raise ValueError("true gives no size; write a share such as 0.1, or false for no limit")
-    return None if value is False else value
 
 
 _Names = Annotated[Many[Label], AfterValidator(_distinct)]
@@ -120,11 +139,15 @@ class SystemConfig(DaysOff):
     assignment: Literal["owned", "pooled"] | None = None
     time_on_queue: Annotated[Share, Field(ge=0.05)] | None = None
     max_abandoned: Annotated[Share, Field(gt=0, lt=1)] | None = None
-    max_cut: Annotated[Share | None, BeforeValidator(_none_if_false)] = 0.1
+    max_cut: _ShareOrFalse = 0.1
     contract_hours: Annotated[Number, Field(ge=1, le=168)] = FULL_TIME_HOURS
     shift_rules: ShiftRulesConfig = Field(default_factory=ShiftRulesConfig)
     hiring: HiringConfig | None = None
     known_changes: Many[KnownChange] = ()
+
+    def states_breaks(self) -> bool:
+        """An empty list is a statement too."""
+        return any("breaks" in shift.model_fields_set for shift in self.shifts)
 
     def named_customers(self) -> tuple[str, ...]:
         """The customers that some key singles out."""

@@ -1,9 +1,21 @@
-"""The planned week, interval by interval, and its breaks."""
+"""The planned week, by day and by interval, and its breaks."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from sasoc_flows.report.rows.row import Row
+
+
+@dataclass(frozen=True)
+class Day(Row):
+    table = "days"
+    order = "date"
+
+    date: date
+    requests: float
+    paid_hours: float
+    attainment: float | None
+    abandoned: float | None
 
 
 @dataclass(frozen=True)

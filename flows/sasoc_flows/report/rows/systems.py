@@ -160,6 +160,8 @@ class ConfiguredSla(Terms):
 
     only_customer: str | None
     pause_on_hold: bool
+    min_day: float | None
+    min_hour: float | None
 
 
 @dataclass(frozen=True)

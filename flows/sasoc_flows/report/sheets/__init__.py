@@ -25,6 +25,7 @@ def sheets(report: Report) -> dict[str, list[Line]]:
         "SLAs": each(plans.slas),
         "What if": each(plans.scenarios),
         "Hours": each(plans.hours),
+        "Days": each(intervals.days),
         "Intervals": each(intervals.intervals),
         "Timetable": each(intervals.timetable),
         "Effort": each(plans.efforts, caution=False),

@@ -1,10 +1,21 @@
-"""The sheets of the planned week's intervals and breaks."""
+"""The sheets of the planned week's days, intervals and breaks."""
 
 from collections.abc import Iterator
 from datetime import timedelta
 
 from sasoc_flows.report.plan import Plan
 from sasoc_flows.report.sheets.lines import Line
+
+
+def days(plan: Plan) -> Iterator[Line]:
+    for day in plan.days:
+        yield {
+            "Day": day.date,
+            "Requests": day.requests,
+            "Paid hours": day.paid_hours,
+            "Expected on time": day.attainment,
+            "Abandoned": day.abandoned,
+        }
 
 
 def intervals(plan: Plan) -> Iterator[Line]:

@@ -11,6 +11,7 @@ _AMOUNTS = (
     "SLAs missed in an average month",
     "Requests",
     "Hours of work",
+    "Paid hours",
     "On duty",
     "On duty now",
     "Mean minutes",
