@@ -18,7 +18,8 @@ SPAN = 1.5  # a mere "duration" may include the ringing, which the time from ans
 _BY_FORM = 3  # no name proposes the column, but its spelling or its place among the times does
 _EMPTY = 4  # the rows below the sample may fill it
 NAMELESS = 10  # it is read only if the data show it to be right
-_WHOLE_CALL = 10.5
+ELAPSED = 10.1  # the same, and nobody is asked about it: it equals the time from opening to end
+WHOLE_CALL = 10.5  # from opening to end, which holds any wait
 _MOST_NAMELESS = 8
 _UNITS: list[str | None] = ["minutes", "seconds", "hours", "milliseconds"]
 _OF_TIME = "time|dur|zeit|temp|tiempo|tijd"
@@ -96,14 +97,13 @@ def effort_columns(sample: Sample, columns: Settings) -> dict[str, float]:
         # Spelled as `44 minutes` or `00:03:34`, a column is a length of time under any name.
         is_spelled = not sample.is_numeric(name) and median(sample.lengths(name)) < 120
         ranks.setdefault(name, _BY_FORM if is_spelled else NAMELESS)
-    is_all_known = sample.known and not sample.is_live
-    return {
-        name: rank
-        for name, rank in sorted(ranks.items(), key=lambda pair: pair[1])
-        if rank < 2
-        or rank == _EMPTY
-        or not (is_all_known or elapsed_until(sample, name, columns["opened_at"]))
-    }
+    for name, rank in list(ranks.items()):
+        if rank >= 2 and rank != _EMPTY:
+            if sample.known and not sample.is_live:  # the format would have named it
+                del ranks[name]
+            elif elapsed_until(sample, name, columns["opened_at"]):
+                ranks[name] = ELAPSED
+    return dict(sorted(ranks.items(), key=lambda pair: pair[1]))
 
 
 def _nameless_lengths(sample: Sample, columns: Settings) -> list[str]:
@@ -133,7 +133,7 @@ def _spans(sample: Sample, columns: Settings) -> Iterator[Candidate]:
         return
     first = start or columns["opened_at"]
     if len(first) == len(end):
-        yield Candidate({"effort": (first[-1], end[-1]), "combine": "span"}, SPAN if start else _WHOLE_CALL)
+        yield Candidate({"effort": (first[-1], end[-1]), "combine": "span"}, SPAN if start else WHOLE_CALL)
         for step in sample.moments if start else ():
             if len(step) == len(end) and sample.follows(step, first) and sample.follows(end, step):
                 yield Candidate({"effort": (first[-1], step[-1], end[-1]), "combine": "span"}, NAMELESS)

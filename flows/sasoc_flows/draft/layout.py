@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sasoc_engine.system import DAY_MINUTES, Bools
-from sasoc_flows.draft.candidates import Settings, effort_columns
+from sasoc_flows.draft.candidates import NAMELESS, Settings, effort_columns
 from sasoc_flows.draft.questions import Question, question_of
 from sasoc_flows.draft.trials import choose
 from sasoc_flows.draft.urgency import are_priorities
@@ -68,7 +68,7 @@ def guess_layout(table: Table, config: Config, chosen: Mapping[str, Headers], an
     columns["combine"] = config.logs.columns.effort.combine if "effort" in given else "join"
     columns["effort_unit"] = config.logs.effort_unit if "effort" in given else None
     trials = choose(sample, kept, columns, answers)
-    found = trials[0].settings
+    sample, found = trials[0].sample, trials[0].settings
     keys |= _unstated(found, columns, config.logs)
     columns = {field: found[field] for field in [*Columns.model_fields, "combine"] if found.get(field)}
     _add_outcomes(sample, columns, kept, settled={*given, *chosen})
@@ -94,7 +94,7 @@ def guess_layout(table: Table, config: Config, chosen: Mapping[str, Headers], an
         candidates={
             field: [name for name in names if name not in taken] for field, names in candidates.items()
         },
-        timezone=_named_zone(sample, columns["opened_at"]),
+        timezone=_named_zone(sample, columns["opened_at"]) or table.zone,
         only_open=still_open if still_open and sample.labels(still_open) else None,
     )
 
@@ -115,20 +115,17 @@ def _sample(table: Table, config: Config) -> tuple[Sample, dict[str, Any]]:
             if median(np.diff(np.unique(np.asarray(compact.times(names)) // DAY_MINUTES))) == 1:
                 return compact, compact_keys
     # A time that states its offset, such as seconds since 1970, shows whether the others are in UTC.
-    for names in sample.time_columns:
-        if (witness := sample.utc_witness(names)) and sample.is_absolute(witness):
-            return under(timezone="UTC")
-    return sample, keys
+    opened = sample.opening
+    is_in_utc = (
+        opened and sample.is_absolute(opened) and opened in map(sample.utc_witness, sample.time_columns)
+    )
+    return under(timezone="UTC") if is_in_utc else (sample, keys)
 
 
 def _with_rows(sample: Sample, columns: dict[str, Any], chosen: Mapping[str, Headers]) -> Rows:
     """Adds the fields that follow from what a row is."""
-    likeliest = {
-        "effort": tuple(name for name in sample.named("effort") if name in effort_columns(sample, columns))[
-            :1
-        ]
-    }
-    rows = judge_rows(sample, likeliest | columns)
+    efforts = [name for name, rank in effort_columns(sample, columns).items() if rank < NAMELESS]
+    rows = judge_rows(sample, {"effort": tuple(efforts[:1])} | columns)
     columns |= rows.columns | columns
     if not columns.get("updated_at") and "state" not in chosen:
         columns.pop("state", None)
@@ -144,10 +141,9 @@ def _worked_rows(
 ) -> Bools:
     """The rows that are demand and that no label shows as abandoned."""
     idle = np.zeros(sample.rows, np.bool_)
-    for name, column in sample.columns.items():
-        for labels in (
-            labels for heading, labels in excludes.items() if header_key(heading) == header_key(name)
-        ):
+    columns_by_key = {header_key(name): column for name, column in sample.columns.items()}
+    for heading, labels in excludes.items():
+        if column := columns_by_key.get(header_key(heading)):
             idle |= is_among(column, labels)
     if names := columns.get("outcome"):
         renames = meanings.get("outcome") or sample.config.logs.values.outcome
@@ -177,12 +173,9 @@ def _add_outcomes(sample: Sample, columns: dict[str, Any], kept: Bools, settled:
             columns.pop("outcome", None)
             columns["answered"] = (name,)
     elif "resolved_at" in columns and not {"hold", "state", "outcome"} & {*columns, *settled}:
-        for name in [name for name in _holds(sample) if not sample.is_bare(name)][:1]:
+        holds = [name for name in sample.named("hold") if sample.lengths(name) is not None]
+        for name in [name for name in holds if not sample.is_bare(name)][:1]:
             columns["hold"] = (name,)
-
-
-def _holds(sample: Sample) -> list[str]:
-    return [name for name in sample.named("hold") if sample.lengths(name) is not None]
 
 
 def _named_zone(sample: Sample, opened: Headers) -> str | None:
@@ -325,7 +318,6 @@ def _unsettled(sample: Sample, columns: Settings) -> Iterator[tuple[str, list[st
         ],
     )
     if not {"count", "state"} & set(columns):
-        yield "hold", _holds(sample) if "resolved_at" in columns and not sample.is_live else []
         yield "resolved_at", [names[-1] for names in sample.nameless_steps(columns["opened_at"])]
 
 

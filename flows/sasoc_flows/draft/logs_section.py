@@ -16,7 +16,6 @@ from sasoc_schemas.spelling import listing, quote
 _PURPOSES = {
     "system": "the team",
     "resolved_at": "when a request was resolved",
-    "hold": "time on hold",
 }
 _UNKNOWN_MEANINGS = {"outcome": "abandoned", "state": "on_hold or resolved"}
 # Where a wrong choice among several columns changes the plan most.

@@ -1,8 +1,9 @@
 """Chooses among the candidates by what each implies, and finds the rivals that the data cannot rule out."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 from itertools import product
 from typing import Any
 
@@ -11,23 +12,23 @@ from numpy.typing import NDArray
 
 from sasoc_engine.system import Bools, Floats
 from sasoc_flows.draft import candidates
-from sasoc_flows.draft.candidates import NAMELESS, SPAN, Candidate, Settings
+from sasoc_flows.draft.candidates import ELAPSED, NAMELESS, SPAN, WHOLE_CALL, Candidate, Settings
 from sasoc_flows.ingest.columns.contents import Headers, median
 from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.columns.words import SIGNS, says
 from sasoc_flows.ingest.guards.contents import elapsed_sign
 from sasoc_flows.ingest.guards.implied import Implied
-from sasoc_flows.ingest.guards.plausible import MATERIAL, doubts_of
+from sasoc_flows.ingest.guards.plausible import MATERIAL, doubts_of, names_several
 from sasoc_flows.ingest.values import computed
 from sasoc_flows.ingest.values.efforts import unit_in
 from sasoc_flows.ingest.values.outcome_cells import MOMENTS
+from sasoc_flows.ingest.values.people import NOBODY
 from sasoc_schemas.config.logs import Columns
 
 ANSWER_SECONDS = {"calls": 20, "chats": 60}
 # Each range spans less than a factor of 60, so at most one unit puts a median inside it.
 _USUAL_EFFORT_MINUTES = {"tickets": (5, 100), "calls": (0.5, 20), "chats": (1, 45)}
 _USUAL_WAIT_MINUTES = (1 / 60, 10)  # of the mean
-_BEYOND_CHANCE = 5
 _MOST_AGENTS = 300
 _CELL_KEYS = ("effort_clock", "hours_per_day", "decimal")
 
@@ -37,12 +38,11 @@ class Trial:
 
     def __init__(self, sample: Sample, kept: Bools, settled: Settings, *parts: Candidate) -> None:
         self.sample, self._kept, self._parts = sample, kept, parts
-        self.settings: dict[str, Any] = {
-            key: value
-            for each in (settled, *(part.settings for part in parts))
-            for key, value in each.items()
-        }
+        self.settings = dict(settled)
+        for part in parts:
+            self.settings.update(part.settings)
         self.effort_rank = parts[-1].rank
+        self.shows = cache(self._shows)
 
     @cached_property
     def implied(self) -> Implied:
@@ -61,7 +61,9 @@ class Trial:
     @cached_property
     def unproven(self) -> set[str]:
         """The fields that no name proposes, and that the data do not show either."""
-        nameless = (field for part in self._parts if part.rank == NAMELESS for field in part.settings)
+        nameless = (
+            field for part in self._parts if part.rank in (NAMELESS, ELAPSED) for field in part.settings
+        )
         return {field for field in nameless if field in Columns.model_fields and not self.shows(field)}
 
     @cached_property
@@ -75,11 +77,10 @@ class Trial:
         """The mean effort, and the share of calls answered in time or of tickets resolved in a day."""
         implied, seconds = self.implied, ANSWER_SECONDS.get(self.sample.work)
         took = (implied.started if seconds else implied.ended) - implied.opened
-        return _mean(implied.effort[implied.effort > 0]), _mean(
-            took[took >= 0] <= (seconds or 86_400) / 60 + 1e-6
-        )
+        is_quick = took[took >= 0] * 60 <= (seconds or 86_400) + 1e-3
+        return _mean(implied.effort[implied.effort > 0]), _mean(is_quick)
 
-    def shows(self, field: str) -> bool:
+    def _shows(self, field: str) -> bool:
         """Whether each person does one thing at a time, and would not if this field's cells were shuffled.
 
         Only the right agent, effort and start or end fit together so.
@@ -91,10 +92,8 @@ class Trial:
             "effort": {"effort": real.effort[order]},
             "resolved_at": {"ended": real.opened + (real.ended - real.opened)[order]},
         }
-        by_chance = replace(
-            real, **shuffled.get(field) or {"started": real.opened + (real.started - real.opened)[order]}
-        )
-        return by_chance.overlap > _BEYOND_CHANCE * max(real.overlap, median(real.effort)) > 0
+        waits = {"started": real.opened + (real.started - real.opened)[order]}
+        return real.is_tighter_than(replace(real, **shuffled.get(field, waits)))
 
     def differs_from(self, other: "Trial") -> bool:
         return not np.allclose(self.figures, other.figures, rtol=MATERIAL, equal_nan=True)
@@ -144,19 +143,29 @@ class Trial:
 
 def choose(sample: Sample, kept: Bools, settled: Settings, answers: Settings) -> list[Trial]:
     """The best reading that fits the `answers`, and then its rivals. Only the `kept` rows are judged."""
-    if "agent" not in settled and not settled.get("count"):
-        settled = {**settled, "agent": _nameless_agent(sample, kept, settled)}
-    trials = list(_trials(sample, kept, settled))
+    chosen = _best_and_rivals(sample, kept, settled, answers)
+    # Where no header and no end tells, brief work that follows a wait is a call.
+    if not (
+        sample.known or sample.is_live or chosen[0].settings.get("resolved_at") or chosen[0].figures[0] > 10
+    ):
+        calls = copy(sample)
+        calls.work = "calls"
+        as_calls = _best_and_rivals(calls, kept, settled, answers)
+        if as_calls[0].shows("wait") and as_calls[0].shows("effort") and not as_calls[0].faults:
+            return as_calls
+    return chosen
+
+
+def _best_and_rivals(sample: Sample, kept: Bools, settled: Settings, answers: Settings) -> list[Trial]:
+    if not settled.get("count") and (agent := _nameless_agent(sample, kept, settled)):
+        settled = {**settled, "agent": agent}
+    trials = sorted(_trials(sample, kept, settled), key=lambda trial: trial.standing)
     trials = [
         each for each in trials if all(each.settings.get(key) == answers[key] for key in answers)
     ] or trials
-    best = min(
-        [each for each in trials if not each.unproven - set(answers)] or trials,
-        key=lambda each: each.standing,
-    )
-    chosen = [best]
-    for rival in sorted((each for each in trials if _contends(each, best)), key=lambda each: each.standing):
-        if all(map(rival.differs_from, chosen)):
+    chosen = [next((each for each in trials if each.unproven <= set(answers)), trials[0])]
+    for rival in trials:
+        if _contends(rival, chosen[0]) and all(map(rival.differs_from, chosen)):
             chosen.append(rival)
     return chosen
 
@@ -168,37 +177,36 @@ def _trials(sample: Sample, kept: Bools, settled: Settings) -> Iterator[Trial]:
                 yield Trial(sample, kept, settled, start, end, effort)
 
 
-def _nameless_agent(sample: Sample, kept: Bools, settled: Settings) -> Headers:
-    """A trunk line carries one call at a time too, but it also has the calls that nobody took."""
+def _nameless_agent(sample: Sample, kept: Bools, settled: Settings) -> Headers | None:
+    """The column of people who do one thing at a time, if no header names one with several people."""
+    named = settled.get("agent")
+    if named is not None and (not named or names_several(sample, named[0])):
+        return None
     taken = {name for names in settled.values() if isinstance(names, tuple) for name in names}
-    names = [
-        name
-        for name in sample.columns
-        if name not in taken and sample.is_label(name, _MOST_AGENTS) and not says(SIGNS["agent"].never, name)
-    ]
-    for name in sorted(
-        (name for name in names if len(sample.labels(name)) > 1), key=lambda name: len(sample.labels(name))
-    )[:12]:
+    labels = [name for name in sample.columns if name not in taken and sample.is_label(name, _MOST_AGENTS)]
+    labels = [name for name in labels if names_several(sample, name) and not says(SIGNS["agent"].never, name)]
+    for name in sorted(labels, key=lambda name: len(sample.labels(name))):
         for trial in _trials(sample, kept, {**settled, "agent": (name,)}):
             if trial.shows("agent") and trial.shows("effort"):
+                # A trunk line carries one call at a time too, but it also has the calls that nobody took.
                 untaken = np.setdiff1d(np.arange(trial.implied.rows[-1]), trial.implied.rows)
-                if not _mean(sample.agents((name,))[untaken] != 0) > 0.9 or not sample.is_live:
+                if not (sample.is_live and _mean(sample.agents((name,))[untaken] != NOBODY) > 0.9):
                     return (name,)
-    return ()
+    return None
 
 
 def _contends(rival: Trial, best: Trial) -> bool:
     """Whether a reading may be right though another stands better."""
-    if rival.unproven - {"effort"} or rival.faults > best.faults:
+    if rival.faults > best.faults or rival.unproven - {"effort"}:
         return False
     if rival.unproven:
-        is_lacking = best.effort_rank > NAMELESS or np.isnan(best.figures[0])
-        return rival.faults < best.faults or (is_lacking and not rival.faults)
+        is_lacking = best.effort_rank >= WHOLE_CALL or np.isnan(best.figures[0])
+        return rival.effort_rank != ELAPSED and (
+            rival.faults < best.faults or (is_lacking and not rival.faults)
+        )
     # Where no name says that a length is the work, one that fills people's time better may be.
-    is_fuller = not best.shows("effort") or rival.figures[0] > best.figures[0]
-    return rival.standing == best.standing or (
-        best.effort_rank >= SPAN and is_fuller and rival.shows("effort")
-    )
+    is_fuller = rival.shows("effort") and (rival.figures[0] > best.figures[0] or not best.shows("effort"))
+    return rival.standing == best.standing or (best.effort_rank >= SPAN and is_fuller)
 
 
 def _mean(values: Floats | Bools) -> float:

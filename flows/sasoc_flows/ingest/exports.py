@@ -152,7 +152,7 @@ class _Reader:
         return " ".join(self.table.header[place] for place in self.places.fields.get(field, []))
 
     def zone(self, field: str) -> str:
-        return outcome_cells.zone_of(self.heading(field), self.config)
+        return self.table.zone_under(self.config, self.heading(field))
 
     @contextmanager
     def blaming(self, field: str) -> Iterator[None]:
@@ -340,7 +340,7 @@ class _Reader:
                 parsed = outcome_cells.parse_beside(
                     column,
                     opened.take(rows),
-                    outcome_cells.zone_of(heading, self.config),
+                    self.table.zone_under(self.config, heading),
                     self.logs.date_format,
                 )
                 yield Closings(self.table.name, heading, is_named, first, parsed.times)

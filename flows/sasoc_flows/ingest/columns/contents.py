@@ -14,7 +14,6 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.words import LATER, NO, YES, says
 from sasoc_flows.ingest.tables.table import AmbiguityError, Column, Table
 from sasoc_flows.ingest.values.efforts import BLANKS, read_lengths, unit_in
-from sasoc_flows.ingest.values.outcome_cells import zone_of
 from sasoc_flows.ingest.values.people import read_agents
 from sasoc_flows.ingest.values.times import Times, parse_times, wall_clock
 from sasoc_schemas.config import Config
@@ -36,7 +35,7 @@ class Contents:
         self, table: Table, config: Config, places: Sequence[int] = (), rows: int | None = None
     ) -> None:
         self.config = config
-        self._point_is_decimal = table.point_is_decimal
+        self._table = table
         places = places or range(len(table.header))
         first = table.first_rows(places, rows or min(max(_CELLS // max(len(places), 1), 2_000), 50_000))
         self.rows = len(first)
@@ -48,11 +47,15 @@ class Contents:
             if table.header.count(name) == 1 and 0 < len(name) <= 200
         }
         self.labels = cache(self._labels)
-        self.times = cache(self._times)
+        self._times_in = cache(self._times)
         self.lengths = cache(self._lengths)
         self.readings = cache(self._readings)
         self.agents = cache(lambda names: read_agents(self.joined(names)))
         self._is_mostly = cache(self._matches_mostly)
+
+    def times(self, names: Headers, zone: str | None = None) -> Floats | None:
+        """Minutes since 1970 on the desk's clock, if the cells are times."""
+        return self._times_in(names, zone or self._table.zone_under(self.config, " ".join(names)))
 
     def filled(self, name: str) -> Bools:
         return self.columns[name].map(self.labels(name).__contains__, np.bool_)
@@ -121,7 +124,7 @@ class Contents:
         return times is not None and np.nanmax(times) // DAY_MINUTES == np.nanmin(times) // DAY_MINUTES
 
     def _has_clock(self, names: Headers) -> bool:
-        if (times := self.times(names)) is None:
+        if (times := self.times(names, self.config.timezone)) is None:  # on the clock as it is written
             return False
         first, last = np.nanquantile(times, [0.05, 0.95])
         # Ids and phone numbers may read as times too, but then they span minutes or decades.
@@ -135,9 +138,7 @@ class Contents:
         counts = self.columns[name].counts()
         return {text: rows for text, rows in counts.items() if text.strip().lower() not in BLANKS}
 
-    def _times(self, names: Headers, zone: str | None = None) -> Floats | None:
-        """Minutes since 1970 on the desk's clock, if the cells are times."""
-        zone = zone or zone_of(" ".join(names), self.config)
+    def _times(self, names: Headers, zone: str) -> Floats | None:
         column, filled = self.joined(names), self.filled(names[0]) & self.filled(names[-1])
         glance = Column.of(column.take(filled).texts[:_GLANCE])
         if not glance.texts or all(np.isnan(each).mean() > 0.5 for each in self._orders(glance, zone)):
@@ -175,7 +176,12 @@ class Contents:
         logs = self.config.logs.model_copy(update=keys)
         try:
             return [
-                (keys, read_lengths(self.columns[name], unit, logs, point_is_decimal=self._point_is_decimal))
+                (
+                    keys,
+                    read_lengths(
+                        self.columns[name], unit, logs, point_is_decimal=self._table.point_is_decimal
+                    ),
+                )
             ]
         except AmbiguityError as doubt:
             choices = (keys | {doubt.key: choice} for choice in doubt.choices)

@@ -61,7 +61,7 @@ class Sample(Contents):
 
     def utc_witness(self, names: Headers) -> Headers | None:
         """The column that has the same moments as this one, but only if this one is in UTC."""
-        for other in self.time_columns:
+        for other in sorted(self.time_columns, key=self.is_absolute):
             if abs(median(self.gaps(names, other))) > 1:
                 errors = np.asarray(self.times(names, "UTC")) - np.asarray(self.times(other))
                 if median(np.abs(errors)) < 1 and median(np.abs(errors - median(errors))) < 1 / 60:

@@ -10,13 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sasoc_engine.system import Bools, Floats, Ints
-from sasoc_flows.ingest.columns.contents import Headers, minutes_of
+from sasoc_flows.ingest.columns.contents import Headers, median, minutes_of
 from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.values.impossible import are_impossible
 from sasoc_schemas.spelling import listing
 
 ENOUGH = 30  # requests, to judge by
 _ROWS = 2_000
+_BEYOND_CHANCE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Implied:
         """`values` holds each field as it was read. Of the `kept` rows, those with an effort are judged."""
         worked = kept & (values["effort"] > 0) if "effort" in values else kept
         rows = np.flatnonzero(worked if worked.any() else kept)[:_ROWS].copy()
+        rows = rows[rows < sample.rows] if (rows < sample.rows).sum() >= ENOUGH else rows
 
         def numbers(field: str) -> Floats:
             some = values[field][rows] if field in values else np.full(len(rows), np.nan)
@@ -66,6 +68,15 @@ class Implied:
         started, ended = np.where(alone, [started, numbers("resolved_at")], np.nan)
         effort = np.where(are_impossible(effort, ended - opened, is_live=sample.is_live), np.nan, effort)
         return cls(sample, headers, unit, rows, opened, started, ended, effort, numbers("count"), agent)
+
+    def beside(self, values: Floats | None) -> Floats:
+        """A column of the sample, on these rows."""
+        is_sampled = values is not None and self.rows[-1] < self.sample.rows
+        return np.asarray(values)[self.rows] if is_sampled else np.full(len(self.rows), np.nan)
+
+    def is_tighter_than(self, other: "Implied") -> bool:
+        """Whether people are far less often at two things at once, by more than a few requests' worth."""
+        return other.overlap > _BEYOND_CHANCE * max(self.overlap, median(self.effort)) > 0
 
     def columns(self, *fields: str) -> str:
         return listing(dict.fromkeys(name for field in fields for name in self.headers.get(field, ())))

@@ -1,6 +1,7 @@
 """The tests that any real desk passes. `init` chooses a reading by them, and a run judges its own."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -128,14 +129,14 @@ def _effort_fits_the_request(reading: Implied) -> Iterator[str]:
 def _effort_leaves_out_the_wait(reading: Implied) -> Iterator[str]:
     """A call's parts add up: a length that is the wait and one or two others is the whole call."""
     sample, waits = reading.sample, reading.started - reading.opened
-    some = np.flatnonzero((waits > 0.1) & (reading.effort > 0) & (reading.rows < sample.rows))[:100]
+    some = np.flatnonzero((waits > 0.1) & (reading.effort > 0))[:100]
     if not sample.is_live or len(some) < ENOUGH:
         return
     parts: list[Floats] = [np.zeros(len(some)), (reading.ended - reading.started)[some]]
     for name in sample.columns:
         if sample.lengths(name) is not None:
             [(_, minutes), *_] = sample.readings(name, unit_in(name) or reading.unit or "seconds")
-            parts.append(np.nan_to_num(minutes[reading.rows[some]]))
+            parts.append(np.nan_to_num(reading.beside(minutes)[some]))
     errors = np.array(parts)[:, np.newaxis] + np.array(parts) - (reading.effort - waits)[some]
     if (np.abs(errors) <= 2 / 60).mean(axis=2).max() > 0.9:
         yield (
@@ -147,8 +148,25 @@ def _effort_leaves_out_the_wait(reading: Implied) -> Iterator[str]:
 def _one_call_at_a_time(reading: Implied) -> Iterator[str]:
     """One account may be several people's, and without a start or an end a call's work has no place."""
     is_placed = not np.isnan(np.fmin(reading.started, reading.ended)).all()
-    is_judged = reading.sample.work == "calls" and is_placed and len(set(reading.agent) - {-1}) > 1
-    if is_judged and (share := reading.overlap / np.nansum(reading.effort)) > MATERIAL:
+    if reading.sample.work != "calls" or not is_placed or len(set(reading.agent) - {-1}) < 2:
+        return
+    work = np.nansum(reading.effort)
+    for names in reading.sample.moments:
+        until = reading.beside(reading.sample.times(names)) - reading.started
+        is_passed_on = (until > 0) & (until < reading.effort - 1 / 60)
+        cut = replace(reading, effort=np.where(is_passed_on, until, reading.effort))
+        if (
+            is_passed_on.mean() < 0.9
+            and np.nansum(cut.effort) < (1 - MATERIAL) * work
+            and cut.is_tighter_than(reading)
+        ):
+            yield (
+                f"People take their next call before the effort from {reading.columns('effort')} ends, and "
+                f"never before {quote(names[-1])}. If calls are passed on then, end the effort there: "
+                f'{{ from = "ANSWER", to = [{quote(names[-1])}, "END"] }}.'
+            )
+            return
+    if (share := reading.overlap / work) > MATERIAL:
         yield (
             f"People would be on two calls at once for {share:.0%} of their work. Check that the effort from "
             f"{reading.columns('effort')} holds no waiting and ends where a call is passed on, and that "

@@ -12,7 +12,7 @@ from sasoc_flows.ingest.values.efforts import BLANKS, unit_in
 from sasoc_flows.ingest.values.labels import relabel
 from sasoc_flows.ingest.values.people import is_nobody
 from sasoc_flows.ingest.values.times import ParsedTimes, Times, parse_times
-from sasoc_schemas.config import Config, LogsConfig
+from sasoc_schemas.config import LogsConfig
 from sasoc_schemas.config.logs import OUTCOMES
 from sasoc_schemas.spelling import fold
 
@@ -24,7 +24,6 @@ UNREADABLE_TIME = np.datetime64(0, "us")  # before every request, so it fails ea
 # What databases write for "not yet".
 _NEVER = re.compile(r"^0+$|\b(000[01]|1753|1899|190[01]|1969|1970|9999)\b")
 _NO_DATE = re.compile(r"(\d\d?[-/.]){2}(1899|1900|1970)|(000[01]|1753|1899|190[01]|1969|1970|9999)[-/]")
-_IN_UTC = re.compile(r"((?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(UTC|Utc))(?![a-z]| ?[+-])")
 _ZERO = re.compile(r"[0:., ]*|0+ ?[a-z]+|false|no?", re.IGNORECASE)
 
 
@@ -71,11 +70,6 @@ def shows_answer(text: str) -> bool:
 
 def is_no_time(text: str) -> bool:
     return fold(text) in BLANKS or bool(_NEVER.search(text))
-
-
-def zone_of(heading: str, config: Config) -> str:
-    """Of the times in a column that give no offset. A header may name UTC, as it may name a unit."""
-    return config.logs.timezone or ("UTC" if _IN_UTC.search(heading) else config.timezone)
 
 
 def unit_of(heading: str, effort_heading: str, logs: LogsConfig) -> str:
