@@ -82,6 +82,8 @@ def any_form(seed):
     time = _any_spelling(draw, ZoneInfo(zone))
     columns = (_phone_columns if is_phone else _ticket_columns)(draw, time, some)
     columns += draw.sample(_decoys(draw, some, ZoneInfo(zone), time), draw.randrange(5))
+    if draw.random() < 0.3:  # without the people, the data settle far less
+        columns = [(header, cell) for header, cell in columns if header not in ("Agent", "Assignee")]
     draw.shuffle(columns)
     nameless = draw.choice([0, 0.3, 0.6, 1])
     named = {

@@ -13,7 +13,7 @@ from sasoc_flows.ingest.reading import Figures
 from sasoc_flows.text.hours import stretches
 from sasoc_schemas.config.calendars import windows_of
 
-_UNKNOWN = "not in the log"
+_UNKNOWN = "unknown"
 
 
 def print_question(question: Question) -> None:

@@ -8,6 +8,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sasoc_engine.system import Bools, Floats
@@ -29,6 +30,7 @@ ANSWER_SECONDS = {"calls": 20, "chats": 60}
 # Each range spans less than a factor of 60, so at most one unit puts a median inside it.
 _USUAL_EFFORT_MINUTES = {"tickets": (5, 100), "calls": (0.5, 20), "chats": (1, 45)}
 _USUAL_WAIT_MINUTES = (1 / 60, 10)  # of the mean
+_BRIEF_MINUTES = 10
 _MOST_AGENTS = 300
 _CELL_KEYS = ("effort_clock", "hours_per_day", "decimal")
 
@@ -41,16 +43,17 @@ class Trial:
         self.settings = dict(settled)
         for part in parts:
             self.settings.update(part.settings)
+        self._headers = {
+            field: names for field in Columns.model_fields if (names := self.settings.get(field))
+        }
+        self.values = dict(self._values())
         self.effort_rank = parts[-1].rank
         self.shows = cache(self._shows)
 
     @cached_property
     def implied(self) -> Implied:
-        headers = {
-            field: names for field, names in self.settings.items() if field in Columns.model_fields and names
-        }
         return Implied.of(
-            self.sample, headers, self.settings.get("effort_unit"), dict(self._values(headers)), self._kept
+            self.sample, self._headers, self.settings.get("effort_unit"), self.values, self._kept
         )
 
     @cached_property
@@ -108,8 +111,8 @@ class Trial:
             unit not in (None, self.settings.get("effort_unit") or "seconds"),
         )
 
-    def _values(self, headers: dict[str, Headers]) -> Iterator[tuple[str, NDArray[Any]]]:
-        for field, names in headers.items():
+    def _values(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        for field, names in self._headers.items():
             if field in ("opened_at", *MOMENTS):
                 yield field, self._known(self.sample.times(names))
             elif field in ("agent", "id"):
@@ -144,16 +147,19 @@ class Trial:
 def choose(sample: Sample, kept: Bools, settled: Settings, answers: Settings) -> list[Trial]:
     """The best reading that fits the `answers`, and then its rivals. Only the `kept` rows are judged."""
     chosen = _best_and_rivals(sample, kept, settled, answers)
-    # Where no header and no end tells, brief work that follows a wait is a call.
-    if not (
-        sample.known or sample.is_live or chosen[0].settings.get("resolved_at") or chosen[0].figures[0] > 10
+    if (
+        sample.known
+        or sample.is_live
+        or chosen[0].settings.get("resolved_at")
+        or not chosen[0].shows("effort")
     ):
-        calls = copy(sample)
-        calls.work = "calls"
-        as_calls = _best_and_rivals(calls, kept, settled, answers)
-        if as_calls[0].shows("wait") and as_calls[0].shows("effort") and not as_calls[0].faults:
-            return as_calls
-    return chosen
+        return chosen
+    # Where no header and no end tells the kind of work, brief work that people take up at once is calls.
+    calls = copy(sample)
+    calls.work = "calls"
+    return (
+        _best_and_rivals(calls, kept, settled, answers) if chosen[0].figures[0] < _BRIEF_MINUTES else chosen
+    )
 
 
 def _best_and_rivals(sample: Sample, kept: Bools, settled: Settings, answers: Settings) -> list[Trial]:
@@ -199,14 +205,17 @@ def _contends(rival: Trial, best: Trial) -> bool:
     """Whether a reading may be right though another stands better."""
     if rival.faults > best.faults or rival.unproven - {"effort"}:
         return False
-    if rival.unproven:
-        is_lacking = best.effort_rank >= WHOLE_CALL or np.isnan(best.figures[0])
-        return rival.effort_rank != ELAPSED and (
-            rival.faults < best.faults or (is_lacking and not rival.faults)
-        )
-    # Where no name says that a length is the work, one that fills people's time better may be.
-    is_fuller = rival.shows("effort") and (rival.figures[0] > best.figures[0] or not best.shows("effort"))
-    return rival.standing == best.standing or (best.effort_rank >= SPAN and is_fuller)
+    is_vague = best.effort_rank >= SPAN  # no name says that this length is the work
+    if not rival.unproven:
+        is_fuller = rival.shows("effort") and (rival.figures[0] > best.figures[0] or not best.shows("effort"))
+        return rival.standing == best.standing or (is_vague and is_fuller)
+    if rival.effort_rank == ELAPSED or rival.faults:
+        return False
+    if best.faults or best.effort_rank >= WHOLE_CALL or np.isnan(best.figures[0]):
+        return True
+    # Lengths that rise and fall together are a part and its whole, and either may be the work.
+    together = pd.Series(rival.values["effort"]).corr(pd.Series(best.values["effort"]), method="spearman")
+    return is_vague and not best.shows("effort") and together > 0.5
 
 
 def _mean(values: Floats | Bools) -> float:

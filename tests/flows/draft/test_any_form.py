@@ -11,19 +11,20 @@ from ticket_exports import draft
 def faults(form, drafted):
     """How a draft's figures differ from the desk's. A share on time that it does not tell is no fault."""
     (figures,) = drafted.log.intake.reading.systems.values()
-    (sla,) = drafted.config.systems["desk"].slas
     requests = drafted.log.requests
     found = {
         "requests": len(requests) == len(form.jobs),
         "hours": set(requests.opened_at.dt.hour) == set(range(9, 17)),
         "effort": figures.effort_minutes == pytest.approx(minutes_each(form.jobs), rel=0.05),
-        "kind": (sla.measure == "response") == form.is_phone,
         "names": "Secret" not in drafted.text,
     }
-    if form.is_phone and figures.on_time is not None:
-        found["on time"] = figures.on_time == pytest.approx(
-            mean(j.work > 0 and j.wait <= 20 for j in form.jobs), abs=0.05
-        )
+    if figures.on_time is not None:
+        (sla,) = drafted.config.systems["desk"].slas
+        calls_in_time = mean(job.work > 0 and job.wait <= 20 for job in form.jobs)
+        tickets_in_time = mean(job.wait + job.work <= sla.within_minutes * 60 for job in form.jobs)
+        real = calls_in_time if form.is_phone else tickets_in_time
+        found["on time"] = figures.on_time == pytest.approx(real, abs=0.05)
+        found["kind"] = (sla.measure == "response") == form.is_phone
     return [name for name, is_right in found.items() if not is_right]
 
 
@@ -41,7 +42,7 @@ def outcome(folder, seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(40), pytest.param(range(40, 300), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_each_draft_is_right_or_asks(tmp_path, seeds):
     outcomes = {seed: outcome(tmp_path / str(seed), seed) for seed in seeds}

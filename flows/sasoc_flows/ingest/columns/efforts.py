@@ -1,5 +1,7 @@
 """Tells lengths of time apart: the talk from the whole work, its wrap-up, and time that merely passed."""
 
+from itertools import product
+
 import numpy as np
 
 from sasoc_flows.ingest.columns.contents import Headers, median
@@ -14,9 +16,11 @@ def elapsed_until(sample: Sample, name: str, opened: Headers) -> str | None:
     lengths, start = sample.lengths(name), sample.times(opened)
     if lengths is None or start is None or sample.is_live:
         return None
-    for names in sample.moments:
+    step = np.diff(np.unique(lengths[lengths > 0])).min(initial=np.inf)
+    for names, unit in product(sample.moments, (1 / 60, 1, 60)):
         gaps = np.asarray(sample.times(names)) - start
-        if any(median(np.abs(gaps - lengths * unit)) <= 1 < median(gaps) / 15 for unit in (1 / 60, 1, 60)):
+        rounding = np.clip(step * unit, 2 / 60 if median(start % 1) else 1, 1)
+        if median(np.abs(gaps - lengths * unit)) <= rounding < median(gaps) / 15:
             return names[0]
     return None
 

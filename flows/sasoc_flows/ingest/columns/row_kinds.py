@@ -27,6 +27,7 @@ from sasoc_flows.ingest.limits import LONGEST_CALL_MINUTES
 _NUMBERING = rf"{TEAM}|line|trunk|site|project|branch|source"  # what may number its own requests
 ROWS_TO_COMPARE = 50_000
 _MOST_STATES = 40
+_MOST_PHONES = 100  # that ring at once
 _MOST_ROWS_AN_ID = 200
 
 
@@ -176,12 +177,14 @@ def _same_call(sample: Sample, opened: Headers) -> _Groups | None:
     if not sample.is_live or (rows_a_time := _Groups(sample, opened).rows_an_id) < 1.1:
         return None
     times = np.asarray(sample.times(opened))
-    _, firsts = np.unique(times, return_index=True)
+    _, firsts, rows = np.unique(times[~np.isnan(times)], return_index=True, return_counts=True)
+    if rows.max() > _MOST_PHONES:  # that time is a placeholder
+        return None
     # A caller's number is long, and seldom that of the call before. In whole minutes others may coincide.
     callers = [
         name
         for name, column in sample.columns.items()
-        if np.mean(np.diff(column.codes[firsts]) != 0) > 0.9
+        if np.mean(np.diff(column.codes[~np.isnan(times)][firsts]) != 0) > 0.9
         and np.median(column.map(len, np.int64)) > 5
         and (median(times % 1) > 0 or says(CALLER, name))
         and not any(name in names for names in sample.moments)

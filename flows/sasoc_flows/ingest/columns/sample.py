@@ -83,7 +83,7 @@ class Sample(Contents):
             if (
                 first
                 and self.follows(first, names)
-                and median(self.gaps(names, first)) < _LONGEST_LIFE_MINUTES
+                and 0 < median(self.gaps(names, first)) < _LONGEST_LIFE_MINUTES
             ):
                 first = names
         return first and (self.utc_witness(first) or first)
