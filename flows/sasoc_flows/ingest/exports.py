@@ -33,7 +33,7 @@ from sasoc_flows.ingest.values.counts import read_counts
 from sasoc_flows.ingest.values.efforts import read_efforts, read_lengths, unit_in
 from sasoc_flows.ingest.values.ids import is_rounded, read_keys
 from sasoc_flows.ingest.values.labels import is_among, relabel
-from sasoc_flows.ingest.values.people import People, names_in, read_agents
+from sasoc_flows.ingest.values.people import People, is_of_a_team, names_in, read_agents
 from sasoc_flows.ingest.values.times import Times, find_placeholders, parse_times, refuse_bare_dates
 from sasoc_schemas.config import Config, LogsConfig
 from sasoc_schemas.config.logs import STATES, Work
@@ -203,7 +203,8 @@ class _Reader:
 
     def _names(self, texts: dict[str, Column]) -> frozenset[str]:
         agents = [self.column("agent")] if "agent" in self.places.fields else []
-        agents += [self.cells.columns[place] for place in self.other_people]
+        others = (self.cells.columns[place] for place in self.other_people)
+        agents += filter(is_of_a_team, others)
         labels = {field: texts[field] for field in _LABEL_FIELDS if field in texts}
         return names_in(agents, labels) | self.table.people
 

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote as percent_encoded
@@ -23,6 +24,7 @@ from sasoc_flows.sources import api
 from sasoc_flows.sources.privacy import Pseudonyms, censored
 from sasoc_flows.sources.results import SourceError
 from sasoc_flows.sources.sql_text import as_text, blank_infinite_times, with_only_since
+from sasoc_schemas.codes import code_of, without_contact
 from sasoc_schemas.config import LogsConfig, SourceConfig
 from sasoc_schemas.config.logs import Column
 from sasoc_schemas.spelling import fold, quote, suggest
@@ -46,6 +48,9 @@ _MISCOMPARED = [
     (-math.inf, "", "numbers. For seconds since 1970, write unixepoch(:since)"),
     ("01!", "1700-01-01", "dates that do not start with their year. Leave that condition out"),
 ]
+
+_Writer = Callable[[object], str | None]
+_without_contact = lru_cache(maxsize=10_000)(without_contact)
 
 
 class Query:
@@ -75,7 +80,7 @@ class Query:
             result = connection.execution_options(stream_results=True).execute(statement)
             header = list(result.keys())
             kept = _kept(header, logs)
-            agents = _places(header, [logs.columns.agent]) if logs else []
+            writers = _writers(header, logs, people) if logs else {}
             opened = _places(header, [logs.columns.opened_at]) if logs else []
             for chunk in result.partitions(_CHUNK_ROWS):
                 rows += len(chunk)
@@ -86,7 +91,7 @@ class Query:
                 self.has_typed_times |= any(isinstance(row[at], datetime) for at in opened for row in chunk)
                 columns = {}
                 for place in kept:
-                    write = _hashing(people, logs, header[place]) if logs and place in agents else as_text
+                    write = writers.get(place, as_text)
                     if any(isinstance(row[place], list) and len(row[place]) > 1 for row in chunk):
                         self._warn(f"{quote(header[place])} has arrays, of which the first value is taken.")
                     columns[header[place]] = pd.array([write(row[place]) for row in chunk], dtype="string")
@@ -205,10 +210,20 @@ def _kept(header: Sequence[str], logs: LogsConfig | None) -> list[int]:
     return kept
 
 
-def _hashing(people: Pseudonyms, logs: LogsConfig, heading: str) -> Callable[[object], str | None]:
-    # A label that excludes rows, such as a robot's, must stay legible. The configuration has it anyway.
+def _writers(header: Sequence[str], logs: LogsConfig, people: Pseudonyms) -> dict[int, _Writer]:
+    """For the columns whose cells may not be stored as they are."""
+    agents = {place: _hashing(people, logs, header[place]) for place in _places(header, [logs.columns.agent])}
+    return dict.fromkeys(_places(header, [logs.columns.customer]), _as_customer) | agents
+
+
+def _as_customer(value: object) -> str | None:
+    return (text := as_text(value)) and _without_contact(text)
+
+
+def _hashing(people: Pseudonyms, logs: LogsConfig, heading: str) -> _Writer:
+    # An agent whose rows are excluded gets the code that the configuration's name matches.
     excluding = {
-        fold(label)
+        code_of(label)
         for column, labels in logs.exclude.items()
         if header_key(column) == header_key(heading)
         for label in labels
@@ -216,8 +231,8 @@ def _hashing(people: Pseudonyms, logs: LogsConfig, heading: str) -> Callable[[ob
 
     def write(value: object) -> str | None:
         name = fold(as_text(value) or "")
-        if name in excluding:
-            return name
+        if name and excluding and code_of(name) in excluding:
+            return name if is_nobody(name) else f"person-{code_of(name)}"
         return None if is_nobody(name) else people.of(name)
 
     return write

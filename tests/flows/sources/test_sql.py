@@ -233,3 +233,17 @@ def test_postgresqls_own_types_and_quotes_are_read_as_they_are_meant(database, t
     assert requests.system.tolist() == ["Unix", "Unix"]
     assert requests.effort_minutes.dropna().tolist() == [1.125]
     assert requests.resolved_at.isna().tolist() == [True, False]
+
+
+def test_neither_an_excluded_agent_nor_a_customer_s_address_is_stored(tmp_path):
+    query = """
+        SELECT 1 AS number, '2026-03-02 09:30' AS opened, 'Unix' AS team, 'Low' AS priority, 9 AS worked,
+            'Corge' AS owner, 'waldo@example.com' AS customer
+        UNION ALL SELECT 2, '2026-03-02 09:40', 'Unix', 'Low', 9, 'Grault', 'Acme'
+    """
+    text = 'logs.exclude.owner = "Grault"\nlogs.values.customer."Waldo@example.com" = "Key account"\n'
+    config = configure(tmp_path, text + source("sqlite://", query, ""))
+    stored = str(duckdb.read_parquet(str(pull_source(config, "desk").path)).fetchall()).lower()
+
+    assert [name for name in ("corge", "grault", "waldo", "acme") if name in stored] == ["acme"]
+    assert read_requests(config, date(2026, 3, 9)).requests.customer.tolist() == ["Key account"]

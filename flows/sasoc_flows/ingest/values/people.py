@@ -21,14 +21,15 @@ _ROLES = frozenset(
     re.findall(
         r"\w+",
         "accounts admin administrator agent api assistant automation billing bot chat chatbot customer desk "
-        "group help helpdesk info it ivr level line office operator queue root sales service servicedesk "
-        "sistema support system team tier user virtual",
+        "group help helpdesk info it ivr level line office operator person queue root sales service "
+        "servicedesk sistema support system team tier user virtual",
     )
 )
 _LEVELS = frozenset(["low", "high", "minor", "major", "junior", "senior"])  # these are surnames too
 _UNSPACED = r"\u3040-\u9fff\uac00-\ud7af"  # these scripts put no space around a name
 _WORD = re.compile(rf"[{_UNSPACED}]|[^\W_{_UNSPACED}]+")
 _ASIDE = re.compile(r"(?<=\w) ?[(\[<].*|@.*")  # a department or a domain after a name
+_A_LARGE_TEAM = 200
 _MOST_STRAYS = 10  # rows of one label that are too few to make a team
 _SHORTEST_WORD = 3  # a shorter one, such as "de" or an initial, gives nobody away
 
@@ -42,6 +43,11 @@ def read_agents(column: Column) -> NDArray[np.uint64]:
 
 def is_nobody(name: str) -> bool:
     return name.strip("()[]<>") in _NO_AGENT
+
+
+def is_of_a_team(people: Column) -> bool:
+    """Agents come back row after row. Among thousands of callers, any word of a label is a surname."""
+    return len(people.texts) <= max(len(people.codes) / 10, _A_LARGE_TEAM)
 
 
 def names_in(agents: Sequence[Column], labels: Mapping[str, Column]) -> frozenset[str]:
