@@ -18,6 +18,7 @@ _MAX_BYTES = 2**22
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 # Each is tried only on a line that does not parse, and none can change what the line means.
 _REPAIRS = (
+    (r"^```\w*$", ""),
     (r"[\u00a0\u202f\u3000]", " "),
     (r"[\u200b\u2060\ufeff]", ""),
     (r"[\u201c\u201d\u201e]", '"'),

@@ -19,7 +19,7 @@ from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")
 _WEEK = header_key("week_start")
-_TOTALS = {"total", "totals", "grand total", "sum"}
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"}
 _WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,]0{1,2}|[.,]0{4,})?|(\d(?:\.\d+)?e\+?\d\d?)")
 
 _Rows = list[tuple[int, dict[str, str]]]  # each with its line
@@ -151,15 +151,11 @@ def _refuse_misspelt(rows: _Rows, own: _Rows, system: ServiceSystem, path: str) 
 
 
 def _is_remark(row: dict[str, str]) -> bool:
-    """A total or a comment, which names no skill."""
-    first = fold(row.get("system", "")) or fold(row["shift"])
-    names_no_cell = not (row["shift"].strip() and row["skill"].strip())
-    labels = {first, fold(row["shift"]), fold(row["skill"])}
-    return names_no_cell and (
-        bool(labels & _TOTALS)
-        or first.startswith("#")
-        or not "".join(text for name, text in row.items() if name != _WEEK).strip()
-    )
+    """A total, a comment or a row of units, which names no skill."""
+    shift, skill = row["shift"].strip(), row["skill"].strip()
+    labels = [fold(text) for name, text in row.items() if name != "workers"]
+    is_marked = any(label in _TOTALS or label.startswith("#") for label in labels)
+    return not (shift and skill) and (is_marked or not (shift or skill or re.search(r"\d", row["workers"])))
 
 
 def _unguarded(text: str, names: Sequence[str]) -> str:

@@ -57,6 +57,7 @@ SAVED = {
     "UTF-16": TEXT.encode("utf-16"),
     "UTF-16 without a mark": TEXT.encode("utf-16-be"),
     "Windows": TEXT.replace("\n", "\r\n").encode("cp1252") + b"\x1a",
+    "copied with its fence": f"```toml\n{TEXT}\n```\n".encode(),
     "old Mac": TEXT.replace("\n", "\r").encode(),
     "word processor": re.sub(r'"([^"]*)"', "\u201c\\1\u201d", TEXT).replace(" = ", "\u00a0= ").encode(),
     "case": TEXT.replace("history_weeks", "History-Weeks")

@@ -134,6 +134,8 @@ SAVED = {
     "JSON end to end": lambda: "".join(map(json.dumps, records())),
     "JSON end to end, indented": lambda: "".join(json.dumps(record, indent=1) for record in records()),
     "JSON end to end, in deliveries": lambda: "".join(map(json.dumps, records())).replace("}{", "}\n{", 3),
+    "JSON in a fence": lambda: f"```json\n// tickets\n{json.dumps(records(), indent=1)}\n```",
+    "CSV in a fence": lambda: f"```csv\n{CLEAN}```",
     "JSON reply": lambda: json.dumps({"tickets": records(), "count": 450}, indent=1),
 }
 

@@ -25,6 +25,7 @@ def staffing(folder, content):
         "Rota\r\n\r\nWorkers ;Skill;SHIFT;\r\n7,0; LOW;Day;\r\n12,00;-high;FRÜH;\r\n19;;Total;".encode(
             "cp1252"
         ),
+        "week_start,shift,skill,workers\n,,,(people)\n,day,low,7\n,früh,-high,12\nTotal,,,19\n",
         "system,shift,skill,workers,change\n'=1+1,day,low,7,+1\n'=1+1,früh,'-high,12,0\nother,late,x,1,0\n",
     ],
 )
@@ -36,6 +37,7 @@ def test_a_staffing_means_the_same_however_it_was_saved(tmp_path, content):
     ("old", "new", "message"),
     [
         ("day", "days", 'line 2: there is no shift "days"; did you mean "day"?'),
+        ("day,low", ",", 'line 2: there is no shift ""'),
         ("low", "", 'line 2: there is no skill ""'),
         ("früh,-high", "Day,low", "line 3: line 2 has the same shift and skill"),
         (",7", ",7.5", '"7.5" is no number of workers'),

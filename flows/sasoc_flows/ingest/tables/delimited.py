@@ -62,7 +62,7 @@ class _Layout:
     def rows(self, block: _Block, places: Sequence[int]) -> Iterator[Row]:
         width = len(self.header)
         for line, cells in zip(*block, strict=True):
-            if line <= self.header_line or not "".join(cells).strip("\t \x00\x1a"):
+            if line <= self.header_line or not "".join(cells).strip("\t \x00\x1a`"):
                 continue
             if isinstance(cells, str):
                 yield line, cells

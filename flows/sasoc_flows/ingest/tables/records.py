@@ -24,7 +24,7 @@ _MOST_KEYS = 16_384
 # Numbers stay as they were written: an id may have more digits than a float.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _HALF_A_CHARACTER = re.compile(r"[\ud800-\udc7f\udd00-\udfff]")
-_DOCUMENT = re.compile(r"[^\s,\x00\x1a]")  # where the next one begins
+_BETWEEN = re.compile(r"(?:[\s,\x00\x1a]|(?://|#|```).*)*+")  # documents: space, and lines of remarks
 _TIME = re.compile(r"\d:\d\d|^1\d{9}")
 _REQUEST_LISTS = re.compile(r"(ticket|issue|incident|case|request|call|conversation|interaction|task)s?")
 _SIDE_LISTS = re.compile(
@@ -116,11 +116,11 @@ def _parse(line: str) -> Any:
 
 def _documents(file: Text) -> Iterator[Any]:
     """One, or several that were saved end to end."""
-    text = file.whole().rstrip()
+    text = file.whole()
     place = 0
-    while following := _DOCUMENT.search(text, place):
+    while (between := _BETWEEN.match(text, place)) and between.end() < len(text):
         try:
-            document, place = _DECODER.raw_decode(text, following.start())
+            document, place = _DECODER.raw_decode(text, between.end())
         except (ValueError, RecursionError) as error:
             line = f", line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
             raise InputError(

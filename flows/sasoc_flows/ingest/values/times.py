@@ -8,7 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from itertools import count
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -27,6 +27,7 @@ Times = NDArray[np.datetime64]  # UTC, in microseconds; NaT where there is none
 _SECOND = 10**6
 _MINUTE = 60 * _SECOND
 _DAY = 1440 * _MINUTE
+_PIECE_TEXTS = 10_000  # whose shapes are held at once
 _SERIAL_OF_1970 = 25_569
 _PLAUSIBLE_DAYS = (3_652, 47_847)  # 1980 to 2100; systems write 1900, 1970 or 9999 for "never"
 _ORDERS = ("%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M")
@@ -166,7 +167,8 @@ def _shapes(texts: list[str], patterns: list[str]) -> Iterator[tuple[Ints, _Shap
     characters = np.frombuffer(block.encode("ascii", "replace"), np.uint8)  # one byte a character
     starts = np.concatenate([[0], np.flatnonzero(characters == ord("\n")) + 1])
     numbers: dict[str, int] = defaultdict(count().__next__)
-    shapes = block.translate(time_spellings.TO_SHAPE).split("\n")
+    pieces = (block[start : end - 1] for start, end in pairwise([*starts[::_PIECE_TEXTS], len(block) + 1]))
+    shapes = chain.from_iterable(piece.translate(time_spellings.TO_SHAPE).split("\n") for piece in pieces)
     codes = np.fromiter(map(numbers.__getitem__, shapes), np.int32, len(texts))
     order, ends = np.argsort(codes, kind="stable"), np.cumsum([0, *np.bincount(codes)])
     for code, shape in enumerate(numbers):
