@@ -156,6 +156,7 @@ def write_desk(
     pauses = ", ".join(
         '{{ length = "{}m", earliest = "{}m", latest = "{}m" }}'.format(*one) for one in breaks
     )
+    pauses = pauses and f", breaks = [{pauses}]"
     (folder / "sasoc.toml").write_text(
         f"""
 as_of = {(START + pd.Timedelta(weeks=weeks)).date()}
@@ -164,7 +165,7 @@ paths = ["log.csv"]
 [logs.columns]
 {mapped}
 [systems.desk]
-shifts = [{{ name = "day", days = "Mon-Fri", start = "09:00", end = "17:00", breaks = [{pauses}] }}]
+shifts = [{{ name = "day", days = "Mon-Fri", start = "09:00", end = "17:00"{pauses} }}]
 slas = [{sla}]
 {settings}
 """

@@ -10,9 +10,11 @@ from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.activity import activity_of
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.history import History
+from sasoc_engine.findings import Finding, found
 from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, SlaKind
 
 _WEEKS = 4
+_MUCH = 0.02  # of all the work
 _OVERRUN_MINUTES = 45  # people stay this long past their shift, or come this early, without opening another
 _LEAST_SPREAD_MINUTES = 10  # work that is always done at one time of day is a machine's
 _USUAL = (0.02, 0.98)  # these quantiles of a stretch's work are its first and last
@@ -40,7 +42,7 @@ def moments_of_calls(history: History, system: ServiceSystem) -> Floats:
 
 
 def served_minutes(moments: Floats, system: ServiceSystem) -> Bools:
-    """The minutes of the week that are served, as far as some shift covers them.
+    """The minutes of the week that are served.
 
     A stretch is a part of one day in which the same shifts work. It is served if most of the last weeks show
     work in it. One week is enough where the same stretch of the other days has work half of the time.
@@ -70,14 +72,26 @@ def served_minutes(moments: Floats, system: ServiceSystem) -> Bools:
     return served
 
 
+def served_without_a_shift(record: Record, system: ServiceSystem) -> Finding | None:
+    """No plan can keep such hours open, so somebody must add a shift or decide to close them."""
+    if not record.has_starts:
+        return None
+    moments = moments_of_work(record, system)
+    moments = moments[moments >= record.known_until - _WEEKS * WEEK_MINUTES]
+    minutes = served_minutes(moments, system) & ~system.duty().any(axis=0)
+    share = float(minutes[moments.astype(np.int64) % WEEK_MINUTES].mean()) if len(moments) else 0
+    return (
+        found("served_without_a_shift", "attention", value=share, minutes=minutes) if share > _MUCH else None
+    )
+
+
 def _alike_stretches(system: ServiceSystem) -> list[list[tuple[int, int]]]:
     on_duty = system.duty()
     changes = np.flatnonzero(np.diff(on_duty).any(axis=0)) + 1
     edges = np.union1d(changes, np.arange(0, WEEK_MINUTES + 1, DAY_MINUTES)).tolist()
     alike = defaultdict(list)
     for begins, ends in itertools.pairwise(edges):
-        if on_duty[:, begins].any():
-            alike[on_duty[:, begins].tobytes(), begins % DAY_MINUTES, ends - begins].append((begins, ends))
+        alike[on_duty[:, begins].tobytes(), begins % DAY_MINUTES, ends - begins].append((begins, ends))
     return list(alike.values())
 
 

@@ -25,6 +25,7 @@ class Experience:
     max_cut: float | None  # None sets no limit
     time_per_work: float  # the paid time that an hour of effort takes, with overhead and other duties
     effort_is_recorded: bool = False
+    is_confirmed: bool = False  # on a measured effort, the model passed a check that could have failed
     differs: bool = False  # the model failed its check
     is_doubted: bool = False  # the log may be wrong, so it justifies no step
     today_is_stated: bool = True
@@ -94,7 +95,9 @@ def allowance(experience: Experience, work_hours: float, today_hours: float) -> 
         wanted = max(seen_hours, relief)
         return allowing("back" if wanted > today_hours else "stay", max(wanted, today_hours))
 
-    most = max(seen_hours, today_hours) if experience.has_long_met else math.inf
+    # A confirmed model explains the good weeks too, which a roster that followed the calls may have earned.
+    stays_as_it_is = experience.has_long_met and not experience.is_confirmed
+    most = max(seen_hours, today_hours) if stays_as_it_is else math.inf
     # The model counts a holiday as spare time, so such a week is no week for a step.
     if best is None or not carried or experience.is_doubted or experience.has_holiday:
         return allowing("stay", today_hours, most)

@@ -6,7 +6,8 @@ commands' options and JSON keys, its configuration keys, flows and Python API, a
 that database.
 
 `0.1.0` is commit fe7ede0, with database format 1. `0.1.1` is commit cd6e1f7, with format 2. That release
-called itself 0.1.0 too, so its runs are stored under that version.
+called itself 0.1.0 too, so its runs are stored under that version. `0.2.0` is commit 3c92dfc, with format 4
+and stored desks of format 1.
 """
 
 import json
@@ -40,6 +41,7 @@ RELEASES["0.1.0"] |= {
 LATEST_SYSTEMS = {
     "0.1.0": [("new", "unchecked", True), ("north", "unchecked", False), ("south", "unchecked", False)],
     "0.1.1": [("new", "unchecked", True), ("north", "differs", True), ("south", "differs", True)],
+    "0.2.0": [("new", "unchecked", True), ("north", "differs", True), ("south", "differs", True)],
 }
 
 each_release = pytest.mark.parametrize("release", RELEASES)
@@ -95,6 +97,21 @@ def test_its_database_opens_whole(out, release):
             assert interface.columns(connection, name)[: len(released)] == released, name
         latest = connection.execute("SELECT system, trust, needs_attention FROM latest_systems ORDER BY 1")
         assert latest.fetchall() == LATEST_SYSTEMS[release]
+
+
+@pytest.mark.parametrize("release", ["0.2.0"])
+def test_its_stored_desk_scores_as_it_did_and_its_plans_get_their_days(config, out):
+    with connect(out) as connection:
+        staffing = connection.execute("FROM latest_recommendations WHERE system = 'north'").df()
+        days = connection.execute("FROM latest_days WHERE system = 'north' ORDER BY date").df()
+    [(attainment, paid_hours)] = query(
+        out, "SELECT attainment, paid_hours FROM latest_systems WHERE system = 'north'"
+    )
+    score = api.Desk.load(config, "north").evaluate(staffing[["shift", "skill", "workers"]])
+    assert score.attainment == pytest.approx(attainment, abs=0.02)
+    assert days["paid_hours"].sum() == paid_hours
+    for column in ("requests", "paid_hours", "attainment"):
+        assert days[column].tolist() == pytest.approx(score.days[column].tolist(), abs=0.03, nan_ok=True)
 
 
 @pytest.mark.slow

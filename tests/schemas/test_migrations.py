@@ -40,9 +40,11 @@ def runs_in_latest_views(ask):
 
 def test_released_migrations_never_change():
     """Databases have applied them already. Put a change in a new folder, and add its fingerprint here."""
-    assert [hashlib.sha256(script.encode()).hexdigest()[:12] for script in MIGRATIONS[:2]] == [
+    assert [hashlib.sha256(script.encode()).hexdigest()[:12] for script in MIGRATIONS[:4]] == [
         "3cbebf99a915",
         "8dacf0fdc72d",
+        "e507e5abc62e",
+        "a669de30db86",
     ]
 
 

@@ -10,7 +10,12 @@ from sasoc_engine.calibration.current import usual_staffing
 from sasoc_engine.calibration.doubts import of_calibration
 from sasoc_engine.calibration.past import Inputs, Part
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.calibration.served import moments_of_calls, moments_of_work, served_minutes
+from sasoc_engine.calibration.served import (
+    moments_of_calls,
+    moments_of_work,
+    served_minutes,
+    served_without_a_shift,
+)
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.findings import Finding, found
@@ -45,6 +50,12 @@ class Desk:
         return any(finding.severity == "attention" for finding in self.fit.diagnostics)
 
     @property
+    def effort_is_measured(self) -> bool:
+        """Whether it is recorded, or estimated from the starts and ends of calls."""
+        is_timed = self.outcomes is not None and duty.is_timed(self.outcomes.record)
+        return self.fit.effort_source == "recorded" or (self.fit.effort_estimated and is_timed)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return warnings_of(self.fit.diagnostics)
 
@@ -64,6 +75,8 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Desk:
         findings.append(found("estimated_breaks", "advice", value=breaks.away))
     if stated.open is None:
         system = open_as_today(system, _served(system, current, record, history))
+        if record and (uncovered := served_without_a_shift(record, system)):
+            findings.append(uncovered)
 
     outcomes = None
     if record:

@@ -176,6 +176,7 @@ def _experience(
         max_cut,
         time_per_work=1 + desk.system.behaviour.minutes_beyond(effort) / effort,
         effort_is_recorded=fit.effort_source == "recorded",
+        is_confirmed=check.trust == "matches" and desk.effort_is_measured,
         differs=check.trust == "differs",
         is_doubted=desk.is_doubted or log_is_doubted,
         today_is_stated=not check.current_is_estimated,

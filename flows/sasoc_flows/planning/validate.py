@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from sasoc_engine.calibration import parameters
 from sasoc_engine.calibration.calibrate import can_replay, real_attainment
 from sasoc_engine.calibration.doubts import likely_causes
-from sasoc_engine.calibration.duty import is_timed
 from sasoc_engine.calibration.results import Check, Validation
 from sasoc_engine.calibration.today import open_requests, time_spent
 from sasoc_engine.calibration.uncertainty import effort_sd, uncertainty_of
@@ -66,8 +65,9 @@ def check_desk(desk: Desk, log: Log, weeks: int = DEFAULT_WEEKS) -> Check:
         stated = parameters.of_behaviour(desk.system.behaviour, desk.fit.demand)
         return Check(_unchecked(desk, log), tuple(stated), uncertainty=Uncertainty(effort_sd(desk.fit)))
     record, inputs, calibration = desk.outcomes.record, desk.outcomes.inputs, desk.outcomes.calibration
-    is_measured = desk.fit.effort_source == "recorded" or (desk.fit.effort_estimated and is_timed(record))
-    validation = validate(record, inputs, weeks, is_measured) if can_replay(record, inputs) else None
+    validation = (
+        validate(record, inputs, weeks, desk.effort_is_measured) if can_replay(record, inputs) else None
+    )
     if validation is None:
         validation = _unchecked(desk, log, real_attainment(record, inputs))
     elif validation.trust == "differs":

@@ -34,6 +34,14 @@ def open_as_today(windows: tuple[Window, ...]) -> Words:
 
 
 @wording
+def served_without_a_shift(value: float, minutes: Bools) -> Words:
+    return Words(
+        f"The desk starts {value:.0%} of its work {stretches(minutes)}, and the plan has no shift then.",
+        remedy="Add a shift for those hours, or set `open` to close them.",
+    )
+
+
+@wording
 def could_close(
     value: float, minutes: Bools, requests: float, plan: Score, closed: Score, currency: str | None
 ) -> Words:

@@ -88,11 +88,11 @@ def test_a_full_shift_leaves_a_worker_for_the_other_open_hours():
         ({}, DAY.windows + EVENING.windows),
         ({"limits": (Limit("evening", "agent", most=0),)}, DAY.windows),
         ({"max_workers": 1}, ()),
-        ({"behaviour": Behaviour()}, ()),
+        ({"behaviour": Behaviour()}, DAY.windows + EVENING.windows),
     ],
 )
-def test_todays_hours_stay_open_where_callers_hang_up_and_limits_allow(changes, hours):
-    system = open_as_today(replace(PHONES, **changes), TODAY)
+def test_todays_hours_stay_open_where_limits_allow(changes, hours):
+    system = open_as_today(replace(PHONES, **changes), PHONES.staffed_minutes(TODAY))
     assert (set(system.open), system.open_is_assumed) == (set(hours), bool(hours))
 
 

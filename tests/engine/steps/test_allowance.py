@@ -24,9 +24,9 @@ def weeks(*spells, work=400.0):
 
 def planned(*spells, model=10, work=400, max_cut=0.1, past=400.0, **known):
     today = spells[-1][1]
-    allowed = allowance(
-        Experience(weeks(*spells, work=past), max_cut, 1, **known), work, 40 * today, 40 * model
-    )
+    recent = float(np.mean(past))
+    experience = Experience(weeks(*spells, work=past), max_cut, 1, recent_work_hours=recent, **known)
+    allowed = allowance(experience, work, 40 * today)
     return within(SYSTEM, allowed, np.array([[model]]), np.array([[today]])).item()
 
 
@@ -81,20 +81,37 @@ def test_a_desk_that_long_met_its_targets_hires_only_for_more_work():
     assert planned((3, 14, 0.99), model=30) == 30
 
 
-def test_only_a_record_of_effort_lets_it_return_at_once_to_a_load_of_long_ago():
-    assert planned((6, 11, 0.9), (4, 22, 1), effort_is_recorded=True) == 11
-    assert planned((6, 11, 0.9), (4, 22, 1)) == 20
+def test_a_confirmed_model_may_hire_for_a_desk_that_long_met_its_targets():
+    assert planned((6, 14, 0.99), model=16, is_confirmed=True) == 16
 
 
-def test_timed_calls_need_no_steps():
-    assert planned((6, 40, 1), is_timed=True, matches=True) == 10
-    assert planned((6, 40, 1), is_timed=True) == 15
+@pytest.mark.parametrize("effort_is_recorded", [False, True])
+def test_a_load_of_long_ago_is_reached_by_steps(effort_is_recorded):
+    assert planned((6, 11, 0.9), (4, 22, 1), effort_is_recorded=effort_is_recorded) == 20
+
+
+def test_a_fall_in_work_that_is_within_the_forecasts_error_allows_no_deeper_cut():
+    assert planned((6, 44, 1), work=340, forecast_error=0.1) == 40
+
+
+def test_a_holiday_week_takes_no_step():
+    assert planned((6, 44, 1), holiday_factors=np.repeat([0.1, 1], [24, 144])) == 44
+
+
+@pytest.mark.parametrize(
+    ("known", "work", "workers"),
+    [({}, 400, 20), ({}, 200, 20), ({}, 420, 21), ({}, 800, 22)]
+    + [({key: value}, 400, 22) for key, value in [("is_doubted", True), ("today_is_stated", False)]],
+)
+def test_without_outcomes_a_plan_goes_one_step_below_a_stated_staffing(known, work, workers):
+    allowed = allowance(Experience(Weeks.none(), 0.1, 1, recent_work_hours=400, **known), work, 40 * 22)
+    assert within(SYSTEM, allowed, np.array([[5]]), np.array([[22]])) == workers
 
 
 def test_work_that_only_piled_up_was_not_carried():
     past = weeks((3, 10, 1))
     piling = Weeks(past.arrived_hours, 0.8 * past.arrived_hours, *list(vars(past).values())[2:])
-    assert allowance(Experience(piling, 0.1, 1), 400, 400, 400).carried_load == pytest.approx(0.8)
+    assert allowance(Experience(piling, 0.1, 1), 400, 400).best.carried_load == pytest.approx(0.8)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -105,8 +122,9 @@ def test_a_step_keeps_all_of_the_models_plan_and_the_limits(seed):
     limits = (Limit("s0", "low", most=int(model[0, 0])),)
     system = desk(Sla("P1", 0.9, 240), shifts=shifts, skills=("low", "high"), limits=limits)
     least = rng.uniform(0.5, 1.2) * system.paid_hours(today)
-    staffing = within(system, Allowance("stay", least, math.inf, None), model, today)
-    assert (staffing >= model).all()
-    assert staffing[0, 0] == model[0, 0]
+    staffing = within(system, Allowance("stay", least, math.inf, None, 0.1), model, today)
+    assert (system.able_workers(staffing) >= system.able_workers(model)).all()
+    assert staffing[0, 0] <= model[0, 0]
     assert system.paid_hours(staffing) >= least
     assert staffing.sum() >= today.sum()
+    assert (system.staffed_minutes(staffing) == system.staffed_minutes(model)).all()

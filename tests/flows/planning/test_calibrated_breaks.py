@@ -39,7 +39,7 @@ def paid_hours(desk):
 
 
 def gaps_found(desk):
-    return [finding.value for finding in desk.fit.diagnostics if finding.kind == "unplanned_breaks"]
+    return [finding.value for finding in desk.fit.diagnostics if finding.kind == "estimated_breaks"]
 
 
 @pytest.mark.slow
@@ -78,10 +78,22 @@ def test_a_ticket_desks_breaks_are_not_estimated_as_effort(tmp_path):
     assert told == pytest.approx(30, rel=0.06)
 
 
-def test_a_lunch_that_is_not_configured_is_warned_of_with_its_size(tmp_path):
+def test_breaks_that_are_stated_to_be_none_are_not_estimated(tmp_path):
+    path = write_desk(tmp_path, log_of(CALLS), WEEKS, CALL_COLUMNS, CALL_SLA, "calibrate = false")
+    path.write_text(path.read_text().replace('"17:00"', '"17:00", breaks = []'))
+    config = load_config(path)
+    assert (
+        not model_desk(config, "desk", read_requests(config, config.as_of), config.as_of)
+        .system.shifts[0]
+        .breaks
+    )
+
+
+def test_a_lunch_that_is_not_configured_is_planned_for(tmp_path):
     desk = modelled(tmp_path, log_of(CALLS))
-    assert gaps_found(desk) == [pytest.approx(60 / 420, abs=0.02)]
-    assert any(text.startswith("The plan is short by the breaks") for text in desk.warnings)
+    assert gaps_found(desk) == [pytest.approx(60 / 480, abs=0.02)]
+    assert desk.system.shifts[0].breaks == (Break(*LUNCH),)
+    assert desk.current.tolist() == [[8]]
     assert desk.system.behaviour.overhead_minutes > 1  # it holds the tea breaks
 
 
