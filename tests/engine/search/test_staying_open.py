@@ -86,7 +86,7 @@ def test_a_full_shift_leaves_a_worker_for_the_other_open_hours():
     ("changes", "hours"),
     [
         ({}, DAY.windows + EVENING.windows),
-        ({"limits": (Limit("evening", "agent", most=0),)}, DAY.windows),
+        ({"limits": (Limit("evening", "agent", most=0),)}, DAY.windows + daily(18, 2)),
         ({"max_workers": 1}, ()),
         ({"behaviour": Behaviour()}, DAY.windows + EVENING.windows),
     ],
