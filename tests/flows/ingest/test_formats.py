@@ -284,6 +284,16 @@ def test_a_remark_that_names_a_zone_gives_that_of_the_file(tmp_path, saved, abov
         assert log.intake.rows["rejected"] == 0
 
 
+def test_a_request_about_a_zone_is_no_remark(tmp_path):
+    [opened] = read(tmp_path, "opened_at,note\n2026-03-10 09:00,Time zone: Tokyo\n").requests["opened_at"]
+    assert opened == pd.Timestamp("2026-03-10 09:00", tz="Europe/Amsterdam")
+
+
+def test_a_mark_that_was_saved_as_letters_does_not_hide_the_first_column(tmp_path):
+    text = f"{HEADER}\n{ROW}\n{ROW}".encode("utf-8-sig").decode("cp1252")
+    assert len(read(tmp_path, text).requests) == 1
+
+
 def test_a_label_that_is_a_whole_number_has_no_point(tmp_path):
     rows = [{"opened_at": "2026-03-10 09:00", "priority": "P1", "system": team} for team in (7e10, 1.5)]
     assert set(read(tmp_path, json.dumps(rows)).intake.other_systems) == {"70000000000", "1.5"}

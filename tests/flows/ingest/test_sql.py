@@ -152,6 +152,7 @@ def test_a_cell_stays_as_it_was_written_until_it_is_computed_with(tmp_path, quer
         ("FROM export WHERE opened_at < '2026-03-03'", [1, 2]),
         ("FROM export WHERE opened_at = '2026-03-03 09:00'", [3]),
         ("WITH a AS (SELECT opened_at, minutes AS m FROM export) FROM a WHERE m < 3", [1, 2]),
+        ("FROM export QUALIFY count(*) OVER (ORDER BY minutes) = 2", [2]),
         ("SELECT minutes, opened_at FROM export ORDER BY 1 DESC LIMIT 1", [30]),
         ("FROM export WHERE opened_at = (SELECT max(opened_at) FROM export)", [30]),
     ],
@@ -159,3 +160,9 @@ def test_a_cell_stays_as_it_was_written_until_it_is_computed_with(tmp_path, quer
 def test_a_column_that_is_cast_compared_or_ordered_is_read_as_a_mapped_one(tmp_path, query, days):
     requests = queried(tmp_path, query, 'date_format = "%d/%m/%Y %H:%M"', DECIMALS).requests
     assert requests.opened_at.dt.day.tolist() == days
+
+
+def test_a_filler_among_numbers_is_null(tmp_path):
+    export = DECIMALS.replace(";7,5", ";n/a")
+    requests = queried(tmp_path, "FROM export WHERE minutes IS NOT NULL", export=export).requests
+    assert set(range(1, 31)) - set(requests.opened_at.dt.day) == {7}

@@ -9,7 +9,7 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.ingest.columns.people import places_of_people
 from sasoc_flows.ingest.guards.contents import of_encoding
 from sasoc_flows.ingest.reshaping.query import LINE, is_mentioned, run_query
-from sasoc_flows.ingest.reshaping.types import Typed, as_text, as_typed
+from sasoc_flows.ingest.reshaping.types import Typed, as_text, as_typed, as_written
 from sasoc_flows.ingest.reshaping.uses import Uses
 from sasoc_flows.ingest.tables.table import Cells, Column, Table, header_key
 from sasoc_flows.ingest.values.people import names_in
@@ -52,12 +52,13 @@ def _after_sql(table: Table, query: str, config: Config) -> Table:
     cells = table.read(places.values(), unchecked={places[name] for name in places if name not in named})
     texts = {name: cells.columns[place] for name, place in places.items()}
     people = names_in([cells.columns[at] for at in places_of_people(table.header) if at in cells.columns], {})
-    computed = [name for name in named if name.lower() in uses.computed]
-    columns, warnings = _with_types(table, cells, texts, computed, config)
+    typed = [name for name in named if name.lower() in uses.computed | uses.tested]
+    columns, warnings = _with_types(table, cells, texts, typed, config)
     labels = set(map(header_key, uses.behind(_label_headings(config))))
-    for name in computed:
-        if columns[name].kind == "DOUBLE" and header_key(name) in labels:  # 5.1 and 5.10 are two ids
-            columns[name] = as_text(texts[name])
+    for name in typed:
+        is_label = columns[name].kind == "DOUBLE" and header_key(name) in labels  # 5.1 and 5.10 are two ids
+        if is_label or name.lower() in uses.tested:
+            columns[name] = as_written(texts[name], columns[name])
     warnings = (*table.warnings, *of_encoding(table.name, cells), *warnings)
     return replace(
         run_query(table, cells, columns, query, table.zone_under(config), "logs.sql"),

@@ -30,6 +30,12 @@ def as_text(column: Column) -> Typed:
     return Typed("VARCHAR", column, np.zeros(len(column.codes), np.bool_))
 
 
+def as_written(column: Column, typed: Typed) -> Typed:
+    """Text again, but NULL where the type says that there is no value, as in "n/a" among numbers."""
+    texts = [value and text for text, value in zip(column.texts, typed.cells.texts, strict=True)]
+    return as_text(Column(column.codes, texts))
+
+
 def as_typed(column: Column, logs: LogsConfig, zone: str, point_is_decimal: bool) -> Typed:
     """Numbers, lengths such as 0:03:20, dates or times, if nearly all cells are. May raise InputError."""
     texts = [text.strip() if text.isascii() else tidy(text) for text in column.texts]

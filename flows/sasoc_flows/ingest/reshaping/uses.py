@@ -4,15 +4,20 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Literal
+
+from sasoc_flows.errors import InputError
 
 _Node = dict[str, Any]
+_Use = Literal["text", "presence", "value"]  # what a query wants of a column
 
 # The places of a SELECT or a window at which a column is only handed on or told apart.
 _PASSING = {"select_list", "group_expressions", "distinct_on_targets", "partitions"}
-_OF_TEXT = re.compile(
-    r"count|concat(_ws)?|\|\||!?~~\*?|[lr]?trim|lower|upper|len(gth)?|left|right|replace|substr(ing)?|"
-    r"(try_)?strptime|split_part|string_split|contains|starts_with|ends_with|regexp_\w+"
+_OPERANDS = {"arguments", "children", "child", "left", "right"}
+_JOINING = {"concat", "concat_ws", "||"}
+_OF_TEXT = re.compile(  # functions whose first argument is a text
+    r"!?~~\*?|[lr]?trim|lower|upper|len(gth)?|left|right|replace|substr(ing)?|(try_)?strptime|split_part|"
+    r"string_split|contains|starts_with|ends_with|regexp_\w+"
 )
 _EQUALITIES = {"COMPARE_EQUAL", "COMPARE_NOTEQUAL", "COMPARE_IN", "COMPARE_NOT_IN"}
 _DATE_OR_CLOCK = re.compile(r"\d-\d\d?-\d|\d:\d")
@@ -23,19 +28,20 @@ class Uses:
 
     def __init__(self, query: str) -> None:
         self._sources: dict[str, set[str]] = defaultdict(set)  # by alias: the columns that it renames
-        computed = set()
-        todo: list[tuple[Any, bool]] = [(_parsed(query), False)]
+        names: dict[_Use, set[str]] = defaultdict(set)
+        todo: list[tuple[Any, _Use]] = [(_parsed(query), "value")]
         while todo:
-            node, is_text = todo.pop()
+            node, use = todo.pop()
             if isinstance(node, list):
-                todo += [(each, is_text) for each in node]
+                todo += [(each, use) for each in node]
             elif isinstance(node, dict) and "column_names" in node:
                 name = node["column_names"][-1].lower()
                 self._sources[node.get("alias", "").lower() or name].add(name)
-                computed |= set() if is_text else {name}
+                names[use].add(name)
             elif isinstance(node, dict):
-                todo += _parts(node, is_text)
-        self.computed = self.behind(computed)
+                todo += _parts(node, use)
+        self.computed = self.behind(names["value"])
+        self.tested = self.behind(names["presence"]) - self.computed  # only for NULL
 
     def behind(self, names: Iterable[str]) -> set[str]:
         """These names, and the columns that the query renames to them."""
@@ -50,30 +56,46 @@ def _parsed(query: str) -> Any:
 
     with duckdb.connect(config={"enable_external_access": False}) as connection:
         [(tree,)] = connection.execute("SELECT json_serialize_sql(?)", [query]).fetchall()
-    return json.loads(tree)
+    try:
+        return json.loads(tree)
+    except RecursionError:
+        raise InputError("logs.sql: the query is nested too deeply; simplify it") from None
 
 
-def _parts(node: _Node, is_text: bool) -> Iterator[tuple[Any, bool]]:
-    """What a node holds, and whether it takes that as text."""
+def _parts(node: _Node, use: _Use) -> Iterator[tuple[Any, _Use]]:
+    """What a node holds, and what it wants of each part."""
     if node.get("class") == "SUBQUERY" or _is_ordered_by_position(node):
-        yield from ((column, False) for column in _selected(node))
-    takes_text = _takes_text(node) if "class" in node else is_text and "expression" in node
+        yield _selected(node), "value"
+    if _OF_TEXT.fullmatch(node.get("function_name", "").lower()):
+        yield node.get("arguments", [])[1:], "value"
     for key, part in node.items():
-        yield part, takes_text or key in _PASSING
+        if key in _OPERANDS and "class" in node:
+            yield part, _use_of_operands(node)
+        elif key == "expression":  # the wrapping of an argument or an order
+            yield part, use
+        else:
+            yield part, "text" if key in _PASSING else "value"
 
 
-def _takes_text(expression: _Node) -> bool:
-    kind = expression["type"]
-    if kind in _EQUALITIES:
-        operands = expression.get("children") or [expression["left"], expression["right"]]
-        literals = [each["literal"] for each in operands if "literal" in each]
-        return len(literals) == len(operands) - 1 and all(
-            each.get("kind") == "STRING" and not _DATE_OR_CLOCK.search(each["text"]) for each in literals
-        )
-    return (
-        kind in ("OPERATOR_IS_NULL", "OPERATOR_IS_NOT_NULL")
+def _use_of_operands(expression: _Node) -> _Use:
+    kind, function = expression["type"], expression.get("function_name", "").lower()
+    if kind in ("OPERATOR_IS_NULL", "OPERATOR_IS_NOT_NULL") or function == "count":
+        return "presence"
+    is_text = (
+        (kind in _EQUALITIES and _is_with_words(expression))
         or (expression.get("type_expr") or {}).get("type_name", "").upper() in ("VARCHAR", "TEXT")
-        or bool(_OF_TEXT.fullmatch(expression.get("function_name", "").lower()))
+        or function in _JOINING
+        or _OF_TEXT.fullmatch(function)
+    )
+    return "text" if is_text else "value"
+
+
+def _is_with_words(equality: _Node) -> bool:
+    """Whether one operand is compared with quoted texts, none of which is a date or a clock."""
+    operands = equality.get("children") or [equality["left"], equality["right"]]
+    literals = [each["literal"] for each in operands if "literal" in each]
+    return len(literals) == len(operands) - 1 and all(
+        each.get("kind") == "STRING" and not _DATE_OR_CLOCK.search(each["text"]) for each in literals
     )
 
 

@@ -30,6 +30,7 @@ _PART = re.compile(
     rf"(?<![\d.,]){_NUMBER} (?:[^\W\d]+ )?(?:of|out of|de|sur|von|di|van) {_NUMBER}(?![\d/:-])"
 )
 _PAGE = re.compile(r"\b(page|p[aá]gina|seite)\b")
+_OFFSET = re.compile(r"\b(utc|gmt) ?[+-][\d:]+")  # which holds for one season, and so names no zone
 _ZONE = re.compile(
     r"(time ?zone|times (are )?(shown )?in|zona horaria|fuso (horário|orario)|fuseau horaire|"
     r"zeitzone|tijdzone)\b(?P<rest>.*)"
@@ -39,9 +40,12 @@ _ZONE = re.compile(
 def zone_remarked(rows: Iterable[Sequence[str]]) -> str | None:
     """The zone of a remark such as "Timezone: Europe/Berlin" or "Time zone: (UTC+01:00) Amsterdam"."""
     for cells in rows:
-        if len(cells) - cells.count("") <= 2 and (remark := _ZONE.search(fold(" ".join(cells)[:300]))):
-            rest = re.sub(r"\b(utc|gmt) ?[+-][\d:]+", "", remark["rest"])  # an offset holds for one season
-            for zone in filter(None, map(zone_named, re.findall(r"\w[\w/ -]*", rest))):
+        if len(cells) - cells.count("") > 2:
+            continue
+        texts = [_OFFSET.sub("", fold(cell[:300])) for cell in cells if cell]
+        is_request = len(texts) > 1 and any(re.search(r"\d:\d\d", text) for text in texts)
+        if not is_request and (remark := _ZONE.search(" ".join(texts))):
+            for zone in filter(None, map(zone_named, re.findall(r"\w[\w/ -]*", remark["rest"]))):
                 if "/" in zone.key or zone.key == "UTC":  # "EST" has no summer time
                     return zone.key
     return None

@@ -25,6 +25,7 @@ BATCH_ROWS = 200  # small batches fit the CPU cache, and are freed before a garb
 _BATCHES_A_REPORT = 100
 # A cell that begins with a date or a clock, has a year and then a clock, or holds seconds since 1970.
 _TIME = re.compile(r"^'?(\d{1,4}([-/.])\w{1,3}\2\d{2}|\d\d?:\d\d(?!\s*-)|1\d{9})|\d{4}.{1,5}\d:\d\d")
+_MARK_AS_TEXT = "\ufeff".encode().decode("cp1252")  # a byte-order mark that an editor has saved as letters
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")  # how `Text` keeps a byte that is not of the encoding
 
 Row = tuple[int, Sequence[str] | str]  # a line number, and the cells or the reason why there are none
@@ -258,7 +259,7 @@ def _is_time(cell: str) -> bool:
 
 
 def clean_header(row: Sequence[str]) -> list[str]:
-    return [tidy(_patched(cell)) for cell in row]
+    return [tidy(_patched(cell).removeprefix(_MARK_AS_TEXT)) for cell in row]
 
 
 def refuse_rows_past_limit(rows: int, name: str) -> None:
