@@ -134,6 +134,8 @@ SAVED = {
     "JSON end to end": lambda: "".join(map(json.dumps, records())),
     "JSON end to end, indented": lambda: "".join(json.dumps(record, indent=1) for record in records()),
     "JSON end to end, in deliveries": lambda: "".join(map(json.dumps, records())).replace("}{", "}\n{", 3),
+    "JSON in a fence": lambda: f"```json\n// tickets\n{json.dumps(records(), indent=1)}\n```",
+    "CSV in a fence": lambda: f"```csv\n{CLEAN}```",
     "JSON reply": lambda: json.dumps({"tickets": records(), "count": 450}, indent=1),
 }
 
@@ -280,6 +282,16 @@ def test_a_remark_that_names_a_zone_gives_that_of_the_file(tmp_path, saved, abov
         log = read(tmp_path, data, logs)
         assert log.requests["opened_at"].iloc[0] == pd.Timestamp(TICKETS[0].opened, tz=zone)
         assert log.intake.rows["rejected"] == 0
+
+
+def test_a_request_about_a_zone_is_no_remark(tmp_path):
+    [opened] = read(tmp_path, "opened_at,note\n2026-03-10 09:00,Time zone: Tokyo\n").requests["opened_at"]
+    assert opened == pd.Timestamp("2026-03-10 09:00", tz="Europe/Amsterdam")
+
+
+def test_a_mark_that_was_saved_as_letters_does_not_hide_the_first_column(tmp_path):
+    text = f"{HEADER}\n{ROW}\n{ROW}".encode("utf-8-sig").decode("cp1252")
+    assert len(read(tmp_path, text).requests) == 1
 
 
 def test_a_label_that_is_a_whole_number_has_no_point(tmp_path):
