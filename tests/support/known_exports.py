@@ -224,7 +224,6 @@ def freshservice(some):
             "created_at": f"{c.queued}Z",
             "fr_due_by": f"{c.queued + timedelta(hours=4)}Z",
             "fr_escalated": False,
-            "priority": (1, 2, 2, 2, 3, 4)[c.number % 6],
             "stats": {"resolved_at": f"{c.ended}Z"},
         }
         for c in some

@@ -179,21 +179,20 @@ class _Reader:
             texts["outcome"] = outcome_cells.read_answered(
                 self.parts("answered")[-1], values.get("resolved_at")
             )
-        efforts = self._efforts(opened, keys, times, values) if "effort" in texts else None
-        if efforts is not None and "outcome" in texts:  # ringing and voicemail are nobody's work
-            efforts[outcome_cells.has_outcome(texts["outcome"], self.logs, "abandoned")] = np.nan
-        read = values | {"id": keys, "opened_at": times} | ({} if efforts is None else {"effort": efforts})
-        self.warnings += self._doubts(read, ~excluded & ~np.isnat(times))
-        if not self.whole:
-            self.warnings += check_rows(name, self.sample, self.mapped, self.logs)
-            self.warnings += check_unused(name, self.sample, self.mapped, self.logs)
+        with self.blaming("effort"):
+            efforts = self._efforts(opened, values) if "effort" in texts else np.full(len(times), np.nan)
+        is_worked = ~excluded & ~np.isnat(times)
+        if "outcome" in texts:  # ringing and voicemail are nobody's work
+            is_abandoned = outcome_cells.has_outcome(texts["outcome"], self.logs, "abandoned")
+            efforts[is_abandoned], is_worked[is_abandoned] = np.nan, False
+        self.warnings += self._doubts(values | {"id": keys, "opened_at": times, "effort": efforts}, is_worked)
         return Export(
             file=InputFile(name, digest, len(self.cells)),
             header=self.table.header,
             lines=self.cells.lines,
             keys=keys,
             times=times,
-            efforts=np.full(len(times), np.nan) if efforts is None else efforts,
+            efforts=efforts,
             excluded=excluded,
             texts=texts,
             values=values,
@@ -280,19 +279,7 @@ class _Reader:
         self.warnings += of_ids(self.table.name, rounded)
         return read_keys(ids) if ids else np.zeros(len(self.cells.lines), np.uint64)
 
-    def _efforts(
-        self, opened: Column, keys: NDArray[np.uint64], times: Times, values: dict[str, NDArray[Any]]
-    ) -> Floats:
-        name, heading = self.table.name, self.heading("effort")
-        with self.blaming("effort"):
-            efforts = self._read_efforts(opened, values)
-        self.warnings += of_efforts(name, heading, efforts, self.sample, self.mapped, self.logs)
-        if "count" not in values:
-            order = values.get("updated_at", times)
-            self.warnings += check_efforts(name, heading, keys, order, efforts, self.logs)
-        return efforts
-
-    def _read_efforts(self, opened: Column, values: dict[str, NDArray[Any]]) -> Floats:
+    def _efforts(self, opened: Column, values: dict[str, NDArray[Any]]) -> Floats:
         read = partial(read_efforts, logs=self.logs, point_is_decimal=self.table.point_is_decimal)
         parts = self.parts("effort")
         headings = [self.table.header[place] for place in self.places.fields["effort"]]
@@ -308,10 +295,18 @@ class _Reader:
                 return computed.mean_of(read(parts[0], headings[0]), counts)
         return read(self.column("effort"), self.heading("effort"))
 
-    def _doubts(self, values: dict[str, NDArray[Any]], kept: Bools) -> Iterator[Doubt]:
-        unit = self.logs.effort_unit or unit_in(next(iter(self.mapped.get("effort", ())), ""))
-        for doubt in doubts_of(Implied.of(self.sample, self.mapped, unit, values, kept)):
-            yield Doubt(f"{self.table.name}: {doubt}")
+    def _doubts(self, values: dict[str, NDArray[Any]], is_worked: Bools) -> Iterator[str]:
+        name, heading, logs = self.table.name, self.heading("effort"), self.logs
+        unit = logs.effort_unit or unit_in(next(iter(self.mapped.get("effort", ())), ""))
+        reading = Implied.of(self.sample, self.mapped, unit, values, is_worked)
+        yield from of_efforts(name, heading, reading, logs)
+        yield from (Doubt(f"{name}: {doubt}") for doubt in doubts_of(reading))
+        if heading and "count" not in values:
+            order = values.get("updated_at", values["opened_at"])
+            yield from check_efforts(name, heading, values["id"], order, values["effort"], logs)
+        if not self.whole:
+            yield from check_rows(name, self.sample, self.mapped, logs)
+            yield from check_unused(name, self.sample, self.mapped, is_worked[: self.sample.rows], logs)
 
     def _closings(
         self,

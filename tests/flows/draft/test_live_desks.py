@@ -184,3 +184,39 @@ def test_a_header_and_a_query_can_be_given(tmp_path):
         tmp_path, text, header=["start", "talk", "odd"], sql="SELECT start, talk\nFROM export WHERE odd = 1"
     )
     assert len(drafted.log.requests) == len(CALLS) / 2
+
+
+def hours_of(drafted):
+    (system,) = drafted.config.systems.values()
+    return {(day, shift.start / 60, shift.end / 60) for shift in system.shifts for day in shift.days}
+
+
+def test_one_odd_date_opens_no_hour(tmp_path):
+    wednesday = next(c for c in CALLS if c.queued.weekday() == 2 and c.work)
+    early = [wednesday._replace(queued=wednesday.queued.replace(hour=7, minute=5 * n)) for n in range(9)]
+    text = table("Ref,Start,Talk", [[n, c.queued, c.work] for n, c in enumerate(CALLS + early)])
+    assert hours_of(draft(tmp_path, text)) == {(day, 9, 15) for day in range(5)}
+
+
+def test_a_few_calls_on_a_weekdays_only_date_give_it_no_hours_of_its_own(tmp_path):
+    week = [c for c in calls(4000) if c.queued.day in range(9, 14) and c.queued.month == 3]
+    thin = [c for c in week if c.queued.weekday() != 2 or (c.queued.hour < 11 and c.number % 8 == 0)]
+    text = table("Ref,Start,Talk", rows(lambda c: [c.queued, c.work], thin))
+    assert hours_of(draft(tmp_path, text)) == {(day, 9, 15) for day in range(5)}
+
+
+def test_a_small_queue_joins_the_one_whose_agents_it_shares_and_links_no_others(tmp_path):
+    def cells(c):
+        desk = ("Sales", "Billing", "Repairs")[c.number % 3]
+        is_small = c.number % 50 == 0
+        return [
+            c.queued,
+            "VIP" if is_small else desk,
+            c.agent and f"{desk[0]}{PEOPLE.index(c.agent)}x",
+            c.work,
+        ]
+
+    some = calls(2000)
+    drafted = draft(tmp_path, table("Ref,Start,Queue,Agent,Talk", rows(cells, some)))
+    assert sorted(name.count(" + VIP") for name in drafted.config.systems) == [0, 0, 1]
+    assert len(drafted.log.requests) == len(some)

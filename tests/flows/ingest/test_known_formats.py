@@ -176,7 +176,9 @@ def test_a_total_without_its_unit_is_still_a_total(tmp_path):
 
 
 def test_freshservice_counts_its_priorities_up(tmp_path):
-    assert draft(tmp_path, EXPORTS["freshservice"](CALLS)).config.systems["desk"].priorities == tuple("4321")
+    records = json.loads(EXPORTS["freshservice"](CALLS))["tickets"]
+    text = json.dumps([each | {"priority": (1, 2, 2, 2, 3, 4)[each["id"] % 6]} for each in records])
+    assert draft(tmp_path, text).config.systems["desk"].priorities == tuple("4321")
 
 
 def test_a_format_of_ones_own_needs_no_python(tmp_path):

@@ -120,8 +120,8 @@ class Contents:
 
     def _has_dummy_date(self, name: str) -> bool:
         """A spreadsheet gives a time of day some date, which is the same on every row."""
-        times = self.times((name,))
-        return times is not None and np.nanmax(times) // DAY_MINUTES == np.nanmin(times) // DAY_MINUTES
+        dates = {re.split("[ T]", text)[0] for text in self.labels(name)}
+        return len(dates) == 1 < len(self.labels(name))
 
     def _has_clock(self, names: Headers) -> bool:
         if (times := self.times(names, self.config.timezone)) is None:  # on the clock as it is written

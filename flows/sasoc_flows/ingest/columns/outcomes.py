@@ -13,8 +13,9 @@ from sasoc_flows.ingest.values.outcome_cells import shows_answer
 from sasoc_schemas.config.logs import REST
 from sasoc_schemas.spelling import tidy
 
-_OUTCOME_FIELDS = ("started_at", "resolved_at", "wait", "outcome", "agent", "hold", "state", "updated_at")
+_OUTCOME_FIELDS = ("started_at", "resolved_at", "wait", "agent")
 _MOST_OUTCOMES = 30
+_FEW = 0.03  # of the calls
 
 
 def outcome_candidates(sample: Sample, mapped: Mapping[str, Headers]) -> dict[str, tuple[str, ...]]:
@@ -31,10 +32,9 @@ def outcome_candidates(sample: Sample, mapped: Mapping[str, Headers]) -> dict[st
 def _fits(field: str, sample: Sample, name: str) -> bool:
     if field.endswith("_at"):
         return sample.is_date(name)
-    if field in ("wait", "hold"):
+    if field == "wait":
         return sample.lengths(name) is not None
-    labels = len(sample.labels(name))
-    return not sample.is_date(name) and labels > 1 and (field == "agent" or labels <= _MOST_OUTCOMES)
+    return not sample.is_date(name) and len(sample.labels(name)) > 1
 
 
 def outcome_columns(sample: Sample) -> list[str]:
@@ -50,22 +50,20 @@ def outcome_columns(sample: Sample) -> list[str]:
     return [name for name in dict.fromkeys([*named, *others]) if outcome_meanings(name, sample.labels(name))]
 
 
-def answer_column(sample: Sample, columns: Mapping[str, Headers], kept: Bools) -> str | None:
-    """The column that is blank for calls that nobody took, if more than a few of the `kept` rows are such.
-
-    Such a call has no talk and no agent, of those that the log tells. Its start may be a menu's.
-    """
-    names = [columns[field][-1] for field in ("started_at", "agent") if columns.get(field)]
-    names += columns.get("effort", ())[:1]
-    shown = {name: sample.columns[name].map(shows_answer, np.bool_)[kept] for name in names}
-    shown = {name: rows for name, rows in shown.items() if len(rows) and 0.3 < rows.mean() < 1}
-    if not columns.get("outcome"):
-        return next(iter(shown), None)
-    is_untaken = ~np.any(list(shown.values()), axis=0)
-    is_told = (
-        len(shown) == len(set(names)) > 1 or set(shown) == set(columns.get("started_at", ())[-1:]) != set()
-    )
-    return next(iter(shown)) if is_told and is_untaken.mean() > 0.03 else None
+def answer_column(sample: Sample, columns: Mapping[str, Headers], is_worked: Bools) -> str | None:
+    """The column that is blank for the calls that nobody took, if some of those count as worked."""
+    names = [
+        *columns.get("started_at", ())[-1:],
+        *columns.get("effort", ())[:1],
+        *columns.get("agent", ())[-1:],
+    ]
+    blanks = {name: ~sample.columns[name].map(shows_answer, np.bool_)[is_worked] for name in names}
+    if columns.get("outcome"):  # to overrule its labels, a call must lack more than one thing
+        is_untaken = np.all(list(blanks.values()), axis=0) & (len(blanks) > 1)
+        return names[0] if np.mean(is_untaken) > _FEW else None
+    # A column may have gaps of its own too, so the fullest tells best.
+    shares = {name: rows.mean() for name, rows in blanks.items() if 0 < rows.sum() < 0.7 * len(rows)}
+    return min(shares, key=lambda name: (shares[name] < _FEW / 3, shares[name]), default=None)
 
 
 def outcome_meanings(header: str, labels: Mapping[str, int]) -> dict[str, str]:

@@ -136,7 +136,7 @@ def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
     if (
         "id" not in columns
         and (groups is None or groups.rows_an_id < 1.02)
-        and (rang := _same_call(sample, opened))
+        and (rang := _same_call(sample, columns))
     ):
         return Rows(RowKind.LEG, {"id": rang.names}, rang.rows_an_id, sums_effort=True)
     if groups is None:
@@ -172,8 +172,9 @@ def judge_rows(sample: Sample, columns: dict[str, Headers]) -> Rows:
     return Rows(RowKind.UPDATE, found, groups.rows_an_id, is_itemised, handed_on)
 
 
-def _same_call(sample: Sample, opened: Headers) -> _Groups | None:
+def _same_call(sample: Sample, columns: dict[str, Headers]) -> _Groups | None:
     """Rows from one caller in the same second are one call, which rang several phones."""
+    opened = columns["opened_at"]
     if not sample.is_live or (rows_a_time := _Groups(sample, opened).rows_an_id) < 1.1:
         return None
     times = np.asarray(sample.times(opened))
@@ -187,7 +188,7 @@ def _same_call(sample: Sample, opened: Headers) -> _Groups | None:
         if np.mean(np.diff(column.codes[~np.isnan(times)][firsts]) != 0) > 0.9
         and np.median(column.map(len, np.int64)) > 5
         and (median(times % 1) > 0 or says(CALLER, name))
-        and not any(name in names for names in sample.moments)
+        and not any(name in names for names in [*sample.moments, *columns.values()])
     ]
     calls = (_Groups(sample, (name, *opened)) for name in callers)
     return next((groups for groups in calls if groups.rows_an_id - 1 > max((rows_a_time - 1) / 2, 0.1)), None)

@@ -1,14 +1,13 @@
 """Signs of trouble in a file's size, encoding, times, ids and efforts."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from sasoc_engine.system import Floats
-from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.columns.efforts import elapsed_until
-from sasoc_flows.ingest.columns.sample import Sample
+from sasoc_flows.ingest.guards.implied import Implied
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.tables.table import Cells, Table, header_key
 from sasoc_flows.ingest.values.efforts import unit_in
@@ -57,10 +56,8 @@ def of_ids(name: str, rounded: Iterator[str]) -> Iterator[str]:
         )
 
 
-def of_efforts(
-    name: str, heading: str, efforts: Floats, sample: Sample, mapped: Mapping[str, Headers], logs: LogsConfig
-) -> Iterator[str]:
-    known, subject = efforts[efforts > 0], f"{name}: effort column {quote(heading)}"
+def of_efforts(name: str, heading: str, reading: Implied, logs: LogsConfig) -> Iterator[str]:
+    known, subject = reading.effort[reading.effort > 0], f"{name}: effort column {quote(heading)}"
     named, unit = unit_in(heading), logs.effort_unit
     if named and unit and named != unit:
         yield f"{subject} is read in {unit}, though its name says {named}. Check effort_unit under [logs]."
@@ -68,8 +65,8 @@ def of_efforts(
         return
     median = float(np.median(known))
     sign = None if logs.columns.effort.combine == "span" and median < 60 else elapsed_sign(heading, known)
-    if sign is None and median > 30 and {"effort", "opened_at"} <= set(mapped):
-        closed = elapsed_until(sample, mapped["effort"][0], mapped["opened_at"])
+    if sign is None and median > 30 and {"effort", "opened_at"} <= set(reading.headers):
+        closed = elapsed_until(reading.sample, reading.headers["effort"][0], reading.headers["opened_at"])
         sign = closed and f"it equals the time from opening until {quote(closed)}"
     if sign:
         yield (

@@ -13,6 +13,8 @@ from sasoc_engine.system import Bools, Floats, Ints
 from sasoc_flows.ingest.columns.contents import Headers, median, minutes_of
 from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.values.impossible import are_impossible
+from sasoc_flows.ingest.values.outcome_cells import UNREADABLE_TIME
+from sasoc_flows.ingest.values.times import wall_clock
 from sasoc_schemas.spelling import listing
 
 ENOUGH = 30  # requests, to judge by
@@ -22,7 +24,7 @@ _BEYOND_CHANCE = 5
 
 @dataclass(frozen=True, eq=False)
 class Implied:
-    """A run of rows. Times and lengths are in minutes, and NaN stands for what the reading does not tell."""
+    """A run of rows. Times, on the desk's clock, and lengths are in minutes. NaN is what it does not tell."""
 
     sample: Sample
     headers: Mapping[str, Headers]  # by field
@@ -51,10 +53,10 @@ class Implied:
 
         def numbers(field: str) -> Floats:
             some = values[field][rows] if field in values else np.full(len(rows), np.nan)
-            return (
-                some
-                if some.dtype.kind == "f"
-                else np.where(some > np.datetime64(0, "us"), minutes_of(some), np.nan)
+            if some.dtype.kind == "f":
+                return some
+            return np.where(
+                some > UNREADABLE_TIME, minutes_of(wall_clock(some, sample.config.timezone)), np.nan
             )
 
         # One of a request's several rows tells neither its whole life nor who had it.

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-import numpy as np
-
+from sasoc_engine.system import Bools
 from sasoc_flows.ingest.columns.contents import Headers
 from sasoc_flows.ingest.columns.demand import no_demand, without_work
 from sasoc_flows.ingest.columns.efforts import is_talk_alone, wrap_up_column
+from sasoc_flows.ingest.columns.outcomes import answer_column
 from sasoc_flows.ingest.columns.sample import Sample
 from sasoc_flows.ingest.intake import Doubt
 from sasoc_flows.ingest.reshaping.query import is_mentioned
@@ -19,7 +19,7 @@ _ENOUGH_ROWS = 50
 
 
 def check_unused(
-    name: str, sample: Sample, mapped: Mapping[str, Headers], logs: LogsConfig
+    name: str, sample: Sample, mapped: Mapping[str, Headers], is_worked: Bools, logs: LogsConfig
 ) -> Iterator[Doubt]:
     """A column that `exclude` or `sql` names has been seen by the user, and is not doubted."""
     if sample.rows < _ENOUGH_ROWS:
@@ -43,10 +43,16 @@ def check_unused(
                 "them."
             )
     if "effort" in mapped and sample.is_live:
-        yield from _check_calls(name, sample, mapped, logs, unseen)
+        yield from _check_wrap_up(name, sample, mapped, logs, unseen)
+    is_unsettled = sample.is_live and "wait" in mapped and not {"answered", "count"} & set(mapped)
+    if is_unsettled and (blank := answer_column(sample, mapped, is_worked)):
+        yield Doubt(
+            f"{name}: calls without {quote(blank)} count as answered. Set answered = {quote(blank)} under "
+            "[logs.columns], in place of any outcome."
+        )
 
 
-def _check_calls(
+def _check_wrap_up(
     name: str, sample: Sample, mapped: Mapping[str, Headers], logs: LogsConfig, unseen: set[str]
 ) -> Iterator[Doubt]:
     talk, combine = mapped["effort"][0], logs.columns.effort.combine
@@ -56,10 +62,4 @@ def _check_calls(
         yield Doubt(
             f"{name}: the effort leaves out {quote(wrap_up)}, so staffing would come out too low. "
             + (remedy if combine == "join" else "Add it with sql under [logs].")
-        )
-    share = float(np.mean(sample.without_length(talk)))
-    if "wait" in mapped and not {"outcome", "answered", "count"} & set(mapped) and 1 > share >= _WORTH_SAYING:
-        yield Doubt(
-            f"{name}: {share:.0%} of the rows have no {quote(talk)}, yet count as answered. Set answered = "
-            f"{quote(talk)} under [logs.columns], or map outcome."
         )
