@@ -85,5 +85,7 @@ def _option(trial: Trial, keys: list[str]) -> Option:
         figures = [f"{rough_duration(effort)} a request, from cells such as {listing(cells)}"]
     if not np.isnan(quick):
         seconds = ANSWER_SECONDS.get(trial.sample.work)
-        figures.append(f"{quick:.0%} " + (f"answered in {seconds} s" if seconds else "resolved within a day"))
+        figures.append(
+            f"{quick:.0%} " + (f"of answers within {seconds} s" if seconds else "resolved within a day")
+        )
     return Option(answer, spelled | columns, f"{', '.join(told) or 'none of these'}: {'; '.join(figures)}")

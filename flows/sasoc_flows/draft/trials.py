@@ -193,7 +193,7 @@ def _nameless_agent(sample: Sample, kept: Bools, settled: Settings) -> Headers |
     labels = [name for name in labels if names_several(sample, name) and not says(SIGNS["agent"].never, name)]
     for name in sorted(labels, key=lambda name: len(sample.labels(name))):
         for trial in _trials(sample, kept, {**settled, "agent": (name,)}):
-            if trial.shows("agent") and trial.shows("effort"):
+            if trial.shows("agent") and trial.shows("effort") and _mean(trial.implied.agent >= 0) > 0.9:
                 # A trunk line carries one call at a time too, but it also has the calls that nobody took.
                 untaken = np.setdiff1d(np.arange(trial.implied.rows[-1]), trial.implied.rows)
                 if not (sample.is_live and _mean(sample.agents((name,))[untaken] != NOBODY) > 0.9):

@@ -117,6 +117,15 @@ def test_a_call_that_nobody_took_is_unanswered_whatever_its_label(tmp_path):
     assert figures_of(draft(tmp_path, text)).abandoned == sum(not job.work for job in CALLS) / len(CALLS)
 
 
+def test_a_code_that_takes_turns_and_may_be_zero_is_no_agent(tmp_path):
+    taken = sorted((job for job in jobs(a_day=200) if job.work), key=lambda job: job.started)
+    codes = {job: place % 7 for place, job in enumerate(taken)}
+    figures = figures_of(
+        draft(tmp_path, export(taken, A=lambda job: job.started, B=lambda job: job.done, C=codes.get))
+    )
+    assert (figures.people, figures.abandoned) == (None, None)
+
+
 def test_a_backlog_is_refused_unless_the_desk_closes_nothing(tmp_path):
     states = ("Novo", "Em andamento", "Em Espera", "Triagem")
     text = export(TICKETS, Criado=lambda job: job.opened, Status=lambda job: states[job.number % 4])
