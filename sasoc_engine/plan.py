@@ -77,6 +77,7 @@ class SystemResult:
             finding = self.monday.finding
             yield replace(finding, severity="note") if self.trust == "differs" else finding
         yield from advice.on_remedies(self.system, self.check, plan, self.prospects, self.may_be_short)
+        yield from advice.on_floors(self.evidence) if self.evidence and self.status == "ok" else ()
         yield from advice.on_gain(self.check, plan, current, self.promise)
         if self.closing and self.trust != "differs":
             yield self.closing

@@ -129,8 +129,10 @@ class Surroundings:
             ranked = _SHORTLIST if rung % _RUNGS else len(changes)
             changes[:ranked] = self._safest_first(staffing, changes[:ranked])
             staffing = staffing + changes[0]
-            changes = np.roll(changes, -1, axis=0) if len(changes) > _SHORTLIST else changes
             rungs.append(self.score(staffing))
+            # Cells take turns, unless a floor is missed, which only one shift may be able to mend.
+            if len(changes) > _SHORTLIST and not rungs[-1].missed_floors:
+                changes = np.roll(changes, -1, axis=0)
             if until_it_turns and self._has_not_turned(rungs):
                 last = min(max(last, rung + 1 + _RUNGS), _MOST_RUNGS)
         return rungs
@@ -150,8 +152,11 @@ class Surroundings:
         In overload the worst margin hardly moves, so the shortfall of all counts too.
         """
         risks = []
-        for stats in self._brief.compare(list(staffing + changes), 1):
-            margins = self._simulator.constraints.group_margins(self._anchored(stats, self._brief)[0].shares)
+        known = np.array(self._scores[staffing.tobytes()].shares)
+        runs = self._brief.compare([staffing, *(staffing + changes)], 1)
+        own, *others = (stats[: self._brief.block].shares for stats in runs)
+        for shares in others:  # one block shows a change well, but not which hour is the worst
+            margins = self._simulator.constraints.group_margins(known + shares - own)
             risks.append(_CLOSE * np.logaddexp.reduce(margins / _CLOSE) + margins.clip(min=0).sum())
         return changes[np.argsort(risks, kind="stable")]
 

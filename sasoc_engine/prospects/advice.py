@@ -10,7 +10,7 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.findings import Finding, found
 from sasoc_engine.promise.results import Promise
 from sasoc_engine.prospects.results import Prospects
-from sasoc_engine.results import Breach, Score
+from sasoc_engine.results import Breach, Evidence, Score
 from sasoc_engine.system import ServiceSystem
 
 _CLEAR_GAIN = 0.05
@@ -32,6 +32,14 @@ def on_hours(
     share = hourly @ empty.reshape(len(hourly), -1).mean(axis=1) / max(hourly.sum(), 1e-9)
     if system.behaviour.patience and share >= _MANY_UNANSWERED:
         yield found("unanswered_hours", "warning", value=share, minutes=empty)
+
+
+def on_floors(evidence: Evidence) -> Iterator[Finding]:
+    """A plan far over its weekly target looks overstaffed, unless it says which hours need its people."""
+    reasons = [one for one in evidence.reasons if one.breaks and one.standing.kind == "floor_attainment"]
+    if reasons:
+        shifts = list(dict.fromkeys(reason.shift for reason in reasons))
+        yield found("floors_decide", "advice", shifts=shifts, example=reasons[0])
 
 
 def on_gain(check: Check, plan: Score, current: Score | None, promise: Promise | None) -> Iterator[Finding]:

@@ -30,6 +30,7 @@ class AnnealingParams(NamedTuple):
     occupancy_weight: float = 6.0
     overload_weight: float = 20.0
     uncovered_hour_weight: float = 0.3
+    floor_hour_weight: float = 0.3  # for an hour whose share on time lacks all of its floor
 
 
 ANNEALING = AnnealingParams()
@@ -198,6 +199,10 @@ def _violation(tables: Tables, roster: Roster, found: Estimate, most: float) -> 
         lateness = 0.0
         for sla, late in enumerate(found.late):
             lateness += 2 * math.sqrt(max((late - targets.least_late[sla]) / targets.room[sla], 1)) - 2
+    for sla, floors in enumerate(targets.floors):
+        for slot, floor in enumerate(floors):
+            lacking = max(floor - found.on_time[sla, slot], 0)
+            violation += ANNEALING.floor_hour_weight * queues.slot_hours * lacking / max(floor, 1e-9)
     return violation + lateness
 
 

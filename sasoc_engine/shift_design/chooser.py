@@ -67,14 +67,16 @@ class Chooser:
         allowed = service_measures(reach.simulator, reach.constraints.allowed)
         self._room = np.where(allowed < UNLIMITED, (allowed - self._least_missed).clip(min=1e-3), np.inf)
         self._sla_room = np.where(self._stands_for, self._room[0], 1).min(axis=1, initial=1)
+        covered = by_slot(must_cover, duty.shape[1])
         self._targets = Targets(
             least_late=np.zeros(len(slas)),
             room=self._sla_room,
             safety=np.zeros(len(slas)),
+            floors=np.outer([sla.floors[1] for sla in slas], covered == 1) * self._queues.weights.any(axis=1),
             occupancy=system.max_occupancy,
             most_load=np.full(len(system.skills), CHOOSER.most_load),
             min_on_duty=system.min_on_duty,
-            must_cover=by_slot(must_cover, duty.shape[1]),
+            must_cover=covered,
             max_workers=system.max_workers,
         )
         any_hours = duty.max(axis=0, keepdims=True)

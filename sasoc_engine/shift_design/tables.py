@@ -37,6 +37,7 @@ class Targets(NamedTuple):
     least_late: Floats  # the share of each SLA's requests that is late however many work
     room: Floats  # the further share that each SLA allows to be late
     safety: Floats  # standard deviations to add for each SLA, so that it agrees with the simulator
+    floors: Floats  # the least share on time, by SLA and slot; zero where the slot need not be staffed
     occupancy: float  # the cap on any shift, also corrected to agree with the simulator
     most_load: Floats  # by level: the work, as a share of the hours of those who can do it
     min_on_duty: int

@@ -21,6 +21,7 @@ from sasoc_engine.system import ServiceSystem, Staffing
 # shown; or the plan rests on the model alone.
 Basis = Literal["seen", "step", "model"]
 
+_NOTABLE = 0.02  # more work; less explains no hire
 _TARGETS = ("sla_attainment", "floor_attainment")
 
 
@@ -208,5 +209,5 @@ def _findings(
             is_doubted=experience.is_doubted,
             has_holiday=experience.has_holiday,
         )
-    if planned > paid and not experience.is_missing and carried and work / paid > carried:
+    if planned > paid and not experience.is_missing and carried and work / paid > carried * (1 + _NOTABLE):
         yield found("more_work", "advice", value=work / paid / carried - 1)

@@ -5,11 +5,11 @@ import math
 from sasoc_engine.calibration.results import TimeSpent
 from sasoc_engine.promise.results import Promise
 from sasoc_engine.prospects.results import Backlog, EffortEnd
-from sasoc_engine.results import Replay, Score
+from sasoc_engine.results import Reason, Replay, Score
 from sasoc_engine.system import Bools, ServiceSystem, Sla, Window
 from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration
 from sasoc_flows.text.hours import describe_windows, stretches
-from sasoc_flows.wording.constraints import shortfall, sla_requests
+from sasoc_flows.wording.constraints import periods, shortfall, sla_requests
 from sasoc_flows.wording.promise import promised
 from sasoc_flows.wording.words import Words, wording
 
@@ -59,6 +59,17 @@ def unanswered_hours(value: float, minutes: Bools) -> Words:
         f"The plan has nobody on duty when {value:.0%} of the requests arrive.",
         f"That is {stretches(minutes)}.",
         "Add shifts, or set `open` or `max_abandoned`, if those must be answered.",
+    )
+
+
+@wording
+def floors_decide(shifts: list[str], example: Reason) -> Words:
+    floor = example.standing
+    when = periods(floor.facts["is_day"], floor.facts["hours"])
+    return Words(
+        f"The worst days and hours set the size of {listed(shifts)}: with one fewer on {example.shift}, "
+        f"{when} would be under its floor of {floor.bound:.0%}.",
+        remedy="An SLA's `min_day` and `min_hour` set the floors.",
     )
 
 
