@@ -1,12 +1,10 @@
-"""A fitted desk as a value, and its stored form: JSON with a version, and with no request or person."""
+"""A fitted desk as a value, and the way to and from its stored form."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.demand.model import DemandModel, Effort, Storms
@@ -15,8 +13,9 @@ from sasoc_engine.system import ServiceSystem
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store.database import connect
 from sasoc_schemas.spelling import quote
+from sasoc_schemas.stored_desk import StoredDesk
 
-_Table = list[list[float]]
+_SYSTEM = TypeAdapter(ServiceSystem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,53 +32,33 @@ class FittedDesk:
     least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
 
 
-class _Version1(BaseModel):
-    """A field that is added later, here or in the engine's types, needs a default that means what it did."""
-
-    model_config = ConfigDict(ser_json_inf_nan="strings")
-
-    version: Literal[1] = 1
-    system: ServiceSystem
-    seed: int
-    trust: Trust
-    real_attainment: float | None
-    warnings: tuple[str, ...]
-    week_start: date
-    customers: tuple[str, ...]
-    rates: list[_Table]
-    mix: list[_Table]
-    effort: tuple[_Table, _Table, _Table]  # mu, sigma and the cap
-    busyness: tuple[float, float, float]  # of a week, a day and an hour
-    storms: Storms | None
-    uncertainty: Uncertainty
-    least_hours: float = 0.0
-
-
 def to_json(desk: FittedDesk) -> str:
     demand = desk.demand
     effort = demand.effort
-    stored = _Version1(
-        system=desk.system,
-        seed=desk.seed,
-        trust=desk.trust,
-        real_attainment=desk.real_attainment,
-        warnings=desk.warnings,
-        week_start=demand.week_start,
-        customers=demand.customers,
-        rates=demand.rates.tolist(),
-        mix=demand.mix.tolist(),
-        effort=(effort.mu.tolist(), effort.sigma.tolist(), effort.cap_minutes.tolist()),
-        busyness=(demand.week_cv, demand.day_cv, demand.hour_cv),
-        storms=demand.storms,
-        uncertainty=desk.uncertainty,
-        least_hours=desk.least_hours,
+    stored = StoredDesk.model_validate(
+        {
+            "system": desk.system,
+            "seed": desk.seed,
+            "trust": desk.trust,
+            "real_attainment": desk.real_attainment,
+            "warnings": desk.warnings,
+            "week_start": demand.week_start,
+            "customers": demand.customers,
+            "rates": demand.rates.tolist(),
+            "mix": demand.mix.tolist(),
+            "effort": (effort.mu.tolist(), effort.sigma.tolist(), effort.cap_minutes.tolist()),
+            "busyness": (demand.week_cv, demand.day_cv, demand.hour_cv),
+            "storms": demand.storms,
+            "uncertainty": desk.uncertainty,
+            "least_hours": desk.least_hours,
+        }
     )
     return stored.model_dump_json()
 
 
 def from_json(text: str) -> FittedDesk:
     try:
-        stored = _Version1.model_validate_json(text)
+        stored = StoredDesk.model_validate_json(text)
     except ValidationError:
         raise SasocError("The desk was stored by a newer SASOC. Upgrade SASOC, or fit it again.") from None
     demand = DemandModel(
@@ -89,16 +68,16 @@ def from_json(text: str) -> FittedDesk:
         np.array(stored.mix),
         Effort(*map(np.array, stored.effort)),
         *stored.busyness,
-        storms=stored.storms,
+        storms=Storms(stored.storms.chance, stored.storms.extra) if stored.storms else None,
     )
     return FittedDesk(
-        stored.system,
+        _SYSTEM.validate_python(stored.system.model_dump()),
         demand,
         stored.seed,
         stored.trust,
         stored.real_attainment,
         stored.warnings,
-        stored.uncertainty,
+        Uncertainty(stored.uncertainty.effort_sd, stored.uncertainty.model_sd),
         stored.least_hours,
     )
 

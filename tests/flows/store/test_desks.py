@@ -4,14 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from pydantic import TypeAdapter
 
 import sasoc as api
 from made_up import made_up_fit, made_up_system
 from sasoc_engine.behaviour import Behaviour, Delay
 from sasoc_engine.demand.model import Storms
-from sasoc_engine.system import Window
+from sasoc_engine.system import ServiceSystem, Window
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store.desks import FittedDesk, from_json, to_json
+from sasoc_schemas.stored_desk import System
 from tiny_desk import query, write_desk
 
 STAFFING = pd.DataFrame({"shift": ["early", "late"], "skill": "senior", "workers": [3, 2]})
@@ -69,3 +71,22 @@ def test_a_quick_score_is_within_a_point(tmp_path):
     assert 0.3 < precise.attainment < 0.98
     assert sum(abs(score.attainment - precise.attainment) <= 0.01 for score in scores) >= 17
     assert all(score.replications < 1000 for score in scores)
+
+
+def names_in(schema):
+    """Every field's path in a JSON schema."""
+
+    def walk(node, prefix):
+        node = schema["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
+        for name, inner in node.get("properties", {}).items():
+            yield prefix + name
+            yield from walk(inner, f"{prefix}{name}.")
+        for inner in [*node.get("anyOf", []), *filter(None, [node.get("items")])]:
+            yield from walk(inner, prefix)
+
+    return set(walk(schema, ""))
+
+
+def test_the_contract_has_every_field_of_the_engines_system():
+    """Where this fails, add the field to the contract with a default, or map its new name in `desks.py`."""
+    assert names_in(TypeAdapter(ServiceSystem).json_schema()) == names_in(System.model_json_schema())
