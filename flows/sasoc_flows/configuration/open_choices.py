@@ -1,8 +1,9 @@
 """Stops at a choice that `sasoc init` could not make and has left in the file."""
 
-import json
 from pathlib import Path
 from typing import Any
+
+import tomlkit
 
 from sasoc_flows.errors import InputError
 
@@ -16,10 +17,11 @@ def is_open(value: Any) -> bool:
 def refuse_open_choices(table: dict[str, Any], path: Path, keys: tuple[str, ...] = ()) -> None:
     for key, value in table.items():
         if is_open(value):
-            choices = " or ".join(json.dumps(each, ensure_ascii=False, default=str) for each in value[OPEN])
+            values = tomlkit.array()
+            values.extend(value[OPEN])
             raise InputError(
-                f"{path}: {'.'.join([*keys, key])}: the log does not tell whether it is {choices}; write "
-                f"one in place of {{ {OPEN} = [...] }}. The comment marked CHOOSE says what each would mean"
+                f"{path}: {'.'.join([*keys, key])}: the log does not tell which of {values.as_string()} it is; "
+                f"write one in place of {{ {OPEN} = [...] }}. The comment marked CHOOSE says what each means"
             )
         if isinstance(value, dict) and len(keys) < 2:
             refuse_open_choices(value, path, (*keys, key))

@@ -46,10 +46,6 @@ def write_logs(
     keys = {key: value for key, value in found.logs.items() if effort.is_read or key != "effort_unit"}
     open_keys = question.open_keys() if question else {}
     file.table("logs")
-    if question:
-        file.comment(f"CHOOSE: {question.text} Write one value in place of each {{ {OPEN} = [...] }}.")
-        for option in question.options:
-            file.comment(f"- {option.meaning}")
     keys |= {key: value for key, value in open_keys.items() if key not in Columns.model_fields}
     columns |= {field: value for field, value in open_keys.items() if field in Columns.model_fields}
     _write_keys(file, found, keys, effort, bool(desk.teams))
@@ -86,10 +82,12 @@ def _write_keys(
             file.guess(key, f"These rows are no demand: {labels}. Time spent on them belongs in shrinkage.")
         if key in found.open_points and not is_open(value):
             mean = (
-                f", which makes the mean {effort.mean_minutes:,.1f} minutes" if key == "effort_unit" else ""
+                f", which makes the mean {effort.mean_minutes:,.1f} minutes"
+                if key == "effort_unit" and not found.question
+                else ""
             )
             file.guess(key, f"{found.open_points[key]}. Taken as {quote(str(value))}{mean}.")
-        file.set(key, value)
+        _set(file, found, key, value)
     if found.rows.handed_on and has_teams:
         share = f"{found.rows.handed_on:.0%} of the requests change teams"
         is_counted = "hand_offs" in found.logs
@@ -123,7 +121,7 @@ def _write_columns(file: Document, found: Survey, columns: dict[str, Any]) -> No
                 field, f"{described(mapping)} is read, rather than {listing(candidates[field], most=4)}."
             )
         if mapping or field in found.defaulted:
-            file.set(field, mapping)
+            _set(file, found, field, mapping)
     for field, purpose in _PURPOSES.items():
         if (
             field in candidates
@@ -135,6 +133,14 @@ def _write_columns(file: Document, found: Survey, columns: dict[str, Any]) -> No
                 f"Not settled. For {purpose}, the candidates are {listing(candidates[field], most=5)}. "
                 f"Choose with `sasoc init --column {field}=HEADER`.",
             )
+
+
+def _set(file: Document, found: Survey, key: str, value: Any) -> None:
+    if found.question and is_open(value):
+        file.comment(f"CHOOSE: {found.question.text} Keep one value, without {OPEN} and its brackets.")
+        for option in found.question.options:
+            file.comment(f"- {option.meaning}")
+    file.set(key, value)
 
 
 def _write_unused(file: Document, fields: list[str]) -> None:

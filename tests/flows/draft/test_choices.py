@@ -118,8 +118,8 @@ def test_a_call_that_nobody_took_is_unanswered_whatever_its_label(tmp_path):
 
 
 def test_a_code_that_takes_turns_and_may_be_zero_is_no_agent(tmp_path):
-    taken = sorted((job for job in jobs(a_day=200) if job.work), key=lambda job: job.started)
-    codes = {job: place % 7 for place, job in enumerate(taken)}
+    taken = sorted((job for job in jobs(a_day=150) if job.work), key=lambda job: job.started)
+    codes = {job: place % 4 for place, job in enumerate(taken)}
     figures = figures_of(
         draft(tmp_path, export(taken, A=lambda job: job.started, B=lambda job: job.done, C=codes.get))
     )
@@ -137,7 +137,7 @@ def test_a_backlog_is_refused_unless_the_desk_closes_nothing(tmp_path):
 def test_an_open_choice_stops_a_run_until_it_is_made(tmp_path):
     drafted = draft(tmp_path, UNCLEAR)
     with pytest.raises(
-        InputError, match=r'logs\.effort_unit: .* "minutes" or "hours"; write one in place of'
+        InputError, match=r'logs\.effort_unit: .*"minutes", "hours"] it is; write one in place of'
     ):
         parse_config(drafted.text, tmp_path / "sasoc.toml")
     config = parse_config(re.sub(r"= \{ ?one_of.*", '= "hours"', drafted.text), tmp_path / "sasoc.toml")
