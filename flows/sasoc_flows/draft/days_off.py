@@ -59,6 +59,18 @@ def choose_holidays(daily: "pd.Series[float]", timezone: str) -> HolidayChoice |
     return _choice(home, f"The time zone is that of {country}") if home else None
 
 
+def year_end_lull(daily: "pd.Series[float]") -> list[date]:
+    """The days around Christmas, if they were quiet beyond chance. A fit would take them for a fall."""
+    days = pd.DatetimeIndex(daily.index)
+    is_year_end = ((days.month == 12) & (days.day >= 21)) | ((days.month == 1) & (days.day <= 2))
+    usual = daily.mask(is_year_end).groupby(days.day_of_week).transform("median")
+    # The holidays themselves are quiet in any case, so the days between them decide.
+    between = is_year_end & ~days.day.isin([25, 26, 1]) & (usual > 0)
+    seen, expected = daily[between].sum(), usual[between].sum()
+    is_lull = seen < _ORDINARY * expected and expected - seen > 3 * expected**0.5
+    return list(days[is_year_end].date) if is_lull else []
+
+
 def country_of(timezone: str) -> str | None:
     lines = files("tzdata").joinpath("zoneinfo", "zone.tab").read_text(encoding="utf-8").splitlines()
     rows = (line.split("\t") for line in lines if not line.startswith("#"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from sasoc_flows.draft.breaks import SeenBreaks, write_with_breaks
-from sasoc_flows.draft.days_off import HolidayChoice
+from sasoc_flows.draft.days_off import HolidayChoice, year_end_lull
 from sasoc_flows.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
 from sasoc_flows.draft.effort import EffortChoice
 from sasoc_flows.draft.mappings import headers_of
@@ -85,6 +85,9 @@ def write_systems(
         place = holidays.place if len(holidays.place) > 1 else holidays.place.get("country")
     if place:
         file.set("holidays", place)
+    if lull := year_end_lull(desk.daily.iloc[-desk.days :]):
+        file.guess("exclude_dates", "The days around Christmas were quiet, and tell nothing of later weeks.")
+        file.set("exclude_dates", lull)
     if estimates:
         _note_estimates(file, effort, estimates)
     elif effort.why_assumed:

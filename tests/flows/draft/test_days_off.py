@@ -1,8 +1,12 @@
+from datetime import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from desk_logs import as_tickets, steady
 from sasoc_flows.draft.days_off import choose_holidays
+from sasoc_flows.planning.fit import fit_system
 from ticket_exports import draft, plain, tickets
 
 DAYS = pd.date_range("2026-01-05", "2026-07-12")
@@ -44,3 +48,13 @@ def test_a_quiet_holiday_stops_the_clock_too(tmp_path):
     working = [t for t in before + after if f"{t.opened:%m-%d}" not in ("04-06", "04-27")]
     config = draft(tmp_path, plain(working), timezone="Europe/Amsterdam").config
     assert config.systems["desk"].holidays.country == config.calendars["open"].holidays.country == "NL"
+
+
+@pytest.mark.parametrize("is_quiet", [True, False])
+def test_a_lull_at_christmas_is_no_fall_in_demand(tmp_path, is_quiet):
+    requests = steady(10, 400, until=datetime(2027, 1, 2))
+    kept = [r for r in requests if not is_quiet or r.opened < datetime(2026, 12, 21) or r.number % 5 < 2]
+    drafted = draft(tmp_path, as_tickets(kept), timezone="UTC", today=datetime(2027, 1, 2).date())
+    fit = fit_system(drafted.config, "desk", drafted.log, drafted.as_of).fit
+    assert fit.demand.weekly_requests == pytest.approx(400, rel=0.1)
+    assert bool(drafted.config.systems["desk"].exclude_dates) == is_quiet
