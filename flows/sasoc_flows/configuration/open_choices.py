@@ -20,8 +20,8 @@ def refuse_open_choices(table: dict[str, Any], path: Path, keys: tuple[str, ...]
             values = tomlkit.array()
             values.extend(value[OPEN])
             raise InputError(
-                f"{path}: {'.'.join([*keys, key])}: the log does not tell which of {values.as_string()} it is; "
-                f"write one in place of {{ {OPEN} = [...] }}. The comment marked CHOOSE says what each means"
+                f"{path}: {'.'.join([*keys, key])}: the log does not tell which of {values.as_string()} it "
+                f"is; write one in place of {{ {OPEN} = [...] }}. The comment above it says what each means"
             )
         if isinstance(value, dict) and len(keys) < 2:
             refuse_open_choices(value, path, (*keys, key))

@@ -119,7 +119,7 @@ def test_a_call_that_nobody_took_is_unanswered_whatever_its_label(tmp_path):
 
 def test_a_code_that_takes_turns_and_may_be_zero_is_no_agent(tmp_path):
     taken = sorted((job for job in jobs(a_day=150) if job.work), key=lambda job: job.started)
-    codes = {job: place % 4 for place, job in enumerate(taken)}
+    codes = {job: place % 6 for place, job in enumerate(taken)}
     figures = figures_of(
         draft(tmp_path, export(taken, A=lambda job: job.started, B=lambda job: job.done, C=codes.get))
     )
