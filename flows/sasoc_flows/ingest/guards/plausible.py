@@ -17,7 +17,8 @@ from sasoc_flows.text.formatting import rough_duration
 from sasoc_schemas.spelling import quote
 
 MATERIAL = 0.1  # a doubt is worth raising if it moves a figure by this share
-_SHORTEST_MINUTES = {"tickets": 1, "calls": 1 / 6, "chats": 1 / 6}  # of the median request
+_SHORTEST_MINUTES = 1 / 6  # of the median request
+_SHORTEST_BARE_MINUTES = 1  # of the median ticket, where the file names no unit and it may be hours
 _LONGEST_CALL_MINUTES = 60  # of the median call
 _LONGEST_BARE_MEAN = 90  # an interval's mean above this is likelier in seconds
 _MOST_WEEKLY_HOURS = 100  # of work by one person, even with several chats at once
@@ -99,7 +100,8 @@ def _effort_is_of_human_length(reading: Implied) -> Iterator[str]:
     sample, typical = reading.sample, median(reading.effort)
     subject = f"The effort from {reading.columns('effort')} makes half of the {sample.work}"
     is_bare_mean = "count" in reading.headers and not reading.unit
-    if typical < _SHORTEST_MINUTES[sample.work]:
+    is_bare = not sample.is_live and any(map(sample.is_bare, reading.headers.get("effort", ())[:1]))
+    if typical < (_SHORTEST_BARE_MINUTES if is_bare else _SHORTEST_MINUTES):
         yield f"{subject} shorter than {rough_duration(typical)}. {_CHECK_UNIT}"
     elif typical > (
         _LONGEST_CALL_MINUTES if sample.is_live else _LONGEST_BARE_MEAN if is_bare_mean else np.inf
