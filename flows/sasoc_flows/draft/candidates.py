@@ -108,20 +108,19 @@ def effort_columns(sample: Sample, columns: Settings) -> dict[str, float]:
 
 def _nameless_lengths(sample: Sample, columns: Settings) -> list[str]:
     """Lengths of work vary widely and go up and down, as ids, codes and coordinates do not."""
+    taken = {name for names in columns.values() if isinstance(names, tuple) for name in names}
+    other_things = f"{SIGNS['effort'].never}|{IDENTIFIER}|{CALLER}"
     found = []
     for name in sample.columns:
-        lengths = sample.lengths(name)
-        is_taken = any(name in names for names in columns.values() if isinstance(names, tuple))
-        if (
-            is_taken
-            or not median(lengths) > 0
-            or says(f"{SIGNS['effort'].never}|{IDENTIFIER}|{CALLER}", name)
-        ):
+        if name in taken or says(other_things, name) or not median(sample.lengths(name)) > 0:
             continue
-        some = np.asarray(lengths)[np.asarray(lengths) > 0]
-        short, long = np.quantile(some, [0.1, 0.9])
-        is_varied = unit_in(name) or says(_OF_TIME, name) or len(sample.labels(name)) > 20
-        if is_varied and long >= 2 * short and 0.2 < np.mean(np.diff(some) > 0) < 0.8:
+        lengths = np.asarray(sample.lengths(name))
+        lengths = lengths[lengths > 0]
+        short, long = np.quantile(lengths, [0.1, 0.9])
+        is_of_time = unit_in(name) or says(_OF_TIME, name) or not sample.is_numeric(name)
+        # Beside a count, most numbers are other counts.
+        is_likely = is_of_time or (len(sample.labels(name)) > 20 and not columns.get("count"))
+        if is_likely and long >= 2 * short and 0.2 < np.mean(np.diff(lengths) > 0) < 0.8:
             found.append(name)
     return found[:_MOST_NAMELESS]
 

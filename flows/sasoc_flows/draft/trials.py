@@ -132,7 +132,7 @@ class Trial:
                 start, *ends = (self._known(self.sample.times(moments.get(name, (name,)))) for name in names)
                 return reduce(lambda first, other: np.where(np.isnan(first), other, first), ends) - start
             case "total":
-                counts = self.sample.lengths([*names[1:], *self.settings["count"]][0])
+                counts = self.sample.lengths([*names[1:], *self.settings.get("count", names)][0])
                 return computed.mean_of(self._minutes(names[0], unit), self._known(counts))
         return computed.summed([self._minutes(name, unit_in(name) or unit) for name in names])
 

@@ -106,6 +106,12 @@ def test_a_column_of_counts_is_no_team(tmp_path):
     assert figures_of(draft(tmp_path, text)).requests == len(TICKETS)
 
 
+def test_other_counts_beside_a_total_are_not_asked_about(tmp_path):
+    offered = {datetime(2026, 3, 2) + timedelta(hours=hour): 5 + hour * 37 % 90 for hour in range(400)}
+    text = export(offered, Start=str, Offered=offered.get, Transferred=lambda at: (at.hour * 7 + at.day) % 41)
+    assert figures_of(draft(tmp_path, text)).requests == sum(offered.values())
+
+
 def test_a_call_that_nobody_took_is_unanswered_whatever_its_label(tmp_path):
     text = export(
         CALLS,

@@ -60,7 +60,7 @@ def answer_column(sample: Sample, columns: Mapping[str, Headers], is_worked: Boo
     blanks = {name: ~sample.columns[name].map(shows_answer, np.bool_)[is_worked] for name in names}
     if columns.get("outcome"):  # to overrule its labels, a call must lack more than one thing
         is_untaken = np.all(list(blanks.values()), axis=0) & (len(blanks) > 1)
-        return names[0] if np.mean(is_untaken) > _FEW else None
+        return names[0] if np.sum(is_untaken) > _FEW * is_worked.sum() else None
     # A column may have gaps of its own too, so the fullest tells best.
     shares = {name: rows.mean() for name, rows in blanks.items() if 0 < rows.sum() < 0.7 * len(rows)}
     return min(shares, key=lambda name: (shares[name] < _FEW / 3, shares[name]), default=None)

@@ -179,7 +179,7 @@ def _same_call(sample: Sample, columns: dict[str, Headers]) -> _Groups | None:
         return None
     times = np.asarray(sample.times(opened))
     _, firsts, rows = np.unique(times[~np.isnan(times)], return_index=True, return_counts=True)
-    if rows.max() > _MOST_PHONES:  # that time is a placeholder
+    if len(rows) < 2 or rows.max(initial=0) > _MOST_PHONES:  # such a time is a placeholder
         return None
     # A caller's number is long, and seldom that of the call before. In whole minutes others may coincide.
     callers = [
