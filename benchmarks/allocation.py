@@ -14,13 +14,13 @@ from benchmarks.flow import OURS, measure
 from benchmarks.generated_logs import write_logs
 from benchmarks.paper import paper_systems
 from benchmarks.tables import print_chosen
-from sasoc_engine.allocation.allocate import allocate
-from sasoc_engine.allocation.pool import Pool, Team
-from sasoc_engine.allocation.service import Service
+from sasoc_engine.decisions.allocation.allocate import allocate
+from sasoc_engine.decisions.allocation.pool import Pool, Team
+from sasoc_engine.decisions.allocation.service import Service
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import Staffing
 
 _QUICK = "--quick" in sys.argv
 _SHARES = (0.95, 0.9)  # of the plan's cost

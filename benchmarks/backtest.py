@@ -9,10 +9,10 @@ import sys
 from collections.abc import Iterator
 
 from benchmarks import public_logs
-from sasoc_flows.configuration import resolve_as_of
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.backtest import PlayedWeek, backtest_system, weeks_to_read
-from sasoc_flows.planning.backtest_totals import Summary
+from sasoc_flows.answers.backtest import PlayedWeek, backtest_system, weeks_to_read
+from sasoc_flows.answers.backtest_totals import Summary
+from sasoc_flows.inputs.configuration import resolve_as_of
+from sasoc_flows.inputs.ingest import read_requests
 
 _WEEKS = {"uci_servicenow": 4, "technion_bank": 1}
 _MODELS = {"default": "bursty", "plain": "poisson"}

@@ -17,11 +17,11 @@ from benchmarks import public_logs
 from benchmarks import true_desks as true
 from benchmarks.tables import print_table
 from sasoc_engine.simulation.scoring import score
-from sasoc_flows.configuration import load_config, resolve_as_of
-from sasoc_flows.ingest import Log, read_requests
-from sasoc_flows.planning.desk import Desk, model_desk
-from sasoc_flows.planning.fit import fit_system
-from sasoc_flows.planning.validate import check_desk
+from sasoc_flows.answers.validate import check_desk
+from sasoc_flows.inputs.configuration import load_config, resolve_as_of
+from sasoc_flows.inputs.fitting.desk import Model, model_desk
+from sasoc_flows.inputs.fitting.fit import fit_system
+from sasoc_flows.inputs.ingest import Log, read_requests
 from sasoc_schemas.config import Config
 
 _Rows = Iterator[list[str]]
@@ -33,23 +33,23 @@ def _read(config: Config) -> Log:
     return read_requests(config, resolve_as_of(config, None))
 
 
-def _desk(config: Config, name: str, log: Log) -> Desk:
+def _desk(config: Config, name: str, log: Log) -> Model:
     return model_desk(config, name, log, resolve_as_of(config, None))
 
 
-def _calibrated(log: pd.DataFrame, weeks: int, columns: tuple[str, ...], sla: str) -> Desk:
+def _calibrated(log: pd.DataFrame, weeks: int, columns: tuple[str, ...], sla: str) -> Model:
     with TemporaryDirectory() as folder:
         config = load_config(true.write_desk(Path(folder), log, weeks, columns, sla))
         return _desk(config, "desk", _read(config))
 
 
-def _predicted(desk: Desk, people: int) -> float:
+def _predicted(desk: Model, people: int) -> float:
     return score(desk.system, desk.fit.demand, np.array([[people]]), replications=56).attainment or 0
 
 
 def _real() -> _Rows:
     errors = ["Weekly error", "If pooled", "If owned", "Baseline's"]
-    yield ["Desk", "Weeks", "Found", "Really on time", "Simulated", *errors, "Trust"]
+    yield ["Model", "Weeks", "Found", "Really on time", "Simulated", *errors, "Trust"]
     for source, weeks in ("technion_bank", 12), ("uci_servicenow", 4):
         config = public_logs.load(source, calibrated=True)
         log = _read(config)

@@ -3,8 +3,8 @@
 from benchmarks.many_shifts import round_the_clock
 from benchmarks.paper import paper_systems
 from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import ServiceSystem, Staffing
 
 LIMIT = "100-shifts"  # with ten skills: the most that a configuration allows
 

@@ -11,20 +11,20 @@ import numpy as np
 
 from benchmarks import public_logs
 from benchmarks.tables import print_chosen
-from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.calibrate import calibrate
 from sasoc_engine.calibration.past import RESPONSE, PastWeeks
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.intervals.required import share_started
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.system import WEEK_MINUTES, Break, Floats, ServiceSystem, Shift, Sla, Window
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.intervals.required import share_started
 from sasoc_engine.simulation.replay import is_within
 from sasoc_engine.simulation.stagger import Stagger
-from sasoc_engine.system import WEEK_MINUTES, Break, Floats, ServiceSystem, Shift, Sla, Window
-from sasoc_flows.configuration import resolve_as_of
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.desk import model_desk
+from sasoc_flows.inputs.configuration import resolve_as_of
+from sasoc_flows.inputs.fitting.desk import model_desk
+from sasoc_flows.inputs.ingest import read_requests
 
 _QUICK = "--quick" in sys.argv
 _LUNCH = Break(30, 150, 300)

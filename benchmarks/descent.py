@@ -17,16 +17,16 @@ from benchmarks.cases import Judge, desk
 from benchmarks.paper import paper_systems
 from benchmarks.peers.black_box import scatter_search
 from benchmarks.tables import print_table
-from sasoc_engine.results import Step
+from sasoc_engine.model.results import PathPoint
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.search import warm_start
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.refine import Refinement, full_budget
-from sasoc_engine.search.sasoc_stage import run_sasoc
+from sasoc_engine.search.sasoc.stage import run_sasoc
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.system import Staffing
 
 _QUICK = "--quick" in sys.argv
 _STAGE_CASES = {"24-shifts*10": 3, "24-shifts": 1, "SS1*10": 2, "SS1": 2}  # and their numbers of seeds
@@ -58,7 +58,7 @@ def _search(name: str, seed: int, method: str) -> list[_Found]:
         spent = simulator.simulations, time.process_time() - began
         path.append(_Found(staffing, system.cost(staffing), *spent))
 
-    def record(step: Step) -> None:
+    def record(step: PathPoint) -> None:
         if step.shortfall <= 0:
             found(refinement.best)
 

@@ -20,16 +20,16 @@ import numpy as np
 from benchmarks import public_logs
 from benchmarks.paper import paper_systems
 from benchmarks.tables import print_table
+from sasoc_engine.decisions.shifts.designer import design_shifts
+from sasoc_engine.decisions.shifts.options import without_empty_shifts
+from sasoc_engine.decisions.shifts.rules import ShiftRules, candidate_shifts
 from sasoc_engine.demand.model import DemandModel, Effort
+from sasoc_engine.model.system import WEEK_HOURS, ServiceSystem, Shift, Sla, Staffing, Window
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.shift_design.designer import design_shifts
-from sasoc_engine.shift_design.options import without_empty_shifts
-from sasoc_engine.shift_design.rules import ShiftRules, candidate_shifts
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import WEEK_HOURS, ServiceSystem, Shift, Sla, Staffing, Window
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.desk import model_desk
+from sasoc_flows.inputs.fitting.desk import model_desk
+from sasoc_flows.inputs.ingest import read_requests
 
 _GENERATED = ("desk-1", "desk-2", "desk-3")
 _JUDGE_SEED = 1_000

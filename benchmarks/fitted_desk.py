@@ -13,8 +13,8 @@ from tempfile import TemporaryDirectory
 
 import sasoc
 from benchmarks.tables import print_table
-from sasoc_flows.cli import main as command
-from sasoc_flows.demo.generator import write_demo
+from sasoc_flows.apps.cli import main as command
+from sasoc_flows.apps.demo.generator import write_demo
 
 _ROUNDS = 1 if "--quick" in sys.argv else 7
 

@@ -18,13 +18,14 @@ import pandas as pd
 from benchmarks import public_logs
 from benchmarks.peers.centre import Centre, arrivals_at, waits_of
 from benchmarks.tables import print_table
-from sasoc_engine.plan import SystemResult
+from sasoc_engine.model.system import WEEKDAYS, Floats, Ints
 from sasoc_engine.simulation.stagger import Stagger
-from sasoc_engine.system import WEEKDAYS, Floats, Ints
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest import Log, read_requests
-from sasoc_flows.planning.jobs import prepare_jobs, staff
-from sasoc_flows.planning.options import Choices, resolve_options
+from sasoc_engine.week.planning import staff
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.answers.jobs import prepare_jobs
+from sasoc_flows.answers.options import Choices, resolve_options
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest import Log, read_requests
 from sasoc_schemas.config import Config
 
 Week = Callable[[np.random.Generator], tuple[Floats, Ints]]  # draws calls, and their priorities
@@ -32,11 +33,11 @@ Week = Callable[[np.random.Generator], tuple[Floats, Ints]]  # draws calls, and 
 
 def plan(config: Config, log: Log, *, floors: bool = True) -> SystemResult:
     [job] = prepare_jobs(resolve_options(config, Choices()), log)
+    assert job.desk
+    system = job.desk.system
     if not floors:
-        system = job.partial_result.system
-        slas = tuple(replace(sla, min_day=None, min_hour=None) for sla in system.slas)
-        job = replace(job, partial_result=replace(job.partial_result, system=replace(system, slas=slas)))
-    return staff(job, lambda stage, share: None)
+        system = replace(system, slas=tuple(replace(sla, min_day=None, min_hour=None) for sla in system.slas))
+    return staff(replace(job.desk, system=system))
 
 
 def delivered(result: SystemResult, week: Week, weeks: int, overhead: float = 0) -> pd.DataFrame:

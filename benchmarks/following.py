@@ -21,11 +21,12 @@ from benchmarks.peers.habits import CiwDesk, Habit, office_minutes
 from benchmarks.peers.juggling import JugglingDesk
 from benchmarks.tables import print_table
 from benchmarks.true_desks import TICKET_COLUMNS, WEEK, write_desk
-from sasoc_engine.plan import SystemResult
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.jobs import prepare_jobs, staff
-from sasoc_flows.planning.options import Choices, resolve_options
+from sasoc_engine.week.planning import staff
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.answers.jobs import prepare_jobs
+from sasoc_flows.answers.options import Choices, resolve_options
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest import read_requests
 
 _TARGET = 0.9
 _WITHIN_HOURS = 4
@@ -107,7 +108,8 @@ def _plan(config: Path) -> SystemResult:
     """The weekly run's staffing. The tables that explain it would only take time."""
     options = resolve_options(load_config(config), Choices())
     [job] = prepare_jobs(options, read_requests(options.config, options.as_of))
-    return staff(job, lambda stage, share: None)
+    assert job.desk, job.without_a_plan.error
+    return staff(job.desk)
 
 
 def _follow(case: _Case, start: int, seed: int, options: argparse.Namespace) -> _Followed:
@@ -123,7 +125,7 @@ def _follow(case: _Case, start: int, seed: int, options: argparse.Namespace) -> 
         with tempfile.TemporaryDirectory() as folder:
             log = desk.log().assign(started=np.nan)
             plan = _plan(write_desk(Path(folder), log, week, TICKET_COLUMNS, _SLA, settings))
-        assert plan.recommendation, "`staff` raises where it cannot plan"
+        assert plan.recommendation, "`staff` always recommends"
         people.append(plan.recommendation.score.workers)
         attention_weeks += bool(plan.attention)
         if options.verbose:

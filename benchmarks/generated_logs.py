@@ -9,9 +9,9 @@ import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
 from sasoc_engine.demand.synthetic import generate_history
-from sasoc_engine.system import WEEK_HOURS, WEEKDAYS, ServiceSystem, Shift, Sla, Window
-from sasoc_flows.configuration import load_config
-from sasoc_flows.demo.generator import log_of
+from sasoc_engine.model.system import WEEK_HOURS, WEEKDAYS, ServiceSystem, Shift, Sla, Window
+from sasoc_flows.apps.demo.generator import log_of
+from sasoc_flows.inputs.configuration import load_config
 
 _WEEKS = 26
 _CONFIG = """

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.fit import fit_system
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.fitting.fit import fit_system
+from sasoc_flows.inputs.ingest import read_requests
 
 _AS_OF = date(2026, 7, 6)
 _DAYS = 26 * 7

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from benchmarks import public_logs
-from sasoc_engine.outlook.past import DailyCounts
-from sasoc_engine.system import Floats
+from sasoc_engine.decisions.outlook.past import DailyCounts
+from sasoc_engine.model.system import Floats
 
 _FILES = {
     "Emergency department": "iowa_emergency_hourly",

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
+from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
 
 _WEEKLY_REQUESTS = 2_000
 _SLAS = (Sla("P1", 0.9, 3 * 60), Sla("P2", 0.9, 6 * 60))

@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks import public_logs
 from benchmarks.tables import print_table
 from sasoc_engine.demand import fit as fitting
-from sasoc_flows.configuration import resolve_as_of
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.fit import assumed_effort, history_of
+from sasoc_flows.inputs.configuration import resolve_as_of
+from sasoc_flows.inputs.fitting.fit import assumed_effort, history_of
+from sasoc_flows.inputs.ingest import read_requests
 
 _WEEKS = 13
 _HISTORY = timedelta(weeks=26)

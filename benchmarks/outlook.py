@@ -18,18 +18,18 @@ import numpy as np
 from benchmarks.long_series import generated_series, real_series
 from benchmarks.paper import paper_systems
 from benchmarks.tables import print_table
+from sasoc_engine.decisions.outlook.forecast import Forecast, VolumeAssumptions, forecast_volume
+from sasoc_engine.decisions.outlook.hiring import Workforce
+from sasoc_engine.decisions.outlook.past import DailyCounts
+from sasoc_engine.decisions.outlook.people import people_curve
+from sasoc_engine.decisions.outlook.results import Outlook, with_people
 from sasoc_engine.demand.effort import AssumedEffort
 from sasoc_engine.demand.fit import Assumptions, fit_demand
 from sasoc_engine.demand.history import History
-from sasoc_engine.evidence import explain
-from sasoc_engine.outlook.forecast import Forecast, VolumeAssumptions, forecast_volume
-from sasoc_engine.outlook.hiring import Workforce
-from sasoc_engine.outlook.past import DailyCounts
-from sasoc_engine.outlook.people import people_curve
-from sasoc_engine.outlook.results import Outlook, with_people
+from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.system import WEEK_HOURS, Bools, Floats
+from sasoc_engine.week.evidence import explain
 
 _HORIZONS = (13, 26)
 _BASELINE_WEEKS = 60  # that last year's ratio needs

@@ -19,7 +19,7 @@ import psutil
 from benchmarks.flow import OURS, measure
 from benchmarks.generated_logs import call_centre, write_logs
 from benchmarks.tables import print_table
-from sasoc_flows.demo.generator import write_demo
+from sasoc_flows.apps.demo.generator import write_demo
 
 _PEOPLE = 10
 _CHANGES = 5  # of a cell, by each of them

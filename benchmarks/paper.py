@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.system import WEEK_HOURS, Floats, ServiceSystem, Shift, Sla, Window
+from sasoc_engine.model.system import WEEK_HOURS, Floats, ServiceSystem, Shift, Sla, Window
 
 _CUSTOMERS = 30
 _MEAN_MINUTES = np.array([[56, 60, 79], [56, 60, 79], [50, 40, 64], [45, 40, 44]], dtype=np.float64)

@@ -15,9 +15,9 @@ from benchmarks import public_logs
 from benchmarks import true_desks as true
 from benchmarks.tables import print_table
 from sasoc_engine.calibration.results import ValidatedWeek
-from sasoc_flows.configuration import load_config
-from sasoc_flows.planning.options import Choices, resolve_options
-from sasoc_flows.planning.validate import validate_systems
+from sasoc_flows.answers.options import Choices, resolve_options
+from sasoc_flows.answers.validate import validate_systems
+from sasoc_flows.inputs.configuration import load_config
 from sasoc_schemas.config import Config
 
 _QUICK = "--quick" in sys.argv

@@ -7,7 +7,7 @@ The logs are not part of the project. The environment variable SASOC_PUBLIC_LOGS
 import os
 from pathlib import Path
 
-from sasoc_flows.configuration import parse_config
+from sasoc_flows.inputs.configuration import parse_config
 from sasoc_schemas.config import Config
 
 SETTING = "SASOC_PUBLIC_LOGS"

@@ -19,9 +19,9 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.tables import print_table
-from sasoc_flows.configuration import parse_config
-from sasoc_flows.sources import pull_source
-from sasoc_flows.sources.results import Pulled
+from sasoc_flows.inputs.configuration import parse_config
+from sasoc_flows.inputs.sources import pull_source
+from sasoc_flows.inputs.sources.results import Pulled
 
 # Not as `tests.support`: Ciw installs a package named `tests`.
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))

@@ -16,7 +16,7 @@ import sasoc
 from benchmarks.flow import OURS, measure
 from benchmarks.peers.phones import MONDAY, WEEK, WITHIN, Phones, answered, presence, write_log
 from benchmarks.tables import print_table
-from sasoc_engine.intervals.week import intervals_of
+from sasoc_engine.simulation.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
 from sasoc_flows.store.desks import stored_desk

@@ -22,16 +22,17 @@ from benchmarks.cases import LIMIT, Judge, desk
 from benchmarks.paper import paper_systems
 from benchmarks.peers import black_box, erlang, spreadsheet
 from benchmarks.tables import print_table
-from sasoc_engine.search import sasoc_stage, warm_start
+from sasoc_engine.model.system import Staffing
+from sasoc_engine.search import warm_start
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement, full_budget
+from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import Algorithm, SearchSettings
 from sasoc_engine.search.verify import Verifier
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.system import Staffing
 
 _PIPELINE = "Pipeline"
 _SPREADSHEET = "Spreadsheet"

@@ -16,13 +16,14 @@ import numpy as np
 from benchmarks.paper import SS1_STAFFING, paper_systems
 from benchmarks.peers import queues
 from benchmarks.tables import print_table
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.search import ceiling, sasoc_stage, warm_start
-from sasoc_engine.search.curvature import Inverted, Spectrum, Woodbury, woodbury
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.system import Floats
+from sasoc_engine.search import ceiling, warm_start
 from sasoc_engine.search.params import SASOC
+from sasoc_engine.search.sasoc import stage as sasoc_stage
+from sasoc_engine.search.sasoc.curvature import Inverted, Spectrum, Woodbury, woodbury
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream, generator
-from sasoc_engine.system import Floats
 
 _ROUNDS = 5
 _SYSTEM, _DEMAND = paper_systems()["SS1"]

@@ -12,11 +12,11 @@ import numpy as np
 
 from benchmarks.tables import print_table
 from sasoc_engine.demand.model import DemandModel, Effort
+from sasoc_engine.model.system import ServiceSystem, Shift, Sla, Staffing, Window
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import ServiceSystem, Shift, Sla, Staffing, Window
 
 _SEEDS = 5
 _MOST = 7  # workers in a cell

@@ -20,7 +20,7 @@ from sasoc_engine.demand.fit import Assumptions, fit_demand
 from sasoc_engine.demand.gaps import screen
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.sample import Sampler
-from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES
+from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES
 
 _HISTORY_WEEKS = 26
 _EFFORT_MINUTES = 20.0

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
+from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
 
 _WEEKDAYS, _WEEKEND = range(5), range(5, 7)
 

@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.intervals.week import IntervalCounter
-from sasoc_engine.request import REQUEST, Traces
+from sasoc_engine.model.request import REQUEST, Traces
+from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
 from sasoc_engine.simulation.engines import Engines
+from sasoc_engine.simulation.intervals.week import IntervalCounter
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Sla, Window
 
 # The smallest desk there is. Compiled code depends on types alone, and every desk has the same.
 _SYSTEM = ServiceSystem(

@@ -13,23 +13,23 @@ import pytest
 
 from remembering import remembering
 from sasoc_engine.simulation.replications import cores
-from sasoc_flows.cli import main
-from sasoc_flows.orchestration.environment import prepare_environment
-from sasoc_flows.orchestration.listening import LOOPBACK
-from sasoc_flows.orchestration.server import server_with_ui
-from sasoc_flows.planning import unfinished_logs
+from sasoc_flows.answers import unfinished_logs
+from sasoc_flows.apps.cli import main
+from sasoc_flows.apps.orchestration.environment import prepare_environment
+from sasoc_flows.apps.orchestration.listening import LOOPBACK
+from sasoc_flows.apps.orchestration.server import server_with_ui
 
 # The dear calls of the engine, by the names under which they are made.
 _SHARED_CALLS = (
-    "sasoc_flows.planning.desk.calibrate",
-    "sasoc_flows.planning.validate.validate",
-    "sasoc_flows.planning.jobs.recommend",
-    "sasoc_flows.planning.jobs.under_limits",
-    "sasoc_flows.planning.jobs.explain",
-    "sasoc_flows.planning.jobs.survey",
-    "sasoc_flows.planning.jobs.on_monday",
-    "sasoc_flows.planning.outlook_job.people_curve",
-    "sasoc_flows.planning.design.design_shifts",
+    "sasoc_flows.inputs.fitting.desk.calibrate",
+    "sasoc_flows.answers.validate.validate",
+    "sasoc_engine.week.planning.recommend",
+    "sasoc_engine.week.planning.under_limits",
+    "sasoc_engine.week.planning.explain",
+    "sasoc_engine.week.planning.survey",
+    "sasoc_engine.week.planning.on_monday",
+    "sasoc_flows.answers.outlook_job.people_curve",
+    "sasoc_flows.answers.design.design_shifts",
 )
 
 
@@ -78,12 +78,12 @@ def prefect_server():
     """One real server, with its UI and scheduler, for all the tests of this process."""
     with server_with_ui(LOOPBACK, 0) as server:
         with server.connected():
-            from sasoc_flows.orchestration.steps import ingest_files
+            from sasoc_flows.apps.orchestration.steps import ingest_files
 
             ingest_files.retry_delay_seconds = [0]  # no test waits for a log to come back
         yield server
         with server.connected():
-            from sasoc_flows.orchestration.tracking import send_last_records
+            from sasoc_flows.apps.orchestration.tracking import send_last_records
 
             send_last_records()
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 import optuna
 
+from sasoc_engine.model.system import Floats, Staffing
 from sasoc_engine.search import warm_start
 from sasoc_engine.search.moves import neighbours
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement
 from sasoc_engine.simulation.replications import Replications, Stream
-from sasoc_engine.system import Floats, Staffing
 
 _BLOCKS, _CONFIRMING_BLOCKS = 3, 40
 _REFERENCE_SET, _POPULATION = 10, 40

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.peers.phones import MONDAY, WEEK, write_log
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 _DAYS = np.array([1.5, 1.2, 1.1, 1.05, 1, 0.06, 0])  # each day's calls, over Friday's
 _HOURS = np.array([0] * 8 + [0.6, 1, 1.2, 1.15, 0.9, 1, 1, 0.9, 0.7, 0.2, 0.12, 0.08] + [0] * 4)

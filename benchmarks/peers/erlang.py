@@ -5,7 +5,7 @@ from pyworkforce.queuing import ErlangC
 from pyworkforce.scheduling import MinRequiredResources
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import WEEK_HOURS, Floats, Ints, ServiceSystem, Staffing
+from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints, ServiceSystem, Staffing
 
 
 def by_skill(system: ServiceSystem, demand: DemandModel) -> Staffing:

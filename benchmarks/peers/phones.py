@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sasoc_engine.system import Bools, Floats
+from sasoc_engine.model.system import Bools, Floats
 
 MONDAY = datetime(2026, 1, 5)
 WEEK = 7 * 24 * 60

@@ -14,9 +14,9 @@ import numpy as np
 import simpy
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.request import MEASURED_DAYS, WARM_UP_DAYS
+from sasoc_engine.model.request import MEASURED_DAYS, WARM_UP_DAYS
+from sasoc_engine.model.system import WEEK_MINUTES, Floats, ServiceSystem, Shift, Sla, Window
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import WEEK_MINUTES, Floats, ServiceSystem, Shift, Sla, Window
 
 _WORKERS, _HOURLY_EACH, _SIGMA = 12, 5.1, 0.6
 _MU = -(_SIGMA**2) / 2  # of log hours: a mean of one hour

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.model.system import ServiceSystem, Staffing
 
 _OCCUPANCIES = np.arange(85, 0, -1) / 100
 

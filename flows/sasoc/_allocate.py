@@ -6,10 +6,10 @@ from datetime import date
 import pandas as pd
 
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_engine.allocation import results
-from sasoc_flows.console.allocate import point_record, team_record
-from sasoc_flows.planning.allocate import Allocated, allocate_pool, checked_pool
-from sasoc_flows.planning.choices import Choices
+from sasoc_engine.decisions.allocation import results
+from sasoc_flows.answers.allocate import Allocated, allocate_pool, checked_pool
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.output.console.allocate import point_record, team_record
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.records import sla_records, staffing_records
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import Path
 
-from sasoc_flows.configuration import load_config
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.errors import InputError
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.options import RunOptions, resolve_options
+from sasoc_flows.inputs.configuration import load_config
 
 PathLike = str | os.PathLike[str]
 DateLike = date | str | None

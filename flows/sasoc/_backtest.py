@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_engine.results import Attainment
-from sasoc_flows.planning.backtest import Weeks, backtest_systems
-from sasoc_flows.planning.backtest_totals import replays_of, sla_totals, week_record
-from sasoc_flows.planning.choices import Choices
+from sasoc_engine.model.results import Attainment
+from sasoc_flows.answers.backtest import Weeks, backtest_systems
+from sasoc_flows.answers.backtest_totals import replays_of, sla_totals, week_record
+from sasoc_flows.answers.choices import Choices
 
 
 @dataclass(frozen=True, eq=False)

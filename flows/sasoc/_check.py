@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date, options_of
-from sasoc_flows.planning.check import check_logs
-from sasoc_flows.planning.choices import Choices
+from sasoc_flows.answers.check import check_logs
+from sasoc_flows.answers.choices import Choices
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date, options_of
 from sasoc_engine.calibration.results import Trust
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.design import design_desk, shift_records
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.design import design_desk, shift_records
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.records import sla_records
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date
 from sasoc_engine.calibration.results import Trust
+from sasoc_engine.model.system import Policy
 from sasoc_engine.simulation.engines import Engine
-from sasoc_engine.system import Policy
-from sasoc_flows.configuration import load_config
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.evaluate import Scored, evaluate_staffing
-from sasoc_flows.planning.named_week import options_for_staffing
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.evaluate import Scored, evaluate_staffing
+from sasoc_flows.answers.named_week import options_for_staffing
+from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records

@@ -9,12 +9,12 @@ import pandas as pd
 from sasoc._arguments import DateLike, PathLike, as_date, options_of
 from sasoc._evaluate import Score, score_of
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.system import Policy
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest.staffing import named_week
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.evaluate import Sampling, fit_desk, score_on, workers_of
-from sasoc_flows.planning.options import WhatIf
+from sasoc_engine.model.system import Policy
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.evaluate import Sampling, fit_desk, score_on, workers_of
+from sasoc_flows.answers.options import WhatIf
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest.staffing import named_week
 from sasoc_flows.store.desks import FittedDesk, stored_desk
 
 _ONE_POINT = 0.01

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.outlook import look_ahead
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.outlook import look_ahead
 from sasoc_flows.store.outlook_rows import budget_rows, month_rows, skill_rows, week_rows
 from sasoc_flows.wording.outlook import notes_and_warnings
 

@@ -8,14 +8,14 @@ import pandas as pd
 
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.plan import SystemResult
+from sasoc_engine.model.system import Policy
 from sasoc_engine.search.settings import Algorithm
-from sasoc_engine.steps.step import Basis
-from sasoc_engine.system import Policy
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.jobs import plan_systems
-from sasoc_flows.planning.unfinished_logs import settled_logs
+from sasoc_engine.week.result import SystemResult
+from sasoc_engine.week.steps.step import Basis
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.jobs import plan_systems
+from sasoc_flows.answers.unfinished_logs import settled_logs
+from sasoc_flows.inputs.ingest import read_requests
 from sasoc_flows.wording import Worded, messages, status_reason, worded
 from sasoc_flows.wording.records import (
     day_records,

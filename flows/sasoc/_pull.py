@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from sasoc._arguments import Names, PathLike, as_names
-from sasoc_flows.configuration import load_config
-from sasoc_flows.sources import pull_source, source_names
-from sasoc_flows.sources.results import Pulled
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.sources import pull_source, source_names
+from sasoc_flows.inputs.sources.results import Pulled
 
 __all__ = ["Pulled", "pull"]
 

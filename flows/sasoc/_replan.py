@@ -8,9 +8,9 @@ import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date
 from sasoc_engine.calibration.results import Trust
-from sasoc_flows.configuration import load_config
-from sasoc_flows.console.replan import cover_records, shift_change_record
-from sasoc_flows.planning.replan import Absences, ask, replan_week
+from sasoc_flows.answers.replan import Absences, ask, replan_week
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.output.console.replan import cover_records, shift_change_record
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.records import interval_records
 

@@ -7,8 +7,8 @@ import pandas as pd
 from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
 from sasoc_engine.calibration.results import Check, Trust, ValidatedWeek
 from sasoc_engine.calibration.validate import DEFAULT_WEEKS
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.validate import validate_systems
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.validate import validate_systems
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.records import parameter_record
 

@@ -1,5 +1,5 @@
 """`python -m sasoc_flows` is the `sasoc` command."""
 
-from sasoc_flows.cli import main
+from sasoc_flows.apps.cli import main
 
 raise SystemExit(main())

@@ -7,19 +7,19 @@ from prefect import State
 from prefect.states import Completed
 from pydantic import Field
 
-from sasoc_engine.allocation.pool import Pool
-from sasoc_flows.configuration import load_config
-from sasoc_flows.console.allocate import curve_rows, decision, roster_rows, team_rows, verdict
-from sasoc_flows.ingest import Log
-from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
-from sasoc_flows.orchestration.failures import plain_flow
-from sasoc_flows.orchestration.markdown import Block, block
-from sasoc_flows.orchestration.steps import ingest, step
-from sasoc_flows.orchestration.tracking import tracked
-from sasoc_flows.planning.allocate import Allocated, allocate_from_log, checked_pool
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.options import RunOptions, resolve_options
+from sasoc_engine.decisions.allocation.pool import Pool
+from sasoc_flows.answers.allocate import Allocated, allocate_from_log, checked_pool
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.options import RunOptions, resolve_options
+from sasoc_flows.apps.orchestration import form
+from sasoc_flows.apps.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.apps.orchestration.failures import plain_flow
+from sasoc_flows.apps.orchestration.markdown import Block, block
+from sasoc_flows.apps.orchestration.steps import ingest, step
+from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.output.console.allocate import curve_rows, decision, roster_rows, team_rows, verdict
 from sasoc_flows.wording.allocation import BEST
 
 _Workers = Annotated[

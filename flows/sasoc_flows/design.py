@@ -7,20 +7,20 @@ from prefect import State, get_run_logger
 from prefect.states import Completed
 from pydantic import Field
 
-from sasoc_engine.shift_design.rules import ShiftRules
-from sasoc_flows.configuration import load_config
-from sasoc_flows.console.design import cost_rows, trust_line, verification
-from sasoc_flows.ingest import Log
-from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
-from sasoc_flows.orchestration.failures import plain_flow
-from sasoc_flows.orchestration.markdown import bullets, image, sentence
-from sasoc_flows.orchestration.steps import ingest, step
-from sasoc_flows.orchestration.tracking import tracked
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.design import DesignedDesk, design_from_log, shift_rules
-from sasoc_flows.planning.options import RunOptions, resolve_options
-from sasoc_flows.report.picture import design_chart
+from sasoc_engine.decisions.shifts.rules import ShiftRules
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.design import DesignedDesk, design_from_log, shift_rules
+from sasoc_flows.answers.options import RunOptions, resolve_options
+from sasoc_flows.apps.orchestration import form
+from sasoc_flows.apps.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.apps.orchestration.failures import plain_flow
+from sasoc_flows.apps.orchestration.markdown import bullets, image, sentence
+from sasoc_flows.apps.orchestration.steps import ingest, step
+from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.output.console.design import cost_rows, trust_line, verification
+from sasoc_flows.output.report.picture import design_chart
 
 _System = Annotated[str, Field(description="The system whose shifts to design.")]
 _MaxShifts = Annotated[

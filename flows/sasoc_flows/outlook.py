@@ -7,18 +7,18 @@ from prefect import State, get_run_logger
 from prefect.states import Completed
 from pydantic import Field
 
-from sasoc_engine.outlook.forecast import MOST_WEEKS
-from sasoc_engine.outlook.notes import notes_on
-from sasoc_flows.configuration import load_config
-from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.failures import IncompleteError, plain_flow
-from sasoc_flows.orchestration.outlook_artifacts import show_outlooks
-from sasoc_flows.orchestration.steps import step
-from sasoc_flows.orchestration.tracking import tracked
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.options import RunOptions, resolve_options, writable
-from sasoc_flows.planning.outlook import Outlooks, look_ahead
-from sasoc_flows.report.words import quoted
+from sasoc_engine.decisions.outlook.forecast import MOST_WEEKS
+from sasoc_engine.decisions.outlook.notes import notes_on
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.options import RunOptions, resolve_options, writable
+from sasoc_flows.answers.outlook import Outlooks, look_ahead
+from sasoc_flows.apps.orchestration import form
+from sasoc_flows.apps.orchestration.failures import IncompleteError, plain_flow
+from sasoc_flows.apps.orchestration.outlook_artifacts import show_outlooks
+from sasoc_flows.apps.orchestration.steps import step
+from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.output.report.words import quoted
 from sasoc_flows.store.outlooks import store_outlooks
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.wording import message

@@ -9,15 +9,15 @@ from prefect import State
 from prefect.states import Completed
 from pydantic import Field
 
-from sasoc_flows.configuration import load_config
-from sasoc_flows.console.replan import answer
-from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import Shelf, way_to_published
-from sasoc_flows.orchestration.failures import plain_flow
-from sasoc_flows.orchestration.markdown import Block, block
-from sasoc_flows.orchestration.steps import step, unsearched
-from sasoc_flows.orchestration.tracking import tracked
-from sasoc_flows.planning.replan import Question, Replanned, ask, replan_week
+from sasoc_flows.answers.replan import Question, Replanned, ask, replan_week
+from sasoc_flows.apps.orchestration import form
+from sasoc_flows.apps.orchestration.artifacts import Shelf, way_to_published
+from sasoc_flows.apps.orchestration.failures import plain_flow
+from sasoc_flows.apps.orchestration.markdown import Block, block
+from sasoc_flows.apps.orchestration.steps import step, unsearched
+from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.output.console.replan import answer
 from sasoc_flows.wording.intervals import of_rest
 
 _System = Annotated[str, Field(description="The system whose week is running.")]

@@ -7,24 +7,24 @@ from pathlib import Path
 from prefect import State, get_run_logger, runtime
 from prefect.states import Completed
 
-from sasoc_engine.plan import SystemResult
-from sasoc_flows.configuration import load_config
-from sasoc_flows.configuration.record import recorded
-from sasoc_flows.console.summary import PublishedRun, state_message
-from sasoc_flows.ingest import Log
-from sasoc_flows.ingest.intake import Intake
-from sasoc_flows.orchestration import form
-from sasoc_flows.orchestration.artifacts import Shelf
-from sasoc_flows.orchestration.failures import IncompleteError, plain_flow
-from sasoc_flows.orchestration.fan_out import optimise_each
-from sasoc_flows.orchestration.run_artifacts import shelf_of, show_run
-from sasoc_flows.orchestration.steps import ingest_files, pull_sources, step, unsearched
-from sasoc_flows.orchestration.tracking import tracked
-from sasoc_flows.planning.choices import Choices
-from sasoc_flows.planning.jobs import SystemJob, optimise, prepare_jobs
-from sasoc_flows.planning.options import RunOptions, resolve_options, writable
-from sasoc_flows.report import write_report
-from sasoc_flows.report.words import quoted
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.answers.choices import Choices
+from sasoc_flows.answers.jobs import SystemJob, optimise, prepare_jobs
+from sasoc_flows.answers.options import RunOptions, resolve_options, writable
+from sasoc_flows.apps.orchestration import form
+from sasoc_flows.apps.orchestration.artifacts import Shelf
+from sasoc_flows.apps.orchestration.failures import IncompleteError, plain_flow
+from sasoc_flows.apps.orchestration.fan_out import optimise_each
+from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
+from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
+from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.configuration.record import recorded
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.inputs.ingest.intake import Intake
+from sasoc_flows.output.console.summary import PublishedRun, state_message
+from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.words import quoted
 from sasoc_flows.store import database
 from sasoc_flows.store.run import Run, new_run_id
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sasoc_engine.calibration.record import NOBODY, Record
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
 
 _GRACE_MINUTES = 15  # after a shift's end, in which a resolution still belongs to it
 _ROBOT_HOURS = 14  # of a day in which an account resolves something, on its usual day

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import nnls
 
-from sasoc_engine.system import Floats, ServiceSystem
+from sasoc_engine.model.system import Floats, ServiceSystem
 
 
 def hidden_and_shown(system: ServiceSystem, active: Floats, paused: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.effort_estimate import EffortEstimate
 from sasoc_engine.calibration.outside_wait import Explanation, ResolutionTimes, fit_holds
@@ -22,8 +21,9 @@ from sasoc_engine.calibration.patience import fit_patience
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, UnknownEffortError, fit_effort
 from sasoc_engine.demand.model import Effort
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats
 from sasoc_engine.simulation.replay import is_within
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Floats
 
 RECENT_WEEKS = 4
 _MOST_WEEKS = 12  # that a small desk looks back, to find so many requests

@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, Staffing
 
 _RECENT_WEEKS = 4
 _MOST_WEEKS = 8  # that are searched for an ordinary day

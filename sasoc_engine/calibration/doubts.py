@@ -14,8 +14,8 @@ from sasoc_engine.calibration.results import Validation
 from sasoc_engine.calibration.validate import TOLERANCE
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.model import Fit
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.system import WEEK_MINUTES, ServiceSystem
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.system import WEEK_MINUTES, ServiceSystem
 
 _QUICK = 0.2  # of the assumed mean effort
 _TOO_MANY_QUICK = 0.1  # beyond the share that the assumption allows

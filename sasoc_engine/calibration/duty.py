@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.calibration.activity import Activity, activity_of
 from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
 STEP_MINUTES = 15
 WEEK_STEPS = WEEK_MINUTES // STEP_MINUTES

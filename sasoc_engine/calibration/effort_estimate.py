@@ -14,7 +14,7 @@ import numpy as np
 from sasoc_engine.calibration.activity import Activity, activity_of
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, AssumedEffort
-from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
 
 _WEEKS = 12
 _PROMPT = 0.05  # of the mean gap: a resolution this soon is one of a batch, or was logged after the work

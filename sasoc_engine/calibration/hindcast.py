@@ -10,8 +10,8 @@ from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import UnknownEffortError
 from sasoc_engine.demand.fit import ShortHistoryError, fit_demand
 from sasoc_engine.demand.model import Fit
-from sasoc_engine.promise.results import Promise, Uncertainty
-from sasoc_engine.promise.weeks import SimulatedWeeks
+from sasoc_engine.model.promise import Promise, Uncertainty
+from sasoc_engine.simulation.single_weeks import SimulatedWeeks
 
 
 def forecast(before: Record, inputs: Inputs, estimate: EffortEstimate | None, week: int) -> Fit | None:

@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.calibration.activity import activity_of
 from sasoc_engine.calibration.record import NOBODY, Record, SharedLogins
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
-from sasoc_engine.system import WEEK_MINUTES, ServiceSystem, Staffing
+from sasoc_engine.model.system import WEEK_MINUTES, ServiceSystem, Staffing
 
 _WEEKS = 12
 _TIMES_THE_OTHERS = 1.8  # in requests a day; two people do twice as many

@@ -13,13 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from sasoc_engine.behaviour import Delay
 from sasoc_engine.calibration.past import RESOLUTION, RealTimes
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.history import tally
 from sasoc_engine.demand.tables import ratio
+from sasoc_engine.model.behaviour import Delay
+from sasoc_engine.model.system import DAY_MINUTES, Floats, Ints
 from sasoc_engine.simulation.replay import is_within
-from sasoc_engine.system import DAY_MINUTES, Floats, Ints
 
 # Multiples of the deadline, each with its weight. The deadline itself matters most.
 _STRETCHES = {1 / 16: 1.0, 1 / 8: 1.0, 1 / 4: 1.0, 1 / 2: 1.0, 1: 6.0, 2: 1.0, 4: 1.0}

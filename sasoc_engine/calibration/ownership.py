@@ -15,7 +15,7 @@ from scipy.stats import t as student
 from sasoc_engine.calibration.record import NOBODY, Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.history import History
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Floats, Ints, ServiceSystem
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats, Ints, ServiceSystem
 
 _WEEKS = 12
 _CLOSE_MINUTES = 4 * 60

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour, Delay
 from sasoc_engine.calibration.calibrate import Calibration
 from sasoc_engine.calibration.past import Part
 from sasoc_engine.calibration.results import Parameter, Source
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import Floats
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.system import Floats
 
 
 def of_calibration(

@@ -7,18 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.clock import PastClock
 from sasoc_engine.demand.effort import AssumedEffort
 from sasoc_engine.demand.fit import Assumptions
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.request import MINUTE_MS
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.clock import PastClock
+from sasoc_engine.model.request import MINUTE_MS
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replay import RealRequests, Replayer, allowed_minutes, is_within
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
 Part = Literal[
     "patience", "overhead", "hold", "outside_wait", "finish_at_shift_end", "assignment", "time_on_queue"

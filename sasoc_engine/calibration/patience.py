@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from sasoc_engine.behaviour import Delay
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.system import Bools, Floats
+from sasoc_engine.model.behaviour import Delay
+from sasoc_engine.model.system import Bools, Floats
 
 _LEAST_ABANDONED = 10
 _SHORTEST_MINUTES = 0.5 / 60  # logs round to seconds

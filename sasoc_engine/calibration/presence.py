@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.activity import occurrences
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.system import WEEK_MINUTES, Bools, Break, Floats, Ints, ServiceSystem
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Break, Floats, Ints, ServiceSystem
 
 _WEEKS = 4
 _LEAST_GAP = 0.02  # of the time on duty, or ten minutes of a working day

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sasoc_engine.demand.history import History
-from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints
 
 NOBODY = -1
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
-from sasoc_engine.findings import Finding
-from sasoc_engine.promise.results import Uncertainty
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.promise import Uncertainty
 
 Trust = Literal["matches", "differs", "unchecked"]
 Source = Literal["recorded", "estimated", "stated", "assumed"]

@@ -10,8 +10,8 @@ from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.activity import activity_of
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.history import History
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, SlaKind
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, SlaKind
 
 _WEEKS = 4
 _MUCH = 0.02  # of all the work

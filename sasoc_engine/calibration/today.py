@@ -10,7 +10,7 @@ from sasoc_engine.calibration.calibrate import Calibration
 from sasoc_engine.calibration.past import RESOLUTION, Inputs, PastWeeks, RealTimes
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import OpenRequests, TimeSpent
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES
 
 AGES = (1, 7, 28, math.inf)  # in days, at most
 

@@ -11,10 +11,10 @@ from sasoc_engine.calibration.past import Inputs, PastWeeks
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.model import Fit
-from sasoc_engine.promise.results import UNTRIED_MODEL_SD, Uncertainty
-from sasoc_engine.promise.weeks import RANGE, angle_of
+from sasoc_engine.model.promise import UNTRIED_MODEL_SD, Uncertainty
+from sasoc_engine.model.system import WEEK_MINUTES
 from sasoc_engine.simulation.replay import is_within
-from sasoc_engine.system import WEEK_MINUTES
+from sasoc_engine.simulation.single_weeks import RANGE, angle_of
 
 _EFFORT_WEEKS = 13
 _LASTING_CHANGE = 0.3  # of log effort from week to week; a larger one is a step, which the fit follows

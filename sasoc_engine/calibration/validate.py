@@ -15,8 +15,8 @@ from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import Trust, ValidatedWeek, Validation
 from sasoc_engine.calibration.uncertainty import uncertainty_of
-from sasoc_engine.findings import found
-from sasoc_engine.system import WEEK_MINUTES, Floats
+from sasoc_engine.model.findings import found
+from sasoc_engine.model.system import WEEK_MINUTES, Floats
 
 DEFAULT_WEEKS = 6
 TOLERANCE = 0.05

@@ -10,7 +10,7 @@ import numpy as np
 
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.tables import by_day, ratio, row_and_column_factors, shares
-from sasoc_engine.system import WEEK_MINUTES, Floats
+from sasoc_engine.model.system import WEEK_MINUTES, Floats
 
 _STANDARD_ERRORS = 2.33  # a factor must stand this far above chance: one Poisson log in a hundred gets one
 _SPANS = np.array([15, 30, 60, 120, 240])  # minutes

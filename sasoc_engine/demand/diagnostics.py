@@ -15,8 +15,8 @@ from sasoc_engine.demand.model import LoneStorm
 from sasoc_engine.demand.month import MonthlyCycle
 from sasoc_engine.demand.storms import StormFit
 from sasoc_engine.demand.tables import by_day, ratio
-from sasoc_engine.findings import Finding, Period, found, warning_if
-from sasoc_engine.system import Bools, Floats
+from sasoc_engine.model.findings import Finding, Period, found, warning_if
+from sasoc_engine.model.system import Bools, Floats
 
 _SHORT_WEEKS = 8
 _STALE_DAYS = 7

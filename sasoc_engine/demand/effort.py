@@ -15,7 +15,7 @@ from sasoc_engine.demand.effort_change import EffortChange, with_current_effort
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import Effort
 from sasoc_engine.demand.tables import ratio
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 ENOUGH_OBSERVATIONS = 30  # with fewer, a mean is smoothed toward a broader one
 _LEAST_SIGMA = 0.01

@@ -13,7 +13,7 @@ from scipy.special import stdtr
 
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.tables import ratio
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 _LEAST_FACTOR = 1.2  # up or down
 _FALSE_ALARMS = 0.003  # among histories without a change

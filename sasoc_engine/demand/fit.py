@@ -24,8 +24,8 @@ from sasoc_engine.demand.month import fit_month
 from sasoc_engine.demand.profiles import class_profiles, class_shares, complexity_mix, week_profile
 from sasoc_engine.demand.storms import fit_storms
 from sasoc_engine.demand.tables import ratio, shares
-from sasoc_engine.findings import Finding
-from sasoc_engine.system import WEEK_HOURS, Floats
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.system import WEEK_HOURS, Floats
 
 _LEAST_WEEKS = 1.9  # two, less the wait for a log's first request and after its last
 

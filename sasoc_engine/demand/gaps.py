@@ -10,7 +10,7 @@ from scipy.special import betainc
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.lone_storm import find_lone_storm
 from sasoc_engine.demand.tables import by_day, ratio, row_and_column_factors
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 _BUSYNESS_CV = 0.3  # assumed, as the real busyness cannot be measured until the gaps are out
 _IMPROBABLE = 1e-4  # so that half a year of normal days seldom raises one false alarm

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from sasoc_engine.system import WEEK_HOURS, Bools, Floats, Ints
+from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from sasoc_engine.demand.gaps import Screening
 from sasoc_engine.demand.history import hours_on
 from sasoc_engine.demand.tables import by_day, ratio
-from sasoc_engine.system import Bools, Floats
+from sasoc_engine.model.system import Bools, Floats
 
 _PRIOR = 5.0  # a pseudo-count of requests, which pulls a holiday toward an ordinary day
 _NEARBY = np.ones(5)  # the weeks whose volume shows what a past holiday would otherwise have brought

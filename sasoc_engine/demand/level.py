@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from sasoc_engine.system import Floats
+from sasoc_engine.model.system import Floats
 
 _RECENT_WEEKS = 52
 _TREND_WEEKS = 4  # a trend is carried no further than this beyond the last week seen

@@ -10,7 +10,7 @@ from scipy.ndimage import label, median_filter
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import LoneStorm
 from sasoc_engine.demand.tables import by_day, ratio
-from sasoc_engine.system import WEEK_HOURS, Bools, Floats
+from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats
 
 _LEAST_TIMES = 3.0  # a usual day
 _LEAST_USUAL = 10.0  # requests; three times fewer can be chance

@@ -14,8 +14,8 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from sasoc_engine.findings import Finding, Period
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.findings import Finding, Period
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from scipy.special import logsumexp, softmax
 
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.tables import by_day
-from sasoc_engine.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 _HARMONICS = np.array([1, 2])
 _LEAST_DAYS = 42  # from the first day seen to the last; with fewer, too little of the month has come twice

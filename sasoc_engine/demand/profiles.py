@@ -8,7 +8,7 @@ A class is one customer's requests of one priority.
 import numpy as np
 
 from sasoc_engine.demand.tables import departures, ratio, row_and_column_factors, shares
-from sasoc_engine.system import WEEK_HOURS, Floats
+from sasoc_engine.model.system import WEEK_HOURS, Floats
 
 _HOURS = np.arange(WEEK_HOURS)
 # Groupings go from coarse to fine, so that a few dozen requests can show that a customer works nights.

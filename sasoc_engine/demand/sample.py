@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled
 from sasoc_engine.demand.model import DemandModel, Storms
-from sasoc_engine.request import (
+from sasoc_engine.model.request import (
     DAY_MS,
     HOUR_MS,
     MINUTE_MS,
@@ -17,7 +17,7 @@ from sasoc_engine.request import (
     Span,
     Traces,
 )
-from sasoc_engine.system import WEEK_HOURS, Floats, Ints
+from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints
 
 _COLUMN = np.dtype([("keep", np.float32), ("alias", np.uint32)])
 

@@ -11,7 +11,7 @@ from sasoc_engine.demand.busyness import Busyness
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Storms
 from sasoc_engine.demand.tables import by_day, ratio, shares
-from sasoc_engine.system import Bools, Floats
+from sasoc_engine.model.system import Bools, Floats
 
 _FALSE_ALARMS = 0.003  # of each test, among histories without storms
 _UNUSUAL = 0.005  # once there are storms, a day less probable than this is one of them

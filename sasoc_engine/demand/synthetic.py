@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import WEEK_HOURS, Floats
+from sasoc_engine.model.system import WEEK_HOURS, Floats
 
 
 def generate_history(truth: DemandModel, volumes: Sequence[float] | Floats, seed: int) -> History:

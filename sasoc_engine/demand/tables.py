@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from sasoc_engine.system import Floats
+from sasoc_engine.model.system import Floats
 
 _SWEEPS = 40
 # The Dirichlet prior's strengths, in requests. The last is for a row that follows the pattern exactly.

@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from sasoc_engine.model.system import Floats, Ints
 from sasoc_engine.search.moves import mutated, traded
 from sasoc_engine.search.params import BREEDING, REFINEMENT
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.race import Race, soft_shortfall
 from sasoc_engine.search.surrogate import Surrogate
 from sasoc_engine.simulation.replications import Stream, generator
-from sasoc_engine.system import Floats, Ints
 
 
 class Breeder:

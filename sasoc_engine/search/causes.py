@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sasoc_engine.findings import Finding, found
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.system import Floats
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.system import Floats
 
 _NOTABLE = 0.005  # as a share of an SLA's requests
 _DETECTABLE = 0.001

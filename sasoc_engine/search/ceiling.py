@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.system import Bools, Floats, Staffing
 from sasoc_engine.search.causes import why_out_of_reach
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
@@ -17,7 +18,6 @@ from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Bools, Floats, Staffing
 
 _EASE = 0.01
 _LUCK = 3  # standard errors

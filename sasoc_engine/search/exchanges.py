@@ -8,11 +8,11 @@ while it is inside.
 
 import numpy as np
 
+from sasoc_engine.model.system import Floats, Ints
 from sasoc_engine.search.moves import single_moves, stride
 from sasoc_engine.search.params import EXCHANGE, REFINEMENT
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.race import Race, Trial, soft_shortfall
-from sasoc_engine.system import Floats, Ints
 
 
 class Exchanger:

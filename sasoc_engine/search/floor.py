@@ -13,13 +13,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from sasoc_engine.demand.model import Effort
-from sasoc_engine.limits import StaffingLimits
-from sasoc_engine.request import HOUR_MS, MEASURED_DAYS, MINUTE_MS, REQUEST
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.request import HOUR_MS, MEASURED_DAYS, MINUTE_MS, REQUEST
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats, Ints
 from sasoc_engine.search.params import FLOOR
 from sasoc_engine.search.programme import Programme
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.sla_table import DEADLINES, SLA_KINDS
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Floats, Ints
 
 _SOLVER_TOLERANCE = 1e-7
 

@@ -6,14 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.race import Trial
 from sasoc_engine.search.refine import Refinement, full_budget
 from sasoc_engine.search.verify import Verdict, Verifier
 from sasoc_engine.search.warm_start import nearest
-from sasoc_engine.system import Staffing
 
 _LEFT_BY_A_QUICK_SEARCH = 0.03  # the share that a full search may go on to save
 

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
+from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.params import BREEDING
-from sasoc_engine.system import Floats, Ints, Staffing
 
 _ADD, _REMOVE, _RESKILL, _TRANSFER, _LEAP = range(5)
 

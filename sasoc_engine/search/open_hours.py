@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.limits import StaffingLimits
-from sasoc_engine.results import Score
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.results import Score
+from sasoc_engine.model.system import WEEK_HOURS, Bools, ServiceSystem, weekly_windows
 from sasoc_engine.search.programme import can_be_kept
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.search.surroundings import Surroundings
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.surroundings import Surroundings
-from sasoc_engine.system import WEEK_HOURS, Bools, ServiceSystem, weekly_windows
 
 
 def open_as_today(system: ServiceSystem, served: Bools) -> ServiceSystem:

@@ -23,7 +23,6 @@ class FloorParams:
 class WarmStartParams:
     """How the warm start spreads the load, and how well it solves its programmes."""
 
-    unhurried_hours: int = 24  # work without a near deadline is spread over so many
     patient_hours: int = 8  # work that may be spread over so many can wait for another shift
     shortage_cost: float = 100  # in dearest workers, so that only the limits leave load uncovered
     most_branched_cells: int = 100  # on more, branch and bound may take minutes

@@ -5,20 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.findings import found
-from sasoc_engine.results import Progress, Recommendation, Score, Step
-from sasoc_engine.search import last_week, sasoc_stage, warm_start
+from sasoc_engine.model.findings import found
+from sasoc_engine.model.results import PathPoint, Progress, Recommendation, Score
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.search import last_week, warm_start
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.params import RACE, VERIFICATION
 from sasoc_engine.search.refine import Refinement, full_budget, quick_budget
+from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.verify import Verifier
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import describe
 from sasoc_engine.simulation.stages import Stages
-from sasoc_engine.system import ServiceSystem, Staffing
 
 _USUAL_VERIFYING_BLOCKS = 300  # for the progress shown
 _LEAST_CROSS_CHECKED = 15_000  # requests
@@ -42,7 +43,7 @@ def recommend(
     simulator = Simulator(system, demand, settings.threads)
     stages = Stages(simulator, progress)
     verifier = Verifier()
-    path: list[Step] = []
+    path: list[PathPoint] = []
 
     stages.begin("bounding", 0.15 if previous is not None else 0.02, 100 * simulator.block)
     problem = build_problem(simulator, settings)

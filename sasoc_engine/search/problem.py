@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from sasoc_engine.findings import Finding
-from sasoc_engine.limits import Rows, StaffingLimits
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Floats, Ints, Staffing
 
 
 @dataclass(frozen=True, eq=False)

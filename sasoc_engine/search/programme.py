@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-from sasoc_engine.limits import Rows, StaffingLimits
+from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.system import Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.search.params import WARM_START
-from sasoc_engine.system import Floats, Ints, ServiceSystem, Staffing
 
 _ROUNDING_ERROR = 1e-6
 

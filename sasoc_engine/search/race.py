@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtr
 
-from sasoc_engine.request import MONTH
+from sasoc_engine.model.request import MONTH
+from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.simulation.replications import Replications, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Floats, Ints, Staffing
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sasoc_engine.results import Step
+from sasoc_engine.model.results import PathPoint
+from sasoc_engine.model.system import Ints, Staffing
 from sasoc_engine.search.breeding import Breeder
 from sasoc_engine.search.exchanges import Exchanger
 from sasoc_engine.search.moves import neighbours, stride, swaps, transfers
@@ -14,7 +15,6 @@ from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.race import Race, Trial
 from sasoc_engine.search.warm_start import nearest
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Ints, Staffing
 
 
 def full_budget(problem: Problem) -> int:
@@ -35,7 +35,10 @@ class Refinement:
     """A local search from the most promising start. It ends no dearer than any feasible start."""
 
     def __init__(
-        self, problem: Problem, starts: list[Staffing], record: Callable[[Step], None] = lambda step: None
+        self,
+        problem: Problem,
+        starts: list[Staffing],
+        record: Callable[[PathPoint], None] = lambda step: None,
     ) -> None:
         self.problem = problem
         self._record = record
@@ -134,4 +137,4 @@ class Refinement:
         best = self._race.best
         cost = simulator.system.cost(best.staffing)
         workers = float(best.staffing.sum())
-        self._record(Step("refine", simulator.simulations, workers, cost, float(best.margins.max())))
+        self._record(PathPoint("refine", simulator.simulations, workers, cost, float(best.margins.max())))

@@ -5,8 +5,8 @@ It only chooses what to simulate next. Nothing that is reported comes from it.
 
 import numpy as np
 
+from sasoc_engine.model.system import Floats, Ints, ServiceSystem, Singles
 from sasoc_engine.search.params import BREEDING
-from sasoc_engine.system import Floats, Ints, ServiceSystem, Singles
 
 _RIDGE = 1e-3  # keeps the fit solvable while the staffings have not varied in some direction
 

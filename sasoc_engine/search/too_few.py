@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import block_diag
 
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.limits import Rows, StaffingLimits
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.system import MAX_WORKERS, Bools, ServiceSystem, weekly_mask
 from sasoc_engine.search.params import WARM_START
 from sasoc_engine.search.programme import Programme
-from sasoc_engine.system import MAX_WORKERS, Bools, ServiceSystem, weekly_mask
 
 
 def why_too_few(systems: Sequence[ServiceSystem], pool: Rows | None) -> Finding:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.search.params import RACE, REFINEMENT, VERIFICATION
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement
 from sasoc_engine.simulation.replications import Replications, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Staffing
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sasoc_engine.findings import FindingError
-from sasoc_engine.limits import Rows
+from sasoc_engine.demand.spreading import hours_to_spread, spread_out
+from sasoc_engine.model.findings import FindingError
+from sasoc_engine.model.limits import Rows
+from sasoc_engine.model.system import FULL_TIME_HOURS, Floats, Staffing
 from sasoc_engine.search.params import WARM_START
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.programme import Programme, equal_to
 from sasoc_engine.search.too_few import why_too_few
-from sasoc_engine.system import FULL_TIME_HOURS, WEEK_HOURS, Floats, Ints, ServiceSystem, Staffing
 
 
 def covers(problem: Problem) -> list[Staffing]:
@@ -35,7 +36,7 @@ def lean_cover(problem: Problem) -> Staffing:
     system = problem.simulator.system
     effort, with_overhead = _arriving(problem)
     at_once = np.ones((*with_overhead.shape[:2], 1))
-    at_once[_hours_to_spread(system) >= WARM_START.patient_hours, 1:] = 0
+    at_once[hours_to_spread(system) >= WARM_START.patient_hours, 1:] = 0
     needs = _by_crew(problem, with_overhead * at_once, np.mean)
     busy = _by_crew(problem, effort * at_once, np.mean)
     needs[:, 0] = np.maximum(needs[:, 0], busy[:, 0] / system.max_occupancy)
@@ -64,25 +65,6 @@ def _arriving(problem: Problem) -> tuple[Floats, Floats]:
     behaviour = problem.simulator.system.behaviour
     overhead = behaviour.overhead_minutes / 60 * np.einsum("cph,cpk->pkh", demand.rates, demand.mix)
     return demand.load(), (demand.load() + overhead) / behaviour.time_on_queue
-
-
-def _hours_to_spread(system: ServiceSystem) -> Ints:
-    """The hours over which each priority's work is spread: half the time that a request may wait."""
-    hours = dict.fromkeys(system.priorities, WARM_START.unhurried_hours)
-    for sla in system.slas:
-        hours[sla.priority] = min(hours[sla.priority], int(sla.within_minutes / 120))
-    return np.array(list(hours.values())).clip(min=1)
-
-
-def spread_out(system: ServiceSystem, arriving: Floats) -> Floats:
-    """What arrives, by priority first and hour last, spread over the staffed hours that it may wait for."""
-    covered = np.flatnonzero(system.hourly_duty().any(axis=0))
-    next_covered = covered.searchsorted(np.arange(WEEK_HOURS))
-    spread = np.zeros(arriving.shape)
-    for hours, work, load in zip(_hours_to_spread(system), arriving, spread, strict=True):
-        for later in range(hours):
-            np.add.at(load.T, covered[(next_covered + later) % len(covered)], work.T / hours)
-    return spread
 
 
 def _by_crew(problem: Problem, arriving: Floats, summary: Callable[..., Floats]) -> Floats:

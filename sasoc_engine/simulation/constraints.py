@@ -4,11 +4,11 @@ import copy
 
 import numpy as np
 
-from sasoc_engine.findings import Finding
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.system import Bools, Floats
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
 from sasoc_engine.simulation.measures import Measures
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Bools, Floats
 
 
 class Constraints:

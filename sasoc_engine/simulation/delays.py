@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.request import MINUTE_MS, NEVER, Traces
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.request import MINUTE_MS, NEVER, Traces
+from sasoc_engine.model.system import Floats, Ints
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import Floats, Ints
 
 
 def draw_delays(

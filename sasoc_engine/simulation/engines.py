@@ -4,13 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour
-from sasoc_engine.request import MINUTE_MS, NEVER, Traces
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.request import MINUTE_MS, NEVER, Traces
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.simulation import kernel, owned_kernel, reference
 from sasoc_engine.simulation.interface import Duty, Rules, Run, Times
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stagger import Stagger, Timetable
-from sasoc_engine.system import Staffing
 
 Engine = Literal["compiled", "simpy"]
 

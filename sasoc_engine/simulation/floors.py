@@ -12,10 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sasoc_engine.compiling import compiled
-from sasoc_engine.request import MINUTE_MS, Requests, Traces
-from sasoc_engine.simulation.interface import Times
-from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import (
+from sasoc_engine.model.request import MINUTE_MS, Requests, Traces
+from sasoc_engine.model.system import (
     WEEK_HOURS,
     WEEK_MINUTES,
     Bools,
@@ -26,6 +24,8 @@ from sasoc_engine.system import (
     Staffing,
     weekly_mask,
 )
+from sasoc_engine.simulation.interface import Times
+from sasoc_engine.simulation.sla_table import SlaTable
 
 # A period with fewer requests a week would take years of simulation to judge, so it joins the next.
 _LEAST_REQUESTS = 1.0

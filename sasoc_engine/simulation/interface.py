@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sasoc_engine.request import DAY_MS
-from sasoc_engine.system import Bools, Ints
+from sasoc_engine.model.request import DAY_MS
+from sasoc_engine.model.system import Bools, Ints
 
 LONGEST_ABSENCE_MS = 4 * DAY_MS  # that a request waits for its owner: a long weekend
 

@@ -16,9 +16,9 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
-from sasoc_engine.request import NEVER, Requests, Status
+from sasoc_engine.model.request import NEVER, Requests, Status
+from sasoc_engine.model.system import Bools, Ints, Staffing
 from sasoc_engine.simulation.interface import Rules, Run
-from sasoc_engine.system import Bools, Ints, Staffing
 
 _WORKER_BITS = 16
 _WORKER_MASK = (1 << _WORKER_BITS) - 1

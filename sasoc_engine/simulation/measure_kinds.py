@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.results import MeasureName
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.results import MeasureName
+from sasoc_engine.model.system import MAX_BACKLOG_GROWTH, Bools, Floats, Ints, ServiceSystem
 from sasoc_engine.simulation.floors import Floors
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import MAX_BACKLOG_GROWTH, Bools, Floats, Ints, ServiceSystem
 
 UNLIMITED = 1.0  # no share can exceed this limit
 

@@ -14,14 +14,14 @@ import numpy as np
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.request import DAY_MS, HOUR_MS, NEVER, Requests, Status, Traces
+from sasoc_engine.model.request import DAY_MS, HOUR_MS, NEVER, Requests, Status, Traces
+from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats, Ints, Singles, Staffing
 from sasoc_engine.simulation import measure_kinds as kinds
 from sasoc_engine.simulation.floors import Floors
 from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measure_kinds import MeasureKind
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import WEEK_HOURS, Bools, Floats, Ints, Singles, Staffing
 
 _P = ParamSpec("_P")
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import simpy
 
-from sasoc_engine.request import NEVER, Status, Traces
+from sasoc_engine.model.request import NEVER, Status, Traces
+from sasoc_engine.model.system import Staffing
 from sasoc_engine.simulation.interface import LONGEST_ABSENCE_MS, Rules, Run
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import Staffing
 
 _Process = Generator[simpy.Event, None, None]
 

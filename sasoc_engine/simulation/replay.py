@@ -5,17 +5,17 @@ from datetime import timedelta
 
 import numpy as np
 
-from sasoc_engine.behaviour import Behaviour
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import draw_efforts
-from sasoc_engine.request import MINUTE_MS, NEVER, REQUEST, WEEK_MS, Requests, Traces
-from sasoc_engine.results import ReplayedSla
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.request import MINUTE_MS, NEVER, REQUEST, WEEK_MS, Requests, Traces
+from sasoc_engine.model.results import ReplayedSla
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.sla_table import DEADLINES, SlaTable
-from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
 _SIMULATED_REQUESTS = 40_000  # a small desk's weeks are repeated with other draws, up to about this many
 _DRAWS = (2, 24)

@@ -15,7 +15,8 @@ import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import Sampler
-from sasoc_engine.request import MONTH, REQUEST, Span, Traces
+from sasoc_engine.model.request import MONTH, REQUEST, Span, Traces
+from sasoc_engine.model.system import DAY_MINUTES, ServiceSystem, Staffing
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engine, Engines
@@ -23,7 +24,6 @@ from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.measures import Denominators, Measures
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import DAY_MINUTES, ServiceSystem, Staffing
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _LARGE_WEEKLY_REQUESTS = 5_000

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.findings import Finding, found
-from sasoc_engine.limits import StaffingLimits
-from sasoc_engine.results import Breach, Progress, Score, SlaScore, SlaStatus
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.results import Breach, Progress, Score, SlaScore, SlaStatus
+from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_engine.simulation.engines import Engine
 from sasoc_engine.simulation.replications import Observer, Replications, Simulator, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.system import Bools, ServiceSystem, Staffing
 
 SCORE_BLOCKS = 128
 _BLOCKS = {"compiled": SCORE_BLOCKS, "simpy": 2}

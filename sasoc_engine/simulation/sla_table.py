@@ -8,11 +8,11 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from sasoc_engine.clock import BusinessClock
 from sasoc_engine.compiling import compiled
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.request import MINUTE_MS, NEVER, WEEK_MS, Requests, Traces
-from sasoc_engine.system import Bools, Calendar, Ints, ServiceSystem, Sla, SlaKind
+from sasoc_engine.model.clock import BusinessClock
+from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests, Traces
+from sasoc_engine.model.system import Bools, Calendar, Ints, ServiceSystem, Sla, SlaKind
 
 SLA_KINDS: tuple[SlaKind, ...] = get_args(SlaKind)
 DEADLINES = ("respond_by_ms", "resolve_by_ms")  # the fields of a request, by kind of SLA

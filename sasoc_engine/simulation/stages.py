@@ -1,6 +1,6 @@
 """Turns a count of replications into a share of the job done."""
 
-from sasoc_engine.results import Progress
+from sasoc_engine.model.results import Progress
 from sasoc_engine.simulation.replications import Simulator
 
 

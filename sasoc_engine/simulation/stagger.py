@@ -12,7 +12,16 @@ import numpy as np
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Shift, Staffing, weekly_mask
+from sasoc_engine.model.system import (
+    WEEK_MINUTES,
+    Bools,
+    Floats,
+    Ints,
+    ServiceSystem,
+    Shift,
+    Staffing,
+    weekly_mask,
+)
 
 _SLOT_MINUTES = 5
 _SLOTS = WEEK_MINUTES // _SLOT_MINUTES

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sasoc_engine.system import Floats, Singles, Staffing
+from sasoc_engine.model.system import Floats, Singles, Staffing
 
 
 @dataclass(frozen=True, eq=False)

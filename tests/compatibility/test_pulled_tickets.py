@@ -15,9 +15,9 @@ import httpx
 import pytest
 
 from pulling import assert_equal, rows
-from sasoc_flows.configuration import load_config
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.sources import pull_source
+from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.ingest import read_requests
+from sasoc_flows.inputs.sources import pull_source
 from vendor_servers import SECRET, Freshdesk, JiraCloud, ServiceNow, Ticket, Zendesk
 
 PULLED = Path(__file__).parent / "0.1.1" / "pulled"

@@ -11,10 +11,10 @@ import pytest
 
 from desk_logs import DESK, steady, table
 from processes import Api
-from sasoc_flows.configuration import load_config, parse_config
-from sasoc_flows.configuration.record import recorded
-from sasoc_flows.ingest import read_requests
-from sasoc_flows.ingest.values.people import People
+from sasoc_flows.inputs.configuration import load_config, parse_config
+from sasoc_flows.inputs.configuration.record import recorded
+from sasoc_flows.inputs.ingest import read_requests
+from sasoc_flows.inputs.ingest.values.people import People
 from ticket_exports import AS_OF, draft, read
 from tiny_desk import query
 

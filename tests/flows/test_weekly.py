@@ -14,11 +14,13 @@ from prefect.context import serialize_context
 
 from made_up import HOSTILE
 from processes import Api, eventually
-from sasoc_engine.system import WEEK_HOURS
-from sasoc_flows import ingest, weekly
+from sasoc_engine.model.system import WEEK_HOURS
+from sasoc_engine.week import planning
+from sasoc_flows import weekly
+from sasoc_flows.answers import jobs
+from sasoc_flows.apps.orchestration import steps
 from sasoc_flows.errors import InputError, MissingLogError
-from sasoc_flows.orchestration import steps
-from sasoc_flows.planning import jobs
+from sasoc_flows.inputs import ingest
 from tiny_desk import AS_OF, query, staffing, write_desk
 
 WEEK = timedelta(weeks=1)
@@ -73,13 +75,13 @@ def test_a_run_publishes_reports_and_shows_its_work(sasoc, tmp_path, out, api):
 def test_weeks_build_on_each_other(sasoc, tmp_path, out, monkeypatch):
     config = write_desk(tmp_path, ["north"])
     starts = []
-    recommend = jobs.recommend
+    recommend = planning.recommend
 
     def noting(*arguments, previous, **others):
         starts.append(None if previous is None else previous.ravel().tolist())
         return recommend(*arguments, previous=previous, **others)
 
-    monkeypatch.setattr(jobs, "recommend", noting)
+    monkeypatch.setattr(planning, "recommend", noting)
 
     sasoc("run", config, "--as-of", AS_OF - WEEK)
     first = [workers for *_, workers in staffing(out)]
@@ -133,14 +135,14 @@ def test_a_what_if_is_a_trial_and_leaves_the_recommendation_alone(sasoc, tmp_pat
 def test_a_failed_system_keeps_its_last_plan_and_the_others_land(sasoc, tmp_path, out, monkeypatch, api):
     config = write_desk(tmp_path)
     sasoc("run", config, "--as-of", AS_OF - WEEK)
-    recommend = jobs.recommend
+    recommend = planning.recommend
 
     def failing_in_the_south(system, *arguments, **others):
         if system.name == "south":
             raise ArithmeticError("the simulators disagree")
         return recommend(system, *arguments, **others)
 
-    monkeypatch.setattr(jobs, "recommend", failing_in_the_south)
+    monkeypatch.setattr(planning, "recommend", failing_in_the_south)
     status, _, stderr = sasoc("run", config)
 
     assert (status, stderr) == (1, "Error: south failed: ArithmeticError: the simulators disagree\n")

@@ -20,10 +20,10 @@ import atheris
 import xlsxwriter
 
 with atheris.instrument_imports(include=["sasoc_flows", "sasoc_schemas"], enable_loader_override=False):
-    from sasoc_flows.configuration import parse_config
     from sasoc_flows.errors import InputError
-    from sasoc_flows.ingest import limits, read_requests
-    from sasoc_flows.ingest.exports import read_exports
+    from sasoc_flows.inputs.configuration import parse_config
+    from sasoc_flows.inputs.ingest import limits, read_requests
+    from sasoc_flows.inputs.ingest.exports import read_exports
 
 _AS_OF = date(2026, 4, 6)
 _AGENT = "Zenobia"

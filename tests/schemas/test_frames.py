@@ -1,7 +1,7 @@
 import pytest
 from pandera.errors import SchemaError, SchemaErrors
 
-from sasoc_flows.configuration import parse_config
+from sasoc_flows.inputs.configuration import parse_config
 from sasoc_schemas.frames import requests_schema
 from ticket_exports import as_csv, config_text, read, rows_of, tickets
 

@@ -14,14 +14,15 @@ import traceback
 from pathlib import Path
 
 from made_up import made_up_run
+from sasoc_engine.week import planning
 from sasoc_flows import weekly
-from sasoc_flows.cli import main
-from sasoc_flows.planning import jobs
+from sasoc_flows.answers import jobs
+from sasoc_flows.apps.cli import main
 from sasoc_flows.store import database, rows
 
 STAGES = [
     (jobs, "vetted_desk"),
-    (jobs, "explain"),
+    (planning, "explain"),
     (rows, "insert_run"),
     (weekly, "write_report"),
 ]

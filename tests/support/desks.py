@@ -6,10 +6,10 @@ from datetime import date
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel, Effort
-from sasoc_engine.request import MINUTE_MS, NEVER, REQUEST, Traces
+from sasoc_engine.model.request import MINUTE_MS, NEVER, REQUEST, Traces
+from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Window
 from sasoc_engine.simulation.engines import BUFFER, Engines
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import WEEK_HOURS, WEEK_MINUTES, ServiceSystem, Shift, Window
 
 MONDAY = date(2026, 1, 5)
 ALWAYS = Shift("always", (Window(0, WEEK_MINUTES),))

@@ -7,7 +7,6 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from sasoc_engine.allocation.weekly import Monday
 from sasoc_engine.calibration.results import (
     Check,
     OpenRequests,
@@ -16,27 +15,28 @@ from sasoc_engine.calibration.results import (
     ValidatedWeek,
     Validation,
 )
+from sasoc_engine.decisions.allocation.weekly import Monday
 from sasoc_engine.demand.model import DemandModel, Effort, Fit, HistoryWeek
-from sasoc_engine.findings import found
-from sasoc_engine.intervals.week import Intervals
-from sasoc_engine.plan import SystemResult
-from sasoc_engine.promise.results import Scorecard
-from sasoc_engine.prospects.results import Backlog, EffortEnd, Prospects, Reach
-from sasoc_engine.results import (
+from sasoc_engine.model.findings import found
+from sasoc_engine.model.results import (
     Binding,
     Breach,
     Evidence,
+    PathPoint,
     Reason,
     Recommendation,
     Replay,
     ReplayedSla,
     Score,
     SlaScore,
-    Step,
 )
+from sasoc_engine.model.system import Break, Calendar, Limit, ServiceSystem, Shift, Sla, Window
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.system import Break, Calendar, Limit, ServiceSystem, Shift, Sla, Window
-from sasoc_flows.ingest.intake import InputFile, Intake
+from sasoc_engine.simulation.intervals.week import Intervals
+from sasoc_engine.week.promise.results import Scorecard
+from sasoc_engine.week.prospects.results import Backlog, EffortEnd, Prospects, Reach
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.inputs.ingest.intake import InputFile, Intake
 from sasoc_flows.store.run import Run
 
 MONDAY = date(2026, 7, 6)
@@ -208,8 +208,8 @@ def made_up_result(
         ),
         current=made_up_score(system, customers, CURRENT, slack - 0.02),
     )
-    path = [Step("sasoc", 20 * n, 17 + 9 / n, 22 + 12 / n, 0.02 * np.sin(n)) for n in range(1, 40)]
-    path += [Step("refine", 900, 18, 23, -0.02), Step("refine", 1200, 17, score.cost, -0.01)]
+    path = [PathPoint("sasoc", 20 * n, 17 + 9 / n, 22 + 12 / n, 0.02 * np.sin(n)) for n in range(1, 40)]
+    path += [PathPoint("refine", 900, 18, 23, -0.02), PathPoint("refine", 1200, 17, score.cost, -0.01)]
     status = "unmet" if score.breaches else "ok"
     recommendation = Recommendation(
         status,

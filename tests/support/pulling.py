@@ -4,8 +4,8 @@ import time
 
 import duckdb
 
-from sasoc_flows.configuration import parse_config
-from sasoc_flows.sources import pull_source
+from sasoc_flows.inputs.configuration import parse_config
+from sasoc_flows.inputs.sources import pull_source
 from vendor_servers import CUSTOMERS, DAY, PRIORITIES, TEAMS, make_tickets
 
 NOW = int(time.time())

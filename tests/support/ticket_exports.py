@@ -9,9 +9,9 @@ from typing import NamedTuple
 import pytest
 
 from benchmarks import public_logs
-from sasoc_flows.configuration import parse_config
-from sasoc_flows.draft import draft_config
-from sasoc_flows.ingest import read_requests
+from sasoc_flows.inputs.configuration import parse_config
+from sasoc_flows.inputs.draft import draft_config
+from sasoc_flows.inputs.ingest import read_requests
 
 AS_OF = date(2026, 4, 6)
 HEADER = "id,opened_at,system,customer,priority,complexity,effort_minutes"

@@ -6,8 +6,8 @@ from typing import get_args
 
 from sasoc_engine.calibration.results import Check, OpenRequests
 from sasoc_engine.calibration.today import AGES
-from sasoc_engine.promise.results import Cause, Scorecard
-from sasoc_engine.prospects.results import Prospects
+from sasoc_engine.week.promise.results import Cause, Scorecard
+from sasoc_engine.week.prospects.results import Prospects
 from sasoc_flows.store.tables import Row, Tables, fields, numbered, sentences
 from sasoc_flows.wording import advice, messages
 from sasoc_flows.wording.records import parameter_record

@@ -9,9 +9,9 @@ from typing import get_args
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sasoc_engine.findings import Severity
+from sasoc_engine.model.findings import Severity
+from sasoc_flows.answers.scenario import Chosen
 from sasoc_flows.errors import InputError
-from sasoc_flows.planning.scenario import Chosen
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import to_json
 from sasoc_flows.store.rows import gather_frames, in_utc, insert_tables, previous_run_id

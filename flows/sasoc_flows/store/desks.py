@@ -8,8 +8,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.demand.model import DemandModel, Effort, Storms
-from sasoc_engine.promise.results import Uncertainty
-from sasoc_engine.system import ServiceSystem
+from sasoc_engine.model.promise import Uncertainty
+from sasoc_engine.model.system import ServiceSystem
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store.database import connect
 from sasoc_schemas.spelling import quote

@@ -9,8 +9,8 @@ from duckdb import DuckDBPyConnection
 
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.model import HistoryWeek
-from sasoc_engine.move import LastPlan, ModelledDesk
-from sasoc_engine.system import ServiceSystem, Staffing
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.week.move import LastPlan, ModelledDesk
 from sasoc_flows.store.database import connect, database_path
 from sasoc_flows.store.desks import FittedDesk, from_json
 

@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 
-from sasoc_engine.outlook.budget import BudgetMonth
-from sasoc_engine.outlook.notes import notes_on
-from sasoc_engine.outlook.results import Outlook
+from sasoc_engine.decisions.outlook.budget import BudgetMonth
+from sasoc_engine.decisions.outlook.notes import notes_on
+from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_flows.store.tables import Row, Tables, fields, numbered
 from sasoc_flows.wording import message
 

@@ -11,9 +11,9 @@ from itertools import chain
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sasoc_engine.outlook.results import Outlook
-from sasoc_engine.plan import SystemResult
-from sasoc_flows.ingest.intake import Intake
+from sasoc_engine.decisions.outlook.results import Outlook
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.store.desks import FittedDesk, to_json
 from sasoc_flows.store.outlook_rows import outlook_rows
 from sasoc_flows.store.run import Run

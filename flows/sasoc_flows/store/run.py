@@ -4,9 +4,9 @@ import secrets
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from sasoc_engine.plan import SystemResult
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_flows.ingest.intake import Intake
+from sasoc_engine.week.result import SystemResult
+from sasoc_flows.inputs.ingest.intake import Intake
 
 
 def new_run_id(started_at: datetime) -> str:

@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sasoc_engine.demand.model import DemandModel, Fit
-from sasoc_engine.intervals.week import Intervals
-from sasoc_engine.plan import SystemResult
-from sasoc_engine.results import Evidence, Recommendation, Replay, Score
-from sasoc_engine.steps.step import Step
-from sasoc_engine.system import MAX_WORKERS, WEEK_HOURS, ServiceSystem, Sla, Staffing
+from sasoc_engine.model.results import Evidence, Recommendation, Replay, Score
+from sasoc_engine.model.system import MAX_WORKERS, WEEK_HOURS, ServiceSystem, Sla, Staffing
+from sasoc_engine.simulation.intervals.week import Intervals
+from sasoc_engine.week.result import SystemResult
+from sasoc_engine.week.steps.step import Step
 from sasoc_flows.store.check_rows import check_rows, check_summary, prospect_rows, scorecard_row
 from sasoc_flows.store.tables import Row, Rows, Tables, fields, numbered, sentences
 from sasoc_flows.text.hours import describe_breaks, describe_windows

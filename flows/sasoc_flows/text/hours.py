@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from sasoc_engine.system import DAY_MINUTES, WEEKDAYS, Bools, Shift, Window, weekly_windows
+from sasoc_engine.model.system import DAY_MINUTES, WEEKDAYS, Bools, Shift, Window, weekly_windows
 from sasoc_flows.text.formatting import listed
 
 _MOST_LISTED = 4

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sasoc_engine.findings import Finding, FindingError, Severity
-from sasoc_engine.plan import SystemResult
+from sasoc_engine.model.findings import Finding, FindingError, Severity
+from sasoc_engine.week.result import SystemResult
 from sasoc_flows.errors import SasocError
 from sasoc_flows.wording import (  # noqa: F401
     advice,

@@ -3,10 +3,10 @@
 import math
 
 from sasoc_engine.calibration.results import TimeSpent
-from sasoc_engine.promise.results import Promise
-from sasoc_engine.prospects.results import Backlog, EffortEnd
-from sasoc_engine.results import Reason, Replay, Score
-from sasoc_engine.system import Bools, ServiceSystem, Sla, Window
+from sasoc_engine.model.promise import Promise
+from sasoc_engine.model.results import Reason, Replay, Score
+from sasoc_engine.model.system import Bools, ServiceSystem, Sla, Window
+from sasoc_engine.week.prospects.results import Backlog, EffortEnd
 from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration
 from sasoc_flows.text.hours import describe_windows, stretches
 from sasoc_flows.wording.constraints import periods, shortfall, sla_requests

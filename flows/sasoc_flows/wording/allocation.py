@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sasoc_engine.allocation.results import Allocation, Move
-from sasoc_engine.findings import Finding
-from sasoc_engine.results import Score
-from sasoc_engine.system import Bools, ServiceSystem, Staffing
+from sasoc_engine.decisions.allocation.results import Allocation, Move
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.results import Score
+from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_flows.text.formatting import counted, listed, money
 from sasoc_flows.text.hours import stretches
 from sasoc_flows.wording.constraints import periods

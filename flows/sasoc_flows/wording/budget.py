@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sasoc_engine.outlook.budget import BudgetBasis, BudgetMonth, Figures, over_months
+from sasoc_engine.decisions.outlook.budget import BudgetBasis, BudgetMonth, Figures, over_months
 from sasoc_flows.text.formatting import counted, listed, money, number
 
 RANGE = (

@@ -1,8 +1,8 @@
 """Where a staffing stands against its targets and limits, and what the search made of them."""
 
-from sasoc_engine.findings import Finding
-from sasoc_engine.results import Breach, Reason, Score
-from sasoc_engine.system import Bools, Sla
+from sasoc_engine.model.findings import Finding
+from sasoc_engine.model.results import Breach, Reason, Score
+from sasoc_engine.model.system import Bools, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, percent, promise
 from sasoc_flows.text.hours import days_of, stretches
 from sasoc_flows.wording.words import Words, wording, words

@@ -5,8 +5,8 @@ from datetime import date
 
 from sasoc_engine.demand.busyness import Busyness
 from sasoc_engine.demand.level import Level
-from sasoc_engine.findings import Period, Severity
-from sasoc_engine.prospects.results import StormRepeat
+from sasoc_engine.model.findings import Period, Severity
+from sasoc_engine.week.prospects.results import StormRepeat
 from sasoc_flows.text.formatting import (
     counted,
     listed,

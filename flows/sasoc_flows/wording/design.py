@@ -1,7 +1,7 @@
 """Designed shifts beside today's."""
 
-from sasoc_engine.shift_design.results import ShiftDesign
-from sasoc_engine.system import Bools, ServiceSystem, Shift, Sla
+from sasoc_engine.decisions.shifts.results import ShiftDesign
+from sasoc_engine.model.system import Bools, ServiceSystem, Shift, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, money, percent
 from sasoc_flows.text.hours import describe_windows, stretches
 from sasoc_flows.wording.constraints import sla_requests

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from sasoc_engine.intervals.week import Intervals
-from sasoc_engine.replan.rest_of_week import Prospect, RestOfWeek
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, WEEKDAYS, Bools
+from sasoc_engine.decisions.replan.rest_of_week import Prospect, RestOfWeek
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, WEEKDAYS, Bools
+from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.text.hours import stretches
 from sasoc_flows.wording.words import Words, wording

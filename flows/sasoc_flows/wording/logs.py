@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sasoc_engine.findings import Finding
+from sasoc_engine.model.findings import Finding
 from sasoc_flows.text.formatting import counted, rough_duration
 from sasoc_flows.wording.words import Words, wording, words
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from sasoc_engine.move import Cause
+from sasoc_engine.week.move import Cause
 from sasoc_flows.text.formatting import counted, listed, rough_duration
 from sasoc_flows.wording.words import Words, wording
 

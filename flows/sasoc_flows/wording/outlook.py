@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from sasoc_engine.outlook.notes import notes_on
-from sasoc_engine.outlook.results import Outlook
+from sasoc_engine.decisions.outlook.notes import notes_on
+from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_flows.text.formatting import (
     counted,
     listed,

@@ -1,6 +1,6 @@
 """What it costs that each ticket waits for its owner."""
 
-from sasoc_engine.prospects.results import Pooling
+from sasoc_engine.week.prospects.results import Pooling
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.wording.words import Words, wording
 

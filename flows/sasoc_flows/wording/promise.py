@@ -1,6 +1,7 @@
 """What a plan promises for its week, and how the last promise was kept."""
 
-from sasoc_engine.promise.results import Cause, Promise, Scorecard
+from sasoc_engine.model.promise import Promise
+from sasoc_engine.week.promise.results import Cause, Scorecard
 from sasoc_flows.text.formatting import counted, listed, money, short_day
 from sasoc_flows.wording.words import Words, wording
 

@@ -6,11 +6,11 @@ from datetime import date, datetime, time, timedelta
 
 from sasoc_engine.calibration.results import Parameter
 from sasoc_engine.demand.model import DemandModel, Fit
-from sasoc_engine.intervals.days import days_of
-from sasoc_engine.intervals.week import Intervals
-from sasoc_engine.results import Score
+from sasoc_engine.model.results import Score
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.simulation.intervals.days import days_of
+from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_engine.simulation.stagger import Stagger
-from sasoc_engine.system import ServiceSystem, Staffing
 from sasoc_flows.wording import message
 from sasoc_flows.wording.check import of_parameter
 

@@ -1,6 +1,6 @@
 """Why a plan stops short of the model's own."""
 
-from sasoc_engine.results import Breach
+from sasoc_engine.model.results import Breach
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.wording.words import Words, wording, words
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from inspect import signature
 from typing import NamedTuple, TypeVar
 
-from sasoc_engine.findings import Finding
+from sasoc_engine.model.findings import Finding
 
 
 class Words(NamedTuple):

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from sasoc_engine.system import WEEKDAYS, Bools, Window, weekly_windows
+from sasoc_engine.model.system import WEEKDAYS, Bools, Window, weekly_windows
 from sasoc_schemas.config.values import Date, Label, Many, MinuteOfDay, Section, Weekdays, Zone, known
 from sasoc_schemas.spelling import listing, quote
 

@@ -4,8 +4,8 @@ from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, Field
 
-from sasoc_engine.shift_design.rules import MOST_SHIFTS
-from sasoc_engine.system import WEEK_HOURS
+from sasoc_engine.decisions.shifts.rules import MOST_SHIFTS
+from sasoc_engine.model.system import WEEK_HOURS
 from sasoc_schemas.config.calendars import Hours
 from sasoc_schemas.config.values import Many, Minutes, Number, Section, Whole
 from sasoc_schemas.spelling import spell_minutes

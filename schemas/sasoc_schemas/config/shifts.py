@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sasoc_engine.system import Break
+from sasoc_engine.model.system import Break
 from sasoc_schemas.config.calendars import Hours
 from sasoc_schemas.config.values import Cost, KeyFaultError, Label, Many, Section, minutes, minutes_or_zero
 from sasoc_schemas.spelling import quote, spell_minutes

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from sasoc_engine.system import FULL_TIME_HOURS, MAX_WORKERS, Floor, Policy, SlaKind, weekly_mask
+from sasoc_engine.model.system import FULL_TIME_HOURS, MAX_WORKERS, Floor, Policy, SlaKind, weekly_mask
 from sasoc_schemas.codes import without_contact
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange

@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from sasoc_engine.system import MAX_WORKERS
+from sasoc_engine.model.system import MAX_WORKERS
 from sasoc_schemas.codes import without_contact
 from sasoc_schemas.spelling import DayLengthError, find, fold, minutes_in, quote, suggest, tidy
 

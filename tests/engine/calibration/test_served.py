@@ -5,7 +5,7 @@ import pytest
 
 from desks import daily, desk
 from sasoc_engine.calibration.served import served_minutes
-from sasoc_engine.system import DAY_MINUTES, WEEK_MINUTES, Shift, Sla, weekly_mask
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Shift, Sla, weekly_mask
 
 WEEKDAYS = range(5)
 SYSTEM = desk(

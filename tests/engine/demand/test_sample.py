@@ -7,7 +7,7 @@ from scipy import stats
 from benchmarks.paper import paper_systems
 from desks import demand, desk
 from sasoc_engine.demand.sample import Sampler
-from sasoc_engine.request import DAY_MS, HOUR_MS, MINUTE_MS
+from sasoc_engine.model.request import DAY_MS, HOUR_MS, MINUTE_MS
 
 
 def draw(model, replications=70):

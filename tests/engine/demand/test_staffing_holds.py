@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from sasoc_engine.demand.synthetic import generate_history
+from sasoc_engine.model.system import ServiceSystem, Shift, Sla, Window
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.scoring import score
-from sasoc_engine.system import ServiceSystem, Shift, Sla, Window
 
 pytestmark = pytest.mark.slow
 

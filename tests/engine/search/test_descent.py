@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.generated_logs import call_centre
 from benchmarks.many_shifts import round_the_clock
-from sasoc_engine.request import MONTH
+from sasoc_engine.model.request import MONTH
 from sasoc_engine.search import warm_start
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.params import SASOC
-from sasoc_engine.search.sasoc_stage import constants_for, run_sasoc
+from sasoc_engine.search.sasoc.stage import constants_for, run_sasoc
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 

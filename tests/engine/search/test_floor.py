@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from desks import daily, demand, desk
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.system import Calendar, Limit, Shift, Sla
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.system import Calendar, Limit, Shift, Sla
 
 DAY, NIGHT = Shift("day", daily(8, 12)), Shift("night", daily(20, 12), cost=2)
 PATIENT = Sla("P1", 0.8, 48 * 60)

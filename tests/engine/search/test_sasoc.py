@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sasoc_engine.search.curvature import Inverted, Spectrum, Woodbury, woodbury
-from sasoc_engine.search.lagrangian import Lagrangian, Observation
-from sasoc_engine.search.projection import project
-from sasoc_engine.search.sasoc import Sasoc
+from sasoc_engine.search.sasoc.curvature import Inverted, Spectrum, Woodbury, woodbury
+from sasoc_engine.search.sasoc.lagrangian import Lagrangian, Observation
+from sasoc_engine.search.sasoc.optimiser import Sasoc
+from sasoc_engine.search.sasoc.projection import project
+from sasoc_engine.search.sasoc.variants import FirstOrder, SmoothedFunctional
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.search.variants import FirstOrder, SmoothedFunctional
 
 VARIANTS = {
     "g": SearchSettings("sasoc-g"),

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from desks import daily, demand, desk
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.findings import FindingError
-from sasoc_engine.limits import StaffingLimits
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.findings import FindingError
+from sasoc_engine.model.limits import StaffingLimits
+from sasoc_engine.model.system import WEEK_MINUTES, Limit, Shift, Sla, Window, weekly_mask, weekly_windows
 from sasoc_engine.search.open_hours import open_as_today
 from sasoc_engine.search.pipeline import recommend, score_given
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.steps.staffing import _opened
-from sasoc_engine.system import WEEK_MINUTES, Limit, Shift, Sla, Window, weekly_mask, weekly_windows
+from sasoc_engine.week.steps.staffing import _opened
 from sasoc_flows.wording import message
 from sasoc_flows.wording.constraints import breach_messages
 

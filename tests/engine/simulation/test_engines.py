@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 
 from benchmarks.paper import paper_systems
 from desks import daily, demand, desk, trace, with_table
-from sasoc_engine.behaviour import Behaviour
-from sasoc_engine.request import MINUTE_MS, NEVER, Status
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.request import MINUTE_MS, NEVER, Status
+from sasoc_engine.model.system import WEEK_MINUTES, Calendar, Shift, Sla, Window
 from sasoc_engine.simulation import kernel
 from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replications import Replications, Simulator
 from sasoc_engine.simulation.sla_table import SlaTable
-from sasoc_engine.system import WEEK_MINUTES, Calendar, Shift, Sla, Window
 
 PRIORITIES = ("P1", "P2", "P3")
 CUSTOMERS = ("A", "B", "internal")

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from desks import daily, demand, desk
-from sasoc_engine.allocation.allocate import allocate
-from sasoc_engine.allocation.pool import Pool, Team
-from sasoc_engine.behaviour import Behaviour, Delay
+from sasoc_engine.decisions.allocation.allocate import allocate
+from sasoc_engine.decisions.allocation.pool import Pool, Team
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.system import Shift, Sla, weekly_mask
 from sasoc_engine.search.pipeline import recommend, score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator
-from sasoc_engine.system import Shift, Sla, weekly_mask
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
 

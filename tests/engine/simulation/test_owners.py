@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from desks import daily, demand, desk, run, trace
-from sasoc_engine.behaviour import Behaviour
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.system import DAY_MINUTES, Shift
 from sasoc_engine.simulation.replications import Simulator
-from sasoc_engine.system import DAY_MINUTES, Shift
 
 OWNED = Behaviour(owned=True)
 both = pytest.mark.parametrize("engine", ["compiled", "simpy"])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from desks import daily, desk, run, trace
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.request import MINUTE_MS
-from sasoc_engine.system import Shift
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.request import MINUTE_MS
+from sasoc_engine.model.system import Shift
 
 COUNT = 2_000_000
 

@@ -4,8 +4,8 @@ from scipy import stats
 
 from desks import demand, desk
 from sasoc_engine.demand.history import History
+from sasoc_engine.model.system import WEEK_MINUTES, Sla
 from sasoc_engine.simulation.replay import RealRequests, replay
-from sasoc_engine.system import WEEK_MINUTES, Sla
 
 SYSTEM = desk(Sla("P1", 0.9, 45))
 

@@ -8,7 +8,7 @@ import pytest
 
 import desks
 from desks import daily, desk, trace, with_table
-from sasoc_engine.system import Shift, Sla
+from sasoc_engine.model.system import Shift, Sla
 
 TWO = ("P1", "P2")
 SKILLS = ("low", "high")

@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from desks import daily, demand, desk
-from sasoc_engine.behaviour import Behaviour, Delay
-from sasoc_engine.request import HOUR_MS
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.request import HOUR_MS
+from sasoc_engine.model.system import Calendar, Limit, Shift, Sla
 from sasoc_engine.simulation.replications import Replications, Simulator
 from sasoc_engine.simulation.scoring import score
-from sasoc_engine.system import Calendar, Limit, Shift, Sla
 from sasoc_flows.wording.constraints import breach_messages
 
 PLENTY = np.array([[40]])

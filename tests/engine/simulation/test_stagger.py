@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from desks import daily, demand, desk, run, trace
-from sasoc_engine.behaviour import Behaviour, Delay
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.system import Break, Shift, Sla
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.simulation.stagger import Stagger
-from sasoc_engine.system import Break, Shift, Sla
 
 LUNCH = Break(30, 180, 300)
 CALLS = Sla("P1", 0.8, 20 / 60, measure="response")

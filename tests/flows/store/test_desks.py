@@ -8,9 +8,9 @@ from pydantic import TypeAdapter
 
 import sasoc as api
 from made_up import made_up_fit, made_up_system
-from sasoc_engine.behaviour import Behaviour, Delay
 from sasoc_engine.demand.model import Storms
-from sasoc_engine.system import ServiceSystem, Window
+from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.system import ServiceSystem, Window
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store.desks import FittedDesk, from_json, to_json
 from sasoc_schemas.stored_desk import System

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from made_up import daily
-from sasoc_engine.system import WEEKDAYS, Window
+from sasoc_engine.model.system import WEEKDAYS, Window
 from sasoc_flows.text.hours import describe_windows
 
 DAYS = [day[:3] for day in WEEKDAYS]

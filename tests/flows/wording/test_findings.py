@@ -9,7 +9,7 @@ import pytest
 
 import sasoc_engine
 import sasoc_flows
-from sasoc_engine.findings import found
+from sasoc_engine.model.findings import found
 from sasoc_flows import wording
 from sasoc_flows.wording.words import WORDINGS
 from sasoc_schemas.config import SystemConfig

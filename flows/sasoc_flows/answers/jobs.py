@@ -1,0 +1,181 @@
+"""Planning the systems of one run, as plain functions. What goes wrong with one system stays with it."""
+
+import gc
+import logging
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from sasoc_engine.calibration.results import Check
+from sasoc_engine.model.results import Progress, part_of, silent
+from sasoc_engine.week.desk import Desk
+from sasoc_engine.week.planning import plan_week
+from sasoc_engine.week.result import SystemResult
+from sasoc_engine.week.steps.allowance import Experience
+from sasoc_engine.week.steps.carried import SPELL_WEEKS, Weeks, past_weeks
+from sasoc_flows.answers.backtest import last_whole_week
+from sasoc_flows.answers.log_concerns import vetted_desk
+from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.outlook_job import NoOutlook, OutlookJob, refresh_outlook, weekly_outlook_job
+from sasoc_flows.answers.promise import score_last_week
+from sasoc_flows.answers.validate import check_desk
+from sasoc_flows.errors import InputError, SasocError
+from sasoc_flows.inputs.fitting.desk import Model
+from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.store.history import PlannedWeek, SeenHistory, newest_plans, seen_histories
+from sasoc_flows.store.stated import stated_hours
+from sasoc_flows.wording import reason_of
+
+Logger = logging.Logger | logging.LoggerAdapter[logging.Logger]
+
+
+@dataclass(frozen=True, eq=False)
+class SystemJob:
+    """One system's part of a run. It names no file and holds no request, so it can be sent to a cluster."""
+
+    without_a_plan: SystemResult  # final already where there is no desk
+    desk: Desk | None = None
+    outlook: OutlookJob | NoOutlook | None = None
+
+    @property
+    def name(self) -> str:
+        return self.without_a_plan.system.name
+
+    def failed(self, failure: BaseException) -> SystemResult:
+        return replace(self.without_a_plan, status="failed", error=reason_of(failure))
+
+
+@dataclass(frozen=True)
+class EarlierPlans:
+    """What the database holds for each system."""
+
+    previous: dict[str, PlannedWeek]  # the newest before the planned week, where the search starts
+    last_week: dict[str, PlannedWeek]  # that of the last whole week, which is replayed
+    seen: dict[str, SeenHistory]
+    stated_hours: dict[str, dict[date, float]]
+
+    @classmethod
+    def of(cls, options: RunOptions) -> "EarlierPlans":
+        monday = last_whole_week(options.as_of)
+        up_to_last_week = newest_plans(options.output, monday)
+        week_before = options.week_start - timedelta(weeks=1)
+        return cls(
+            previous=newest_plans(options.output, week_before),
+            last_week={name: plan for name, plan in up_to_last_week.items() if plan.week_start == monday},
+            seen=seen_histories(options.output, options.week_start),
+            stated_hours=stated_hours(options.output, options.as_of),
+        )
+
+
+def plan_systems(options: RunOptions, log: Log) -> list[SystemResult]:
+    """Plan each system in turn, in this thread."""
+    results = []
+    for job in prepare_jobs(options, log):
+        try:
+            results.append(optimise(job))
+        except Exception as failure:
+            results.append(job.failed(failure))
+    return results
+
+
+def prepare_jobs(
+    options: RunOptions,
+    log: Log,
+    logger: Logger | None = None,
+    failed: Mapping[str, str] | None = None,
+    *,
+    with_outlooks: bool = False,
+) -> list[SystemJob]:
+    """Model each system, and score its earlier plans. Those in `failed` fail, for the reason given there."""
+    earlier = EarlierPlans.of(options)
+    jobs: list[SystemJob] = []
+    mistakes: list[InputError] = []
+    for system in options.systems:
+        try:
+            if failed and system.name in failed:
+                raise SasocError(failed[system.name])
+            started = time.perf_counter()
+            desk = desk_to_plan(options, log, system.name, earlier)
+            result = replace(desk.without_a_plan(), seconds=time.perf_counter() - started)
+            job = SystemJob(result, desk, weekly_outlook_job(options, log, result) if with_outlooks else None)
+        except TooLittleHistoryError as reason:
+            job = SystemJob(SystemResult(system, "skipped", str(reason)))
+        except Exception as failure:
+            if isinstance(failure, InputError):
+                mistakes.append(failure)
+            elif logger and not isinstance(failure, SasocError):
+                logger.exception("%r could not be fitted.", system.name)
+            job = SystemJob(SystemResult(system, "failed", reason_of(failure)))
+        jobs.append(job)
+    if mistakes and not any(job.desk for job in jobs):
+        raise mistakes[0]
+    return jobs
+
+
+def desk_to_plan(options: RunOptions, log: Log, name: str, earlier: EarlierPlans) -> Desk:
+    """It may raise TooLittleHistoryError."""
+    model, concerns = vetted_desk(options, name, log, earlier.seen.get(name))
+    system = options.what_if.system(model.system)
+    last_week = scorecard = None
+    if name in earlier.last_week:
+        last_week, scorecard = score_last_week(
+            options.config, model, log, options.as_of, earlier.last_week[name]
+        )
+    check = check_desk(model, log)
+    before = earlier.previous.get(name)
+    max_cut = options.config.systems[name].max_cut
+    return Desk(
+        system,
+        replace(model.fit, demand=options.what_if.demand(model.fit.demand)),
+        check,
+        options.search,
+        today=model.current,
+        experience=_experience(model, check, max_cut, earlier.stated_hours.get(name, {}), bool(concerns)),
+        previous=before.staffing_of(system) if before else None,
+        last_plan=before.as_last_plan() if before and not options.what_if.changes() else None,
+        last_week=last_week,
+        scorecard=scorecard,
+        log_findings=concerns,
+    )
+
+
+def _experience(
+    desk: Model, check: Check, max_cut: float | None, stated: Mapping[date, float], log_is_doubted: bool
+) -> Experience | None:
+    """None where today's people are unknown."""
+    if desk.current is None or not desk.current.any():
+        return None
+    fit = desk.fit
+    weeks = Weeks.none()
+    if desk.outcomes:
+        weeks = past_weeks(desk.outcomes.record, desk.outcomes.inputs, fit.demand, stated)
+    effort = max(fit.demand.mean_effort_minutes, 1e-9)
+    return Experience(
+        weeks,
+        max_cut,
+        time_per_work=1 + desk.system.behaviour.minutes_beyond(effort) / effort,
+        effort_is_recorded=fit.effort_source == "recorded",
+        is_confirmed=check.trust == "matches" and desk.effort_is_measured,
+        differs=check.trust == "differs",
+        is_doubted=desk.is_doubted or log_is_doubted,
+        today_is_stated=not check.current_is_estimated,
+        recent_work_hours=fit.recent_requests(SPELL_WEEKS) * effort / 60,
+        forecast_error=fit.demand.week_cv,
+        holiday_factors=fit.holiday_factors,
+    )
+
+
+def optimise(job: SystemJob, progress: Progress = silent) -> SystemResult:
+    """Plans the week, and refreshes the outlook from it."""
+    result = job.without_a_plan
+    if result.status == "skipped":
+        return result
+    if job.desk is None:
+        raise SasocError(result.error)
+    started = time.perf_counter() - result.seconds
+    result = plan_week(job.desk, progress)
+    result = refresh_outlook(job.outlook, result, job.desk.settings, part_of(progress, 1, 1))
+    gc.collect()  # the search's traces are large, and would otherwise pile up from system to system
+    return replace(result, seconds=time.perf_counter() - started)

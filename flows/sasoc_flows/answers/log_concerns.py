@@ -1,0 +1,46 @@
+"""Whether a system's log is fit to plan on: whole, fresh, and with the past that it had."""
+
+from datetime import timedelta
+
+from sasoc_engine.demand.model import Fit
+from sasoc_engine.model.findings import Finding, found
+from sasoc_flows.answers.changed_history import compare_history
+from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.inputs.configuration import holiday_dates
+from sasoc_flows.inputs.fitting.desk import Model, model_desk
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.store.history import SeenHistory
+
+_STALE_DAYS = 7
+
+
+def vetted_desk(
+    options: RunOptions, name: str, log: Log, seen: SeenHistory | None
+) -> tuple[Model, tuple[Finding, ...]]:
+    """The desk, and the concerns about its log. Raises ChangedHistoryError where the last plan must stay."""
+    change = None
+    if seen and not options.accept_history:
+        change = compare_history(options.config, name, log, options.as_of, seen)
+    if change and not options.trial:
+        change.refuse_if_clear()
+    desk = model_desk(options.config, name, log, options.as_of)
+    concerns = (
+        *_staleness(options, name, desk.fit),
+        *(change.concerns(desk.fit.demand) if change else ()),
+        *(
+            found("partial_log", "attention", cause=found("doubted_export", doubt=doubt))
+            for doubt in log.intake.doubts
+        ),
+    )
+    return desk, concerns
+
+
+def _staleness(options: RunOptions, name: str, fit: Fit) -> list[Finding]:
+    """Days on which the desk was known to be closed do not make its log stale."""
+    for finding in fit.diagnostics:
+        if finding.kind == "stale_days" and finding.value:
+            since = options.as_of - timedelta(days=finding.value)
+            closed = holiday_dates(options.config, name, since, options.as_of - timedelta(days=1))
+            if finding.value - len(closed) >= _STALE_DAYS:
+                return [found("stale_log", "attention", value=finding.value, cause=finding)]
+    return []

@@ -1,0 +1,25 @@
+"""The score of last week's promise."""
+
+from datetime import date
+
+from sasoc_engine.model.results import Replay
+from sasoc_engine.week.promise.results import Scorecard
+from sasoc_engine.week.promise.scorecard import Promised, score_week
+from sasoc_flows.answers.backtest import replay_last_week
+from sasoc_flows.inputs.fitting.desk import Model
+from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.store.history import PlannedWeek
+from sasoc_schemas.config import Config
+
+
+def score_last_week(
+    config: Config, desk: Model, log: Log, as_of: date, planned: PlannedWeek
+) -> tuple[Replay | None, Scorecard | None]:
+    played = replay_last_week(config, desk, log, as_of, planned)
+    if played is None:
+        return None, None
+    if planned.attainment is None:
+        return played.replay, None
+    promised = Promised(played.staffing, planned.attainment, *planned.attainment_range)
+    outcomes = (desk.outcomes.record, desk.outcomes.inputs) if desk.outcomes else None
+    return played.replay, score_week(promised, played.requests, played.replay, outcomes, config.search.seed)

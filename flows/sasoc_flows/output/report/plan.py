@@ -1,0 +1,154 @@
+"""A stored run as the report sees it: a plan for each system."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+from sasoc_engine.decisions.outlook.budget import BudgetMonth, over_systems
+from sasoc_engine.model.system import FULL_TIME_HOURS
+from sasoc_flows.output.report.rows import evidence, outcomes, outlook, runs, systems
+from sasoc_flows.output.report.rows.intervals import Day, Interval, PlannedBreak
+from sasoc_flows.wording.budget import systems_in_total
+
+_Kind = tuple[str, str]  # of SLA: a priority and a measure
+
+
+@dataclass(frozen=True)
+class Tables:
+    """One system's rows of one run. Each field's type says which rows to read into it."""
+
+    system: systems.System
+    totals: systems.Totals | None
+    forecast: systems.Forecast | None
+    cells: list[systems.Cell]
+    dropped_cells: list[systems.DroppedCell]
+    monday_cells: list[systems.MondayCell]
+    days: list[Day]
+    intervals: list[Interval]
+    timetable: list[PlannedBreak]
+    shifts: list[systems.Shift]
+    skills: list[systems.Skill]
+    priorities: list[systems.Priority]
+    configured_slas: list[systems.ConfiguredSla]
+    calendars: list[systems.Calendar]
+    limits: list[systems.Limit]
+    customers: list[systems.Customer]
+    efforts: list[systems.Effort]
+    hours: list[systems.Hour]
+    history_weeks: list[systems.HistoryWeek]
+    slas: list[evidence.JudgedSla]
+    idle_slas: list[evidence.IdleSla]
+    scenarios: list[evidence.Scenario]
+    scenario_cells: list[evidence.ScenarioCell]
+    current_shifts: list[evidence.CurrentShift]
+    scenario_breaches: list[evidence.Breach]
+    binding_constraints: list[evidence.Binding]
+    search_steps: list[evidence.SearchStep]
+    replay: evidence.Replay | None
+    replayed_slas: list[evidence.ReplayedSla]
+    check: outcomes.Check | None
+    validated_weeks: list[outcomes.ValidatedWeek]
+    scored_weeks: list[outcomes.ScoredWeek]
+    parameters: list[outcomes.Parameter]
+    time_spent: outcomes.TimeSpent | None
+    reach: list[outcomes.Reach]
+    effort_ends: list[outcomes.EffortEnd]
+    backlog: outcomes.Backlog | None
+    open_requests: list[outcomes.OpenRequests]
+    outlook_weeks: list[outlook.Week]
+    outlook_history: list[outlook.PastWeek]
+    outlook_months: list[outlook.Month]
+    outlook_notes: list[outlook.Note]
+    hires: list[outlook.Hire]
+    budget: list[outlook.Budgeted]
+
+
+@dataclass(frozen=True)
+class Plan(Tables):
+    """What the report shows of one system: this run's result, or else the plan that still stands."""
+
+    attempt: systems.System | None  # this run's own result; None where the run left the system out
+    previous: systems.Totals | None  # the plan that it is compared with
+    findings: list[outcomes.Finding]  # the gravest first
+
+    @property
+    def name(self) -> str:
+        return self.system.system
+
+    @property
+    def carried(self) -> bool:
+        """Whether it comes from another run."""
+        return self.attempt != self.system
+
+    @property
+    def differs(self) -> bool:
+        """Whether the model fails to reproduce what really happened."""
+        return self.system.trust == "differs"
+
+    @property
+    def fte(self) -> float | None:
+        """Full-time equivalents, absence included."""
+        if self.totals is None:
+            return None
+        contract = self.system.contract_hours or FULL_TIME_HOURS
+        return self.totals.paid_hours / (1 - self.system.shrinkage) / contract
+
+    @property
+    def recommended(self) -> evidence.Scenario | None:
+        return next(iter(self.of_kind("recommended")), None)
+
+    @property
+    def current(self) -> evidence.Scenario | None:
+        return next(iter(self.of_kind("current")), None)
+
+    @property
+    def target(self) -> float:
+        """The mean of its SLAs' targets, by their requests."""
+        requests = sum(sla.monthly_requests for sla in self.slas)
+        return sum(sla.target * sla.monthly_requests for sla in self.slas) / max(requests, 1e-9)
+
+    @cached_property
+    def sla_matrix(self) -> tuple[list[_Kind], dict[str, dict[_Kind, evidence.JudgedSla]]]:
+        """The kinds of SLA that have demand, and each customer's SLAs by kind, the worst customer first."""
+        customers: dict[str, dict[_Kind, evidence.JudgedSla]] = defaultdict(dict)
+        for sla in self.slas:
+            customers[sla.customer][sla.priority, sla.measure] = sla
+        kinds = [(row.priority, measure) for row in self.priorities for measure in ("response", "resolution")]
+        return [kind for kind in kinds if any(kind in slas for slas in customers.values())], customers
+
+    def messages(self, severity: str) -> str:
+        return " ".join(finding.message for finding in self.findings if finding.severity == severity)
+
+    def of_kind(self, kind: str) -> list[evidence.Scenario]:
+        return [scenario for scenario in self.scenarios if scenario.kind == kind]
+
+    def breaches(self, scenario: str) -> list[str]:
+        return [row.message for row in self.scenario_breaches if row.scenario == scenario]
+
+
+@dataclass(frozen=True)
+class Report:
+    run: runs.Run
+    plans: list[Plan]
+    superseded: bool  # other runs have replaced all that this one planned
+    input_files: list[runs.InputFile]
+    row_outcomes: list[runs.RowOutcome]
+    other_systems: list[runs.OtherSystem]
+    input_warnings: list[runs.InputWarning]
+    rejected_rows: list[runs.RejectedRow]
+
+    @property
+    def budgeted(self) -> list[Plan]:
+        """The plans whose budgets add up. One that stands from an earlier week covers other days."""
+        return [plan for plan in self.plans if plan.budget and plan.system.week_start == self.run.week_start]
+
+    @cached_property
+    def total_budget(self) -> list[BudgetMonth]:
+        """Empty unless several systems have a budget."""
+        budgets = [plan.budget for plan in self.budgeted]
+        return over_systems(budgets) if len(budgets) > 1 else []
+
+    @property
+    def total_budget_covers(self) -> str:
+        included = [plan.name for plan in self.budgeted]
+        return systems_in_total(included, [plan.name for plan in self.plans if plan.name not in included])

@@ -1,0 +1,1 @@
+"""The decisions beside the weekly plan: allocation, replanning, shifts and the outlook."""

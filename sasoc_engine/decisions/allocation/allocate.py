@@ -1,0 +1,147 @@
+"""From a pool to each team's staffing: share it out, search within teams, move across them, and score."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from sasoc_engine.decisions.allocation.across_teams import exchange
+from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, covers, scaled
+from sasoc_engine.decisions.allocation.pool import Pool, Team, flat, share_of, within_evidence
+from sasoc_engine.decisions.allocation.results import Allocated, Allocation, Move
+from sasoc_engine.model.findings import Finding, FindingError, found
+from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.results import Breach, Progress
+from sasoc_engine.model.system import Staffing
+from sasoc_engine.search.blas import one_blas_thread
+from sasoc_engine.search.programme import Programme, equal_to
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.search.surroundings import Surroundings
+from sasoc_engine.search.too_few import why_too_few
+from sasoc_engine.simulation.scoring import score_with
+
+_MOST_USEFUL = 2  # times the cost of a cover; the search spends more of a budget only where that helps
+_STAGES = {"searching": (0, 0.6), "moving": (0.6, 0.75), "scoring": (0.8, 1)}
+
+
+@one_blas_thread()
+def allocate(
+    teams: Sequence[Team], pool: Pool, settings: SearchSettings, progress: Progress | None = None
+) -> Allocation:
+    def begin(stage: str, done: int = 0) -> None:
+        if progress is None:
+            return
+        start, end = _STAGES[stage]
+        for team in teams:
+            team.simulator.tick = partial(progress, stage, start + (end - start) * done / len(teams))
+
+    def search(team: int, quickly: bool) -> None:
+        problem = ServiceProblem.of(teams[team].simulator, settings, share_of(rows, staffings, team))
+        staffings[team] = best_staffing(problem, staffings[team], quickly=quickly)
+
+    rows, staffings = first_shares(teams, pool, settings)
+    for team in range(len(teams)):
+        begin("searching", team)
+        search(team, quickly=False)
+    if len(teams) > 1:
+        begin("moving")
+        before, staffings = staffings, exchange(teams, staffings, rows, settings.seed)
+        for team in range(len(teams)):
+            if not np.array_equal(before[team], staffings[team]):
+                search(team, quickly=True)
+
+    shares = []
+    for team, staffing in enumerate(staffings):
+        begin("scoring", team)
+        shares.append(_scored(teams[team], staffing, settings))
+    moves = _moves(shares) if pool.is_todays else []
+    return Allocation(tuple(shares), tuple(moves), tuple(_findings(teams, pool, shares, moves)))
+
+
+def first_shares(teams: Sequence[Team], pool: Pool, settings: SearchSettings) -> tuple[Rows, list[Staffing]]:
+    """The pool's rules, and staffings that keep them. Any rule but a cap gives way if it must."""
+    wanted = _wanted(teams, pool, settings)
+    limits = [StaffingLimits(team.system) for team in teams]
+    caps = pool.caps(teams)
+    placed = pool.places_for_all(teams)
+    evidence = within_evidence(teams)
+    for further in (placed, evidence), (placed,), (evidence,), ():
+        rows = Rows.stacked(caps, *further)
+        programme = Programme(limits, flat([team.system.cell_costs() for team in teams]))
+        programme.require(rows.least, (programme.cells, rows.weights))
+        if (cells := programme.approach(equal_to(flat(wanted)))) is not None:
+            parts = np.split(cells, np.cumsum([staffing.size for staffing in wanted])[:-1])
+            return rows, [part.reshape(team.system.shape) for part, team in zip(parts, teams, strict=True)]
+    raise FindingError(why_too_few([team.system for team in teams], caps))
+
+
+def _wanted(teams: Sequence[Team], pool: Pool, settings: SearchSettings) -> list[Staffing]:
+    """Today's people where they are, or else covers of the load that are cut to the pool."""
+    if pool.is_todays:
+        return [team.today for team in teams if team.today is not None]
+    full = [covers(team.simulator, settings)[0] for team in teams]
+    if pool.budget is None:
+        factor = (pool.workers or 0) / max(flat(full).sum(), 1)
+    else:
+        cost = sum(team.system.cost(cover) for team, cover in zip(teams, full, strict=True))
+        factor = min(pool.budget / max(cost, 1e-9), _MOST_USEFUL)
+    return [scaled(cover, factor) for cover in full]
+
+
+def _scored(team: Team, staffing: Staffing, settings: SearchSettings) -> Allocated:
+    score = score_with(team.simulator, staffing, seed=settings.seed)
+    current = None
+    if team.today is not None:
+        is_same = np.array_equal(staffing, team.today)
+        current = score if is_same else score_with(team.simulator, team.today, seed=settings.seed)
+    around = Surroundings(team.simulator, settings, score, StaffingLimits(team.system.without_caps()))
+    return Allocated(team.system, score, current, around.curve(team.today, up_to_need=True))
+
+
+def _moves(shares: Sequence[Allocated]) -> list[Move]:
+    """Who goes where. A team that is part of several moves has its gain or loss divided by their people."""
+    changes = {share: share.score.workers - share.current.workers for share in shares if share.current}
+    each = {
+        share: ((share.score.attainment or 0) - (share.current.attainment or 0)) / abs(changes[share])
+        for share in shares
+        if share.current and changes[share]
+    }
+    takers = sorted((one for one in each if changes[one] > 0), key=lambda one: -each[one])
+    givers = sorted((one for one in each if changes[one] < 0), key=lambda one: -each[one])
+    moves = []
+    for taker in takers:
+        for giver in givers:
+            if workers := min(changes[taker], -changes[giver]):
+                changes[taker] -= workers
+                changes[giver] += workers
+                gained = workers * each[taker]
+                lost = max(-workers * each[giver], 0)
+                moves.append(Move(giver.system.name, taker.system.name, workers, gained, lost))
+    return sorted(moves, key=lambda move: move.lost - move.gained)
+
+
+def _findings(
+    teams: Sequence[Team], pool: Pool, shares: Sequence[Allocated], moves: Sequence[Move]
+) -> Iterator[Finding]:
+    if moves:
+        yield found("moves_assume_skills", "warning")
+    for team, share in zip(teams, shares, strict=True):
+        if growing := [one.standing for one in share.score.breaches if _is_growing_backlog(one)]:
+            yield found("falls_behind", "warning", subject=team.system.name, worst=growing[0])
+        if missed := share.score.missed_floors:
+            yield found("floors_given_up", "warning", subject=team.system.name, missed=missed)
+        hours = team.system.paid_hours(share.score.staffing)
+        worker = hours / max(share.score.workers, 1)
+        if hours < team.least_hours - 1e-6:
+            yield found(
+                "beyond_evidence", "warning", value=hours, bound=team.least_hours, subject=team.system.name
+            )
+        elif len(teams) > 1 and hours - worker < team.least_hours and not share.score.worst_shortfall:
+            yield found("cut_is_limited", "advice", subject=team.system.name)
+    there = pool.workers or sum(int(team.today.sum()) for team in teams if team.today is not None)
+    if pool.budget is None and (unplaced := there - sum(share.score.workers for share in shares)):
+        yield found("unplaced", "warning", value=unplaced)
+
+
+def _is_growing_backlog(breach: Breach) -> bool:
+    return breach.standing.kind == "backlog_growth" and not breach.is_close

@@ -1,0 +1,151 @@
+"""How the rest of a running week goes, how the whole week ends, and what would mend it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from sasoc_engine.calibration.record import Record
+from sasoc_engine.decisions.replan import so_far
+from sasoc_engine.decisions.replan.cover import Mender, ShiftChange
+from sasoc_engine.decisions.replan.crew import Crew, Stretch
+from sasoc_engine.decisions.replan.futures import Futures, Outcome
+from sasoc_engine.decisions.replan.pace import Pace, pace_of
+from sasoc_engine.demand.history import History
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.results import Progress
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.intervals.week import Intervals, described
+from sasoc_engine.simulation.replay import RealRequests
+from sasoc_engine.simulation.replications import Simulator, Stream
+
+_SCORING_BLOCKS = 48
+_CLEAR_SURPRISE = 0.1  # of the forecast so far
+
+
+@dataclass(frozen=True, eq=False)
+class RunningWeek:
+    """All that is known at one minute of the planned week."""
+
+    system: ServiceSystem
+    demand: DemandModel
+    staffing: Staffing
+    minute: int
+    history: History  # it ends at that minute
+    record: Record | None  # likewise
+    absent: Staffing
+    absent_until: int  # a minute of the week
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """The shares on time under one crew."""
+
+    rest: float | None
+    whole_week: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class RestOfWeek:
+    week: RunningWeek
+    requests: float  # still to come
+    open_requests: int | None  # None for a log without outcomes
+    target: float  # the mean of the SLAs' targets
+    as_it_stands: Prospect
+    intervals: Intervals
+    is_short: bool  # of what cover could reach
+    cover: tuple[Stretch, ...]
+    with_cover: Prospect
+    shift_change: ShiftChange | None
+    with_shift_change: Prospect | None
+    findings: tuple[Finding, ...]
+
+    @property
+    def cover_hours(self) -> float:
+        return sum((one.end - one.start) * one.workers for one in self.cover) / 60
+
+
+def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> RestOfWeek:
+    system = week.system
+    pace = pace_of(week.history, week.demand, week.minute)
+    demand = _for_customers(week.demand.scaled(pace.factor), week.history.customers)
+    history = _for_customers_of(week.history, demand.customers)
+    real = RealRequests(history, system, demand)
+    number = (demand.week_start - history.start).days // 7
+    if week.record and so_far.tells_what_is_open(week.record, real):
+        inherited = so_far.recorded(real, replace(week.record, history=history), number, week.minute)
+    else:
+        inherited = so_far.replayed(real, number)
+
+    simulator = Simulator(system, demand, settings.threads)
+    full_crew = Crew.rostered(system, week.demand, week.staffing)
+    crew = full_crew.without(week.absent, week.minute, week.absent_until)
+    simulator.tick = lambda: progress("covering", 0.3)
+    futures = partial(Futures, simulator, real, inherited, week.minute, settings.seed)
+    outcome = futures(Stream.SCORE).outcome(crew, _SCORING_BLOCKS)
+    mender = Mender(futures(Stream.REFINE), crew, full_crew, outcome)
+    cover = mender.cover()
+    change = mender.shift_change(week.staffing - week.absent)
+    doubts = list(_findings(pace, inherited, mender))
+    is_short = mender.is_needed
+    del mender  # its futures are large
+
+    simulator.tick = lambda: progress("scoring", 0.9)
+    fresh = futures(Stream.SCORE)
+
+    def prospect(outcome: Outcome) -> Prospect:
+        on_time = (
+            inherited.on_time
+            + (outcome.inherited_on_time + (outcome.deadlines - outcome.late).sum()) / outcome.futures
+        )
+        deadlines = inherited.deadlines + outcome.deadlines.sum() / outcome.futures
+        return Prospect(outcome.attainment, float(on_time / deadlines) if deadlines else None)
+
+    intervals = described(simulator, outcome.counts, crew.on_duty(), week.minute)
+    table = simulator.sla_table
+    return RestOfWeek(
+        week,
+        requests=float(intervals.requests.sum()),
+        open_requests=inherited.open_requests,
+        target=float(np.average(table.targets, weights=simulator.measures.rates.sum(axis=1) + 1e-12)),
+        as_it_stands=prospect(outcome),
+        intervals=intervals,
+        is_short=is_short,
+        cover=tuple(cover),
+        with_cover=prospect(fresh.outcome(crew.with_cover(cover), _SCORING_BLOCKS) if cover else outcome),
+        shift_change=change and change[0],
+        with_shift_change=change and prospect(fresh.outcome(change[1], _SCORING_BLOCKS)),
+        findings=tuple(doubts),
+    )
+
+
+def _for_customers(demand: DemandModel, seen: tuple[str, ...]) -> DemandModel:
+    """A customer who is new since the forecast has requests to work off, and none to come."""
+    new = [name for name in seen if name not in demand.customers]
+    return replace(
+        demand,
+        customers=(*demand.customers, *new),
+        rates=np.pad(demand.rates, [(0, len(new)), (0, 0), (0, 0)]),
+        mix=np.pad(demand.mix, [(0, len(new)), (0, 0), (0, 0)], mode="edge"),
+    )
+
+
+def _for_customers_of(history: History, customers: tuple[str, ...]) -> History:
+    places = np.array([customers.index(name) for name in history.customers], np.int64)
+    return replace(history, customers=customers, customer=places[history.customer])
+
+
+def _findings(pace: Pace, inherited: so_far.SoFar, mender: Mender) -> Iterator[Finding]:
+    if mender.is_out_of_reach:
+        yield found("cover_cannot_reach", "warning")
+    if abs(pace.factor - 1) >= 0.01:
+        yield found("pace_followed", "advice", value=pace.so_far, bound=pace.factor)
+    elif abs(pace.so_far - 1) >= _CLEAR_SURPRISE:
+        yield found("pace_not_followed", "warning", value=pace.so_far, weeks=pace.weeks)
+    if inherited.open_requests is None:
+        yield found("week_so_far_simulated", "warning")
+    elif inherited.open_requests > len(inherited.rows):
+        yield found("open_but_waiting", value=inherited.open_requests - len(inherited.rows))

@@ -1,0 +1,1 @@
+"""The domain's types: a system and its rules, requests, results and findings."""

@@ -1,0 +1,54 @@
+"""The staffing that a demand needs. A limit on workers may shape it, but never passes for it."""
+
+from typing import NamedTuple
+
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.results import Progress
+from sasoc_engine.model.system import MAX_WORKERS, ServiceSystem, Staffing
+from sasoc_engine.search.ceiling import build_problem
+from sasoc_engine.search.pipeline import resize
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.replications import Simulator
+
+_SAME_TARGET = 0.01  # two eased targets differ by as much by chance
+
+
+class Need(NamedTuple):
+    staffing: Staffing
+    is_feasible: bool
+    exceeds_limits: bool = False  # no staffing within the limits would do
+
+
+def find_need(
+    system: ServiceSystem,
+    demand: DemandModel,
+    settings: SearchSettings,
+    start: Staffing,
+    progress: Progress | None = None,
+) -> Need:
+    """A short search from `start`. It keeps within the upper limits wherever those allow enough workers."""
+    uncapped = system.without_caps()
+    free, is_feasible = resize(uncapped, demand, settings, start, progress=progress)
+    if not exceeds_limits(system, free):
+        return Need(free, is_feasible)
+
+    # A search eases the targets that its limits put out of reach, and would then call too few enough.
+    with_caps, without_caps = (
+        build_problem(Simulator(one, demand, settings.threads), settings).constraints.allowed
+        for one in (system, uncapped)
+    )
+    if (with_caps <= without_caps + _SAME_TARGET).all():
+        within, is_enough = resize(system, demand, settings, free, progress=progress)
+        if is_enough:
+            return Need(within, is_feasible=True)
+    return Need(free, is_feasible, exceeds_limits=True)
+
+
+def has_upper_limits(system: ServiceSystem) -> bool:
+    _, most = system.bounds()
+    return bool((most < MAX_WORKERS).any())
+
+
+def exceeds_limits(system: ServiceSystem, staffing: Staffing) -> bool:
+    _, most = system.bounds()
+    return bool((staffing > most).any() or staffing.sum() > system.max_workers)

@@ -1,0 +1,1 @@
+"""The paper's optimiser, and the stage of the search that runs it."""

@@ -1,0 +1,1 @@
+"""One system's week: its plan, the step toward it, the evidence and the promise."""

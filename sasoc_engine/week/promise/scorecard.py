@@ -1,0 +1,91 @@
+"""Sets the last plan beside its real week, and divides the difference among its causes.
+
+The promise is turned into the real week one step at a time: the requests that came, their recorded effort,
+and the people who were on duty. What is left is the model's own error.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sasoc_engine.calibration.calibrate import can_replay
+from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes
+from sasoc_engine.calibration.record import Record
+from sasoc_engine.model.findings import Finding, Severity, found
+from sasoc_engine.model.promise import UNTRIED_MODEL_SD
+from sasoc_engine.model.results import Attainment, Replay
+from sasoc_engine.model.system import Staffing
+from sasoc_engine.simulation.replay import RealRequests, replay
+from sasoc_engine.week.promise.results import Cause, Scorecard
+
+_LEAST_MISS = 0.02  # as a share on time
+
+
+class Promised(NamedTuple):
+    staffing: Staffing
+    attainment: float
+    low: float | None
+    high: float | None
+
+
+def score_week(
+    promised: Promised,
+    requests: RealRequests,
+    replayed: Replay,
+    outcomes: tuple[Record, Inputs] | None,
+    seed: int,
+) -> Scorecard | None:
+    """`requests` has the plan's own effort and behaviour. None where no request of the week had an SLA."""
+    history = requests.history
+    week = (replayed.week_start - history.start).days // 7
+    unrecorded = replace(history, effort_minutes=np.full(len(history.minute), np.nan))
+    with_volume = Attainment.of(replay(replace(requests, history=unrecorded), week, promised.staffing, seed))
+    with_effort = Attainment.of(replayed.slas)
+    if with_volume is None or with_effort is None:
+        return None
+
+    shares: dict[Cause, float] = {"volume": with_volume.replayed, "effort": with_effort.replayed}
+    if outcomes:
+        shares |= _real_shares(*outcomes, requests, replayed)
+    parts = np.diff([promised.attainment, *shares.values()]).tolist()
+    return Scorecard(
+        replayed.week_start,
+        target=with_effort.target,
+        promised=promised.attainment,
+        low=promised.low,
+        high=promised.high,
+        replayed=with_effort.replayed,
+        real=shares.get("model"),
+        parts=dict(zip(shares, parts, strict=True)),
+    )
+
+
+def _real_shares(
+    record: Record, inputs: Inputs, requests: RealRequests, replayed: Replay
+) -> dict[Cause, float]:
+    """With the people who were on duty, where they are known, and as it really was."""
+    week = (replayed.week_start - record.history.start).days // 7
+    weeks = range(week, week + 1)
+    real = RealTimes(record, inputs, weeks).share_on_time()
+    if real is None:
+        return {}
+    if not can_replay(record, inputs):
+        return {"model": real}
+    past = PastWeeks(record, inputs, weeks, requests.demand.effort)
+    return {"people": float(past.shares_on_time(requests.system.behaviour).mean()), "model": real}
+
+
+def verdict(card: Scorecard) -> Finding:
+    """One week in ten is under its range by design, so only a clear miss needs attention."""
+    low = card.promised - UNTRIED_MODEL_SD if card.low is None else card.low
+    missed = min(card.target, low)
+    clearly_missed = min(card.target - _LEAST_MISS, low - max((card.promised - low) / 2, _LEAST_MISS))
+    # Other people than the plan's may have saved a week that it would have lost.
+    was_saved = card.replayed < clearly_missed and card.ended >= missed
+    severity: Severity = "note"
+    if card.ended < clearly_missed:
+        severity = "attention"
+    elif card.ended < missed or was_saved:
+        severity = "warning"
+    return found("scorecard", severity, value=card.ended, bound=card.promised, card=card, was_saved=was_saved)

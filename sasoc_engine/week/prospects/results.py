@@ -1,0 +1,65 @@
+"""What is simulated around a plan to set it beside the real desk. Shares are fractions."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sasoc_engine.model.findings import Period
+
+
+@dataclass(frozen=True)
+class Reach:
+    """The planned week's share on time with some number of people."""
+
+    label: Literal["today", "plan", "more", "unlimited"]
+    workers: int | None  # None for any number
+    attainment: float
+
+
+@dataclass(frozen=True)
+class EffortEnd:
+    """The staffing at one end of an estimated effort's range."""
+
+    end: Literal["low", "high"]
+    effort_minutes: float
+    workers: int
+    cost: float
+    exceeds_limits: bool = False  # the limits on workers allow too few
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """How the plan does when it starts from the requests that are open."""
+
+    requests: int
+    overdue: int
+    internal: int  # these have no deadline
+    work_hours: float  # that they still need
+    attainment: float | None  # of the planned week's new requests
+    weeks_to_clear: float | None  # None if the plan never does
+    extra_hours: float  # that would clear it within the planned week
+
+
+@dataclass(frozen=True)
+class Pooling:
+    """The workers that the model needs while requests have owners, and with one shared queue."""
+
+    owned: int
+    pooled: int
+
+
+@dataclass(frozen=True)
+class StormRepeat:
+    """The plan's share on time if a lone storm comes again: in its week, and in the next."""
+
+    period: Period
+    attainment: float
+    week_after: float
+
+
+@dataclass(frozen=True)
+class Prospects:
+    reach: tuple[Reach, ...] = ()
+    effort_ends: tuple[EffortEnd, ...] = ()
+    backlog: Backlog | None = None
+    pooling: Pooling | None = None  # where it would free somebody
+    storm: StormRepeat | None = None

@@ -1,0 +1,77 @@
+"""Simulates what lies around a plan: other numbers of people, today's backlog, other efforts, and pooling."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Literal
+
+from sasoc_engine.calibration.results import Check
+from sasoc_engine.demand.model import DemandModel, LoneStorm
+from sasoc_engine.model.results import Progress, Score
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.search.need import find_need
+from sasoc_engine.search.pipeline import resize
+from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.week.prospects.backlog import work_off
+from sasoc_engine.week.prospects.reach import reach
+from sasoc_engine.week.prospects.results import EffortEnd, Pooling, Prospects
+from sasoc_engine.week.prospects.storm import repeat_storm
+
+
+def survey(
+    check: Check,
+    system: ServiceSystem,
+    demand: DemandModel,
+    plan: Score,
+    current: Score | None,
+    settings: SearchSettings,
+    progress: Progress | None = None,
+    *,
+    storm: LoneStorm | None = None,
+) -> Prospects:
+    simulator = Simulator(system, demand, settings.threads)
+    has_outcomes = check.validation.real is not None and plan.attainment is not None
+    waiting = check.open_requests
+    return Prospects(
+        reach=tuple(reach(simulator, plan, current, settings.seed)) if has_outcomes else (),
+        effort_ends=tuple(_effort_ends(check, system, demand, plan.staffing, settings, progress)),
+        backlog=work_off(waiting, simulator, plan.staffing, settings.seed) if waiting else None,
+        pooling=_pooling(system, demand, plan.staffing, settings, progress),
+        storm=repeat_storm(storm, simulator, plan.staffing, settings.seed) if storm else None,
+    )
+
+
+def _pooling(
+    system: ServiceSystem,
+    demand: DemandModel,
+    plan: Staffing,
+    settings: SearchSettings,
+    progress: Progress | None,
+) -> Pooling | None:
+    """Both desks get the same short search, since the plan may hold people for other reasons."""
+    if not system.behaviour.owned:
+        return None
+    shared = replace(system, behaviour=replace(system.behaviour, owned=False))
+    owned, _ = resize(system, demand, settings, plan, progress=progress)
+    pooled, is_feasible = resize(shared, demand, settings, owned, progress=progress)
+    return (
+        Pooling(int(owned.sum()), int(pooled.sum())) if is_feasible and pooled.sum() < owned.sum() else None
+    )
+
+
+def _effort_ends(
+    check: Check,
+    system: ServiceSystem,
+    demand: DemandModel,
+    plan: Staffing,
+    settings: SearchSettings,
+    progress: Progress | None,
+) -> Iterator[EffortEnd]:
+    effort = next((one for one in check.parameters if one.name == "effort_minutes"), None)
+    if effort is None or effort.low is None or effort.high is None:
+        return
+    ends: dict[Literal["low", "high"], float] = {"low": effort.low, "high": effort.high}
+    for end, minutes in ends.items():
+        scaled = demand.scaled(effort=minutes / effort.value)
+        staffing, _, exceeds_limits = find_need(system, scaled, settings, plan, progress)
+        yield EffortEnd(end, minutes, int(staffing.sum()), system.cost(staffing), exceeds_limits)
