@@ -36,14 +36,18 @@ def grids(text: Text) -> dict[str, Grid]:
 
 def _ended(text: Text) -> Iterator[etree._Element]:
     parser = etree.HTMLPullParser(tag=("tr", _END), encoding="utf-8", huge_tree=True)
+
+    def so_far() -> Iterator[etree._Element]:
+        return (element for _, element in parser.read_events() if isinstance(element, etree._Element))
+
     for line in text.lines():
         parser.feed(line.encode(errors="replace"))
-        yield from (element for _, element in parser.read_events())
+        yield from so_far()
     parser.feed(f"><{_END}>".encode())
     parser.close()
     if parser.feed_error_log.filter_from_fatals():  # the parser has given up, and the rest would be lost
         raise InputError(f"{text.name}: the web page is damaged; export it as CSV")
-    yield from (element for _, element in parser.read_events())
+    yield from so_far()
 
 
 class _Table:
@@ -58,7 +62,7 @@ class _Table:
         cells: list[str] = []
         for cell in row.iter("td", "th"):
             self._carry_into(cells)
-            text, width = " ".join("".join(cell.itertext()).split()), _span(cell, "colspan")
+            text, width = " ".join("".join(map(str, cell.itertext())).split()), _span(cell, "colspan")
             if width == 1:
                 self._carried[len(cells)] = text, len(self.rows) + _span(cell, "rowspan") - 1
             cells += [text, *[""] * (min(width, _WIDEST_SPAN) - 1)]
