@@ -99,7 +99,7 @@ def _lunches() -> Iterator[list[str]]:
         rates[:5, 9:17] = hourly * _PROFILE
         demand = DemandModel(date(2026, 1, 5), ("A",), rates.reshape(1, 1, -1), np.ones((1, 1, 1)), effort)
         plan = recommend(system, demand, SearchSettings()).score
-        starts = Stagger(system, demand).timetable(plan.staffing).by_place().breaks[:, 1]
+        starts = Stagger(system, demand).schedule(plan.staffing).by_worker().breaks[:, 1]
         ours = (starts[starts // 1440 == 1] % 1440 - 9 * 60).tolist()
         even = np.linspace(_LUNCH.earliest, _LUNCH.latest, plan.workers).tolist()
         shares = (

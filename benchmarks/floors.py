@@ -44,7 +44,7 @@ def delivered(result: SystemResult, week: Week, weeks: int, overhead: float = 0)
     """A row for each call: its priority, day and hour, whether that is open, and whether it was on time."""
     assert result.fit and result.recommendation
     system, staffing = result.system, result.recommendation.score.staffing
-    present = Stagger(system, result.fit.demand).timetable(staffing).by_place().at_desk(system)
+    present = Stagger(system, result.fit.demand).schedule(staffing).by_worker().at_desk
     within = np.array([sla.within_minutes for sla in system.slas])
     rng = np.random.default_rng(1)
     frames = []

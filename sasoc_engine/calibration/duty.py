@@ -7,6 +7,7 @@ import numpy as np
 from sasoc_engine.calibration.activity import Activity, activity_of
 from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
 STEP_MINUTES = 15
@@ -81,21 +82,14 @@ def resumes(sessions: Spells, system: ServiceSystem) -> Bools:
     return np.asarray((np.diff(sessions.agent) == 0) & (sessions.begins[1:] - sessions.ends[:-1] <= longest))
 
 
-def as_places(people: Floats) -> tuple[Bools, Staffing]:
-    """People on duty as the kernel takes them: when each place is filled, and a one at each place's skill.
-
-    What rounding leaves over is carried on, so that a third of a person works one hour in three.
-    """
+def as_schedule(people: Floats) -> Schedule:
+    """What rounding leaves over is carried on, so that a third of a person works one hour in three."""
     hourly_rest = (people - np.rint(people)).reshape(len(people), -1, 60 // STEP_MINUTES).mean(axis=2)
     carried = np.diff(np.rint(hourly_rest.cumsum(axis=1)), axis=1, prepend=0).repeat(
         60 // STEP_MINUTES, axis=1
     )
     whole = (np.rint(people) + carried * (people > 1e-6)).clip(min=0).astype(np.int64)
-    places = np.maximum(whole.max(axis=1), 1)
-    filled = np.concatenate(
-        [row > np.arange(count)[:, None] for row, count in zip(whole, places, strict=True)]
-    )
-    return filled, np.eye(len(people), dtype=np.int64).repeat(places, axis=0)
+    return Schedule.of_headcounts(whole, STEP_MINUTES)
 
 
 def _attendance(

@@ -30,12 +30,12 @@ def promise_for(
     record: Record, inputs: Inputs, week: int, fit: Fit, calibration: Calibration, uncertainty: Uncertainty
 ) -> Promise | None:
     """Of the week itself, it reads only who was on duty."""
-    duty, places = who_was_there(record, inputs, range(week, week + 1))
+    schedule = who_was_there(record, inputs, range(week, week + 1))
     system = replace(inputs.system, behaviour=calibration.behaviour)
     demand = fit.demand.scaled(effort=calibration.effort_factor)
 
     def promise(unsure: Uncertainty) -> Promise | None:
-        return SimulatedWeeks(system, demand, unsure, inputs.seed + week, duty).promise(places)
+        return SimulatedWeeks(system, demand, unsure, inputs.seed + week).promise(schedule)
 
     # As for a plan, the expectation takes the fitted effort to be right, and only the range doubts it.
     ranged = promise(uncertainty)

@@ -14,9 +14,8 @@ from sasoc_engine.demand.fit import Assumptions
 from sasoc_engine.demand.model import DemandModel, Effort
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.clock import PastClock
-from sasoc_engine.model.request import MINUTE_MS
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
-from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replay import RealRequests, Replayer, allowed_minutes, is_within
 from sasoc_engine.simulation.sla_table import SlaTable
 
@@ -95,14 +94,13 @@ def _paused_minutes(record: Record, rows: Ints, table: SlaTable, sla_index: Ints
     return np.asarray(paused)
 
 
-def who_was_there(record: Record, inputs: Inputs, weeks: range) -> tuple[Duty, Staffing]:
-    """The people of these weeks as the simulator takes them: from the log, or else as stated."""
+def who_was_there(record: Record, inputs: Inputs, weeks: range) -> Schedule:
+    """The people of these weeks: from the log, or else as stated."""
     if duty.shows_duty(record) or inputs.current is None:
         people = duty.people_on_duty(record, inputs.system, weeks.start, len(weeks))
     else:
         people = duty.rostered(inputs.system, inputs.current, len(weeks))
-    filled, places = duty.as_places(people)
-    return Duty.of_steps(filled, duty.STEP_MINUTES * MINUTE_MS), places
+    return duty.as_schedule(people)
 
 
 class PastWeeks:
@@ -126,7 +124,7 @@ class PastWeeks:
         requests = RealRequests(record.history, inputs.system, replace(inputs.demand, effort=effort))
         self._replayer = Replayer(requests, rows, simulated, (inputs.seed, weeks.start))
 
-        self._duty, self._places = who_was_there(record, inputs, simulated)
+        self._schedule = who_was_there(record, inputs, simulated)
 
     @property
     def effort_minutes(self) -> Floats:
@@ -135,7 +133,7 @@ class PastWeeks:
 
     def simulate(self, behaviour: Behaviour, effort_factor: float = 1.0) -> Floats:
         """The minutes that these weeks' requests took, or infinity: by draw, request and kind of SLA."""
-        took = self._replayer.simulate(self._places, behaviour, self._duty, effort_factor)
+        took = self._replayer.simulate(self._schedule, behaviour, effort_factor)
         return took[:, self._judged_rows]
 
     def shares_on_time(self, behaviour: Behaviour, effort_factor: float = 1.0) -> Floats:

@@ -6,23 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sasoc_engine.model.request import DAY_MS
+from sasoc_engine.model.schedule import Duty
 from sasoc_engine.model.system import Bools, Ints
 
 LONGEST_ABSENCE_MS = 4 * DAY_MS  # that a request waits for its owner: a long weekend
-
-
-class Duty(NamedTuple):
-    """Which shifts are on duty when. It repeats after its period."""
-
-    change_ms: Ints  # the times of the period at which the shifts change; the first is zero
-    on_duty: Bools  # by change and shift
-    period_ms: int
-
-    @classmethod
-    def of_steps(cls, on_duty: Bools, step_ms: int) -> "Duty":
-        """From a table by shift and equal step of time."""
-        changes = np.union1d([0], np.flatnonzero(np.diff(on_duty).any(axis=0)) + 1).astype(np.int64)
-        return cls(changes * step_ms, np.ascontiguousarray(on_duty[:, changes].T), on_duty.shape[1] * step_ms)
 
 
 class Rules(NamedTuple):

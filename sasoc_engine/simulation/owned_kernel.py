@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.model.request import NEVER, Requests, Status
+from sasoc_engine.model.schedule import Duty
 from sasoc_engine.model.system import Floats, Ints, Staffing
-from sasoc_engine.simulation.interface import LONGEST_ABSENCE_MS, Duty, Rules, Run
+from sasoc_engine.simulation.interface import LONGEST_ABSENCE_MS, Rules, Run
 
 _NONE = -1
 _FINISHED = Status.FINISHED.value

@@ -11,10 +11,10 @@ from sasoc_engine.demand.sample import draw_efforts
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.request import MINUTE_MS, NEVER, REQUEST, WEEK_MS, Requests, Traces
 from sasoc_engine.model.results import ReplayedSla
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engines
-from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.sla_table import DEADLINES, SlaTable
 
 _SIMULATED_REQUESTS = 40_000  # a small desk's weeks are repeated with other draws, up to about this many
@@ -81,7 +81,7 @@ class Replayer:
         return np.asarray(self._effort_ms.reshape(self.draws, -1) / MINUTE_MS)
 
     def simulate(
-        self, staffing: Staffing, behaviour: Behaviour, duty: Duty | None = None, effort_factor: float = 1.0
+        self, people: Staffing | Schedule, behaviour: Behaviour, effort_factor: float = 1.0
     ) -> Floats:
         """The minutes that the requests took, or infinity: by draw, request and kind of SLA."""
         delays = replace(behaviour, overhead_minutes=0, time_on_queue=1)
@@ -89,7 +89,7 @@ class Replayer:
             self._drawn[delays] = draw_delays(self._rng(1), self._traces, self._table, delays)
         traces = self._drawn[delays]
         traces.requests["effort_ms"] = np.ceil(self._effort_ms * effort_factor)
-        times = Engines(self._table, duty=duty, behaviour=behaviour).run(traces, staffing)
+        times = Engines(self._table, behaviour=behaviour).run(traces, people)
         ended = np.stack([times.start_ms, times.resolved_ms], axis=1)
         took = np.where(ended < NEVER, (ended - traces.requests["arrival_ms"][:, None]) / MINUTE_MS, np.inf)
         return np.asarray(took.reshape(self.draws, -1, 2))

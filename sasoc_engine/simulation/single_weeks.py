@@ -9,9 +9,8 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.promise import Promise, Uncertainty
 from sasoc_engine.model.request import NEVER, WEEK_MS
 from sasoc_engine.model.results import Score
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import Bools, Floats, ServiceSystem, Staffing
-from sasoc_engine.simulation.engines import Engines
-from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
 from sasoc_engine.simulation.sla_table import DEADLINES
 
@@ -23,21 +22,16 @@ _NORMAL = ndtri((np.arange(41) + 0.5) / 41)
 
 
 class SimulatedWeeks:
-    """The same weeks for every staffing. A past week passes the `duty` of the people who were there."""
+    """The same weeks for every staffing."""
 
     def __init__(
-        self,
-        system: ServiceSystem,
-        demand: DemandModel,
-        uncertainty: Uncertainty,
-        seed: int,
-        duty: Duty | None = None,
+        self, system: ServiceSystem, demand: DemandModel, uncertainty: Uncertainty, seed: int
     ) -> None:
         simulator = Simulator(system, demand)
         rng = generator(seed, Stream.PROMISE)
         count = int(np.clip(_REQUESTS // (simulator.sampler.requests_per_replication + 1), *_REPLICATIONS))
         self._traces = simulator.draw(rng, range(0, 7 * count, 7))  # these all start on a Monday
-        self._engines = Engines(simulator.sla_table, duty=duty)
+        self._engines = simulator.engines
         self._model_errors = uncertainty.model_sd * _NORMAL
 
         requests = self._traces.requests
@@ -49,12 +43,12 @@ class SimulatedWeeks:
         requests["effort_ms"] = np.ceil(requests["effort_ms"] * efforts[self._week])
         self._judged = self._by_week(requests[deadline] < NEVER for deadline in DEADLINES)
 
-    def promise(self, staffing: Staffing) -> Promise | None:
+    def promise(self, people: Staffing | Schedule) -> Promise | None:
         """None where no request has an SLA."""
         judged = self._judged
         if not judged.any():
             return None
-        times = self._engines.run(self._traces, staffing)
+        times = self._engines.run(self._traces, people)
         deadlines = (self._traces.requests[deadline] for deadline in DEADLINES)
         pairs = zip((times.start_ms, times.resolved_ms), deadlines, strict=True)
         on_time = self._by_week((ended <= due) & (due < NEVER) for ended, due in pairs)

@@ -12,51 +12,27 @@ import numpy as np
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.model.system import (
-    WEEK_MINUTES,
-    Bools,
-    Floats,
-    Ints,
-    ServiceSystem,
-    Shift,
-    Staffing,
-    weekly_mask,
-)
+from sasoc_engine.model.schedule import Schedule
+from sasoc_engine.model.system import WEEK_MINUTES, Floats, Ints, ServiceSystem, Shift, Staffing, weekly_mask
 
 _SLOT_MINUTES = 5
 _SLOTS = WEEK_MINUTES // _SLOT_MINUTES
-_START_EVERY_MINUTES = 15  # or more often, for a shorter break
-_MOST_GROUPS = 32  # of one cell; beyond so many, workers share a timetable
-_STEEPNESS = 1.5
-_MOST_EXPONENT = 30.0
-_CLOSING_HARM = 1e18  # of leaving fewer at the desk than must be on duty
-_PASSES = 2
 # The columns of a break that is to be placed. Times are minutes after Monday 00:00.
 _GROUP, _MINUTES, _EARLIEST, _LATEST, _FOLLOWS = range(5)
 
 
-class Timetable(NamedTuple):
-    """A staffing in groups. The workers of a group have one shift, one skill and the same breaks."""
+class StaggerParams(NamedTuple):
+    """How finely breaks are placed, and what harm is. It is a tuple, because compiled code reads it."""
 
-    shift: Ints  # by group
-    staffing: Staffing  # by group and skill
-    breaks: Ints  # a row for each: its group, its start in minutes after Monday 00:00, and its minutes
+    start_every_minutes: int = 15  # a shorter break may start more often
+    most_groups: int = 32  # in a cell with more workers, some take their breaks together
+    steepness: float = 1.5  # the harm's exponent, for each standard deviation that is lacking
+    most_exponent: float = 30.0
+    closing_harm: float = 1e18  # of leaving fewer at the desk than must be on duty
+    passes: int = 2  # each break is placed so many times
 
-    def at_desk(self, system: ServiceSystem) -> Bools:
-        """By group and minute of the week."""
-        at_desk = system.duty()[self.shift]
-        group, start, minutes = self.breaks.T
-        into_break = np.arange(minutes.sum()) - (minutes.cumsum() - minutes).repeat(minutes)
-        at_desk[group.repeat(minutes), (start.repeat(minutes) + into_break) % WEEK_MINUTES] = False
-        return np.asarray(at_desk)
 
-    def by_place(self) -> "Timetable":
-        """The same with a group for each worker."""
-        sizes = self.staffing.sum(axis=1)
-        firsts = sizes.cumsum() - sizes
-        rows = [[firsts[group] + one, *when] for group, *when in self.breaks for one in range(sizes[group])]
-        breaks = np.array(sorted(rows), np.int64).reshape(-1, 3)
-        return Timetable(self.shift.repeat(sizes), np.sign(self.staffing).repeat(sizes, axis=0), breaks)
+STAGGER = StaggerParams()
 
 
 class Stagger:
@@ -68,13 +44,14 @@ class Stagger:
         self._fewest = np.maximum(is_open, system.min_on_duty).astype(np.int64)
         self._wanted = [_wanted(shift) for shift in system.shifts]
 
-    def timetable(self, staffing: Staffing) -> Timetable:
+    def schedule(self, staffing: Staffing) -> Schedule:
         """Workers keep their order: by shift, and then by skill."""
         system = self._system
+        most_groups = [STAGGER.most_groups if shift.breaks else 1 for shift in system.shifts]
         groups = [
             (shift, skill, size)
             for shift, skill in np.argwhere(staffing).tolist()
-            for size in _sizes(staffing[shift, skill], _MOST_GROUPS if system.shifts[shift].breaks else 1)
+            for size in _sizes(staffing[shift, skill], most_groups[shift])
         ]
         shift, skill, size = np.array(groups, np.int64).reshape(-1, 3).T
         grouped = np.eye(len(system.skills), dtype=np.int64)[skill] * size[:, None]
@@ -85,7 +62,8 @@ class Stagger:
         starts = wanted[:, _EARLIEST]
         if len(wanted):
             starts = _place(wanted, system.able_workers(grouped), able, self._load, self._fewest)
-        return Timetable(shift, grouped, np.c_[wanted[:, _GROUP], starts, wanted[:, _MINUTES]])
+        breaks = np.c_[wanted[:, _GROUP], starts, wanted[:, _MINUTES]]
+        return Schedule.on_shifts(system, grouped, shift, breaks)
 
 
 def _sizes(workers: int, most_groups: int) -> list[int]:
@@ -118,7 +96,9 @@ def _load(system: ServiceSystem, demand: DemandModel) -> Floats:
 
 @inlined
 def _harm(load: float, workers: int) -> float:
-    return load * math.exp(min(_STEEPNESS * (load - workers) / math.sqrt(load + 0.25), _MOST_EXPONENT))
+    return load * math.exp(
+        min(STAGGER.steepness * (load - workers) / math.sqrt(load + 0.25), STAGGER.most_exponent)
+    )
 
 
 @inlined
@@ -136,7 +116,7 @@ def _added_harm(slots: range, leaving: Ints, able: Ints, load: Floats, fewest: I
                 added += _harm(load[level, slot], able[level, slot] - leaving[level])
                 added -= _harm(load[level, slot], able[level, slot])
         if able[0, slot] - leaving[0] < fewest[slot]:
-            added += _CLOSING_HARM
+            added += STAGGER.closing_harm
     return added
 
 
@@ -151,7 +131,7 @@ def _shift_workers(slots: range, workers: Ints, sign: int, able: Ints) -> None:
 def _place(wanted: Ints, able_by_group: Ints, able: Ints, load: Floats, fewest: Ints) -> Ints:
     """Each break's start. `able` has the workers at the desk by complexity and slot, and is used up."""
     starts = np.zeros(len(wanted), np.int64)
-    for turn in range(_PASSES):
+    for turn in range(STAGGER.passes):
         for row in range(len(wanted)):
             leaving = able_by_group[wanted[row, _GROUP]]
             minutes = wanted[row, _MINUTES]
@@ -164,7 +144,7 @@ def _place(wanted: Ints, able_by_group: Ints, able: Ints, load: Floats, fewest: 
                 if row + 1 < len(wanted) and wanted[row + 1, _FOLLOWS]:
                     last = min(last, starts[row + 1] - minutes)
 
-            step = max(_SLOT_MINUTES, min(minutes, _START_EVERY_MINUTES))
+            step = max(_SLOT_MINUTES, min(minutes, STAGGER.start_every_minutes))
             least = np.inf
             for tried in range(first, max(first, last) + step, step):
                 start = max(first, min(tried, last))

@@ -76,7 +76,7 @@ def timetable_records(system: ServiceSystem, demand: DemandModel, staffing: Staf
     """A row for each break of each place. It is empty where no shift has breaks."""
     if not any(shift.breaks for shift in system.shifts):
         return []
-    timetable = Stagger(system, demand).timetable(staffing).by_place()
+    timetable = Stagger(system, demand).schedule(staffing).by_worker()
     return [
         {
             "place": place + 1,

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sasoc_engine.decisions.replan.crew import Crew, Stretch
 from sasoc_engine.decisions.replan.futures import Futures, Outcome
+from sasoc_engine.model.schedule import Schedule, Stretch
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats, Staffing
 
 _PIECE_MINUTES = 120
@@ -44,21 +44,21 @@ class ShiftChange(NamedTuple):
 
 
 class Mender:
-    def __init__(self, futures: Futures, crew: Crew, full_crew: Crew, scored: Outcome) -> None:
-        """`full_crew` has nobody absent. `scored` is the outcome of `crew` that the planner is shown."""
+    def __init__(self, futures: Futures, schedule: Schedule, full: Schedule, scored: Outcome) -> None:
+        """`full` has nobody absent. `scored` is the outcome of `schedule` that the planner is shown."""
         self._futures = futures
-        self._crew = crew
+        self._schedule = schedule
         self._system = futures.simulator.system
         self._pieces = list(self._all_pieces())
 
         table = futures.simulator.sla_table
         allowed = 1 - np.maximum.reduceat(table.targets, table.pool_bounds[:-1])
-        plenty = int(full_crew.staffing.sum()) + 3
+        plenty = int(full.staffing.sum()) + 3
         top = len(self._system.skills) - 1
-        most = crew.with_cover(
+        most = schedule.with_cover(
             [piece._replace(workers=plenty) for piece in self._pieces if piece.skill == top]
         )
-        best, planned = futures.outcomes([most, full_crew], _DECIDING_BLOCKS)
+        best, planned = futures.outcomes([most, full], _DECIDING_BLOCKS)
         # Where no overtime reaches a target, the cover makes up for the absent and no more.
         aim = allowed * (1 - _CLEARANCE)
         is_beyond = best.late_shares > aim
@@ -67,7 +67,7 @@ class Mender:
         self._aim = np.where(is_beyond, eased, aim)
         self.is_needed = bool((scored.late_shares > self._allowed).any())
         self.is_out_of_reach = bool((best.late_shares > allowed).any())
-        self._full_crew = full_crew
+        self._full = full
 
     def cover(self) -> list[Stretch]:
         if not self.is_needed:
@@ -76,8 +76,8 @@ class Mender:
         pieces: list[Stretch] = []
 
         def is_enough(count: int) -> bool:
-            crew = self._crew.with_cover(_joined(pieces[:count]))
-            return self._shortfall(self._futures.outcome(crew, _DECIDING_BLOCKS)) == 0
+            schedule = self._schedule.with_cover(_joined(pieces[:count]))
+            return self._shortfall(self._futures.outcome(schedule, _DECIDING_BLOCKS)) == 0
 
         too_few = 0
         while more := list(itertools.islice(ranked, max(_FIRST_PIECES, len(pieces) // 2))):
@@ -87,7 +87,7 @@ class Mender:
             too_few = len(pieces)
         return _joined(pieces)
 
-    def shift_change(self, present: Staffing) -> tuple[ShiftChange, Crew] | None:
+    def shift_change(self, present: Staffing) -> tuple[ShiftChange, Schedule] | None:
         """The best move of people to another shift that adds no hours, if it clearly helps."""
         start = math.ceil((self._futures.minute + 1) / DAY_MINUTES) * DAY_MINUTES
         left = self._system.duty() & (np.arange(WEEK_MINUTES) >= start)
@@ -105,32 +105,32 @@ class Mender:
         leader = changes[int(np.argmin([self._loss(outcome) for outcome in ranked]))]
 
         best = None
-        least = self._shortfall(self._futures.outcome(self._crew, _DECIDING_BLOCKS))
+        least = self._shortfall(self._futures.outcome(self._schedule, _DECIDING_BLOCKS))
         for workers in range(1, present[leader.source, leader.skill] + 1):
-            crew = self._changed(change := leader._replace(workers=workers))
-            shortfall = self._shortfall(self._futures.outcome(crew, _DECIDING_BLOCKS))
+            schedule = self._changed(change := leader._replace(workers=workers))
+            shortfall = self._shortfall(self._futures.outcome(schedule, _DECIDING_BLOCKS))
             if shortfall > max(least - _LEAST_GAIN, 0) or not least:
                 break
-            best, least = (change, crew), shortfall
+            best, least = (change, schedule), shortfall
         return best
 
-    def _changed(self, change: ShiftChange) -> Crew:
+    def _changed(self, change: ShiftChange) -> Schedule:
         leaving = np.zeros(self._system.shape, np.int64)
         leaving[change.source, change.skill] = change.workers
         there = self._system.duty()[change.destination] & (np.arange(WEEK_MINUTES) >= change.start)
-        colleagues = self._crew.usual[self._crew.shift == change.destination]
+        colleagues = self._schedule.usual[self._schedule.shift == change.destination]
         # They take their breaks as those whom they join do.
         at_desk = [
             there & (colleagues[one % len(colleagues)] if len(colleagues) else True)
             for one in range(change.workers)
         ]
-        crew = self._crew.without(leaving, change.start, WEEK_MINUTES)
-        return crew.joined_by(at_desk, [(change.skill, 1)] * change.workers)
+        schedule = self._schedule.without(leaving, change.start, WEEK_MINUTES)
+        return schedule.joined_by(at_desk, [(change.skill, 1)] * change.workers)
 
     def _best_first(self) -> Iterator[Stretch]:
-        missing = self._full_crew.on_duty() - self._crew.on_duty()
+        missing = self._full.headcount() - self._schedule.headcount()
         workers = max(
-            1, round(missing.sum() / _PIECE_MINUTES / _USUAL_PIECES), self._crew.on_duty().max() // 50
+            1, round(missing.sum() / _PIECE_MINUTES / _USUAL_PIECES), self._schedule.headcount().max() // 50
         )
         # Deep in overload a few people gain little, and many gain much.
         sizes = {int(workers), max(int(workers), int(missing.max()) * 2 // 3)}
@@ -138,8 +138,8 @@ class Mender:
         chosen: list[Stretch] = []
 
         def losses(additions: list[list[Stretch]]) -> list[float]:
-            crews = [self._crew.with_cover(_joined([*chosen, *added])) for added in additions]
-            return [self._loss(outcome) for outcome in self._futures.outcomes(crews, _RANKING_BLOCKS)]
+            schedules = [self._schedule.with_cover(_joined([*chosen, *added])) for added in additions]
+            return [self._loss(outcome) for outcome in self._futures.outcomes(schedules, _RANKING_BLOCKS)]
 
         def entry(piece: Stretch, after: float) -> tuple[float, int, float, Stretch]:
             cost = (piece.end - piece.start) * self._system.skill_costs[piece.skill]

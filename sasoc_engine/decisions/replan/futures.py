@@ -1,16 +1,15 @@
-"""Ways in which the rest of the week may go. Every crew meets the same ones."""
+"""Ways in which the rest of the week may go. Every schedule meets the same ones."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from sasoc_engine.decisions.replan.crew import Crew
 from sasoc_engine.decisions.replan.so_far import ORIGIN_MS, SoFar
 from sasoc_engine.model.request import DAY_MS, MINUTE_MS, NEVER, WEEK_MS, Traces
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import DAY_MINUTES, Bools, Floats, Ints
 from sasoc_engine.simulation.delays import draw_delays
-from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.intervals.week import Counts, counted, interval_minutes
 from sasoc_engine.simulation.replay import RealRequests, fill_in
 from sasoc_engine.simulation.replications import Simulator, generator
@@ -67,33 +66,32 @@ class Futures:
         requests = len(so_far.rows) + simulator.demand.weekly_requests * len(self._days) / 7
         self._size = int(np.clip(_BLOCK_REQUESTS / (requests + 1), *_BLOCK_FUTURES))
 
-    def outcome(self, crew: Crew, blocks: int) -> Outcome:
-        return self.outcomes([crew], blocks)[0]
+    def outcome(self, schedule: Schedule, blocks: int) -> Outcome:
+        return self.outcomes([schedule], blocks)[0]
 
-    def outcomes(self, crews: list[Crew], blocks: int) -> list[Outcome]:
+    def outcomes(self, schedules: list[Schedule], blocks: int) -> list[Outcome]:
         simulator = self.simulator
         missing = [block for block in range(blocks) if block not in self._blocks]
         self._blocks |= zip(missing, simulator.pool.map(self._drawn, missing), strict=True)
-        engines = [Engines(simulator.sla_table, duty=crew.duty()) for crew in crews]
 
         def run(job: int) -> Floats:
-            return self._tally(self._blocks[job % blocks], engines[job // blocks], crews[job // blocks])
+            return self._tally(self._blocks[job % blocks], schedules[job // blocks])
 
         tallies = []
-        for tally in simulator.pool.map(run, range(len(crews) * blocks)):
+        for tally in simulator.pool.map(run, range(len(schedules) * blocks)):
             tallies.append(tally)
             simulator.tick()
         outcomes = []
-        for total in np.reshape(tallies, (len(crews), blocks, -1)).sum(axis=1):
+        for total in np.reshape(tallies, (len(schedules), blocks, -1)).sum(axis=1):
             late, deadlines, inherited, counts = np.split(total, np.cumsum([self._pools, self._pools, 1]))
             by_interval = Counts(*counts.reshape(len(Counts._fields), -1))
             outcomes.append(Outcome(blocks * self._size, by_interval, late, deadlines, inherited.item()))
         return outcomes
 
-    def _tally(self, block: _Block, engines: Engines, crew: Crew) -> Floats:
+    def _tally(self, block: _Block, schedule: Schedule) -> Floats:
         """An outcome's figures, end to end."""
         requests = block.traces.requests
-        times = engines.run(block.traces, crew.staffing)
+        times = self.simulator.engines.run(block.traces, schedule)
         is_late = np.array(
             [times.start_ms > requests[DEADLINES[0]], times.resolved_ms > requests[DEADLINES[1]]]
         )

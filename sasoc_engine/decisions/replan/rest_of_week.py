@@ -9,18 +9,19 @@ import numpy as np
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.decisions.replan import so_far
 from sasoc_engine.decisions.replan.cover import Mender, ShiftChange
-from sasoc_engine.decisions.replan.crew import Crew, Stretch
 from sasoc_engine.decisions.replan.futures import Futures, Outcome
 from sasoc_engine.decisions.replan.pace import Pace, pace_of
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import Progress
+from sasoc_engine.model.schedule import Stretch
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.intervals.week import Intervals, described
 from sasoc_engine.simulation.replay import RealRequests
 from sasoc_engine.simulation.replications import Simulator, Stream
+from sasoc_engine.simulation.stagger import Stagger
 
 _SCORING_BLOCKS = 48
 _CLEAR_SURPRISE = 0.1  # of the forecast so far
@@ -42,7 +43,7 @@ class RunningWeek:
 
 @dataclass(frozen=True)
 class Prospect:
-    """The shares on time under one crew."""
+    """The shares on time under one schedule."""
 
     rest: float | None
     whole_week: float | None
@@ -81,12 +82,12 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         inherited = so_far.replayed(real, number)
 
     simulator = Simulator(system, demand, settings.threads)
-    full_crew = Crew.rostered(system, week.demand, week.staffing)
-    crew = full_crew.without(week.absent, week.minute, week.absent_until)
+    full = Stagger(system, week.demand).schedule(week.staffing).by_worker()
+    schedule = full.without(week.absent, week.minute, week.absent_until)
     simulator.tick = lambda: progress("covering", 0.3)
     futures = partial(Futures, simulator, real, inherited, week.minute, settings.seed)
-    outcome = futures(Stream.SCORE).outcome(crew, _SCORING_BLOCKS)
-    mender = Mender(futures(Stream.REFINE), crew, full_crew, outcome)
+    outcome = futures(Stream.SCORE).outcome(schedule, _SCORING_BLOCKS)
+    mender = Mender(futures(Stream.REFINE), schedule, full, outcome)
     cover = mender.cover()
     change = mender.shift_change(week.staffing - week.absent)
     doubts = list(_findings(pace, inherited, mender))
@@ -104,7 +105,7 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         deadlines = inherited.deadlines + outcome.deadlines.sum() / outcome.futures
         return Prospect(outcome.attainment, float(on_time / deadlines) if deadlines else None)
 
-    intervals = described(simulator, outcome.counts, crew.on_duty(), week.minute)
+    intervals = described(simulator, outcome.counts, schedule.headcount(), week.minute)
     table = simulator.sla_table
     return RestOfWeek(
         week,
@@ -115,7 +116,7 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         intervals=intervals,
         is_short=is_short,
         cover=tuple(cover),
-        with_cover=prospect(fresh.outcome(crew.with_cover(cover), _SCORING_BLOCKS) if cover else outcome),
+        with_cover=prospect(fresh.outcome(schedule.with_cover(cover), _SCORING_BLOCKS) if cover else outcome),
         shift_change=change and change[0],
         with_shift_change=change and prospect(fresh.outcome(change[1], _SCORING_BLOCKS)),
         findings=tuple(doubts),

@@ -9,11 +9,12 @@ from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import AssumedEffort
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests
+from sasoc_engine.model.schedule import CHANGED_WEEK
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_engine.simulation.replay import RealRequests, is_within
 from sasoc_engine.simulation.sla_table import DEADLINES
 
-ORIGIN_MS = WEEK_MS  # the running week's Monday; the week before it warms the queues up
+ORIGIN_MS = CHANGED_WEEK * WEEK_MS  # the running week's Monday
 
 
 @dataclass(frozen=True, eq=False)

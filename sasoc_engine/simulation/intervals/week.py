@@ -77,8 +77,7 @@ class IntervalCounter:
         """The score may rest on other runs, so the shares are moved until they add up to its own."""
         system = self._simulator.system
         totals = np.sum([self._by_block[block] for block in sorted(self._by_block)], axis=0)
-        timetable = Stagger(system, self._simulator.demand).timetable(score.staffing)
-        on_duty = timetable.staffing.sum(axis=1) @ timetable.at_desk(system)
+        on_duty = Stagger(system, self._simulator.demand).schedule(score.staffing).headcount()
         week = described(self._simulator, Counts(*totals), on_duty)
         if score.attainment is not None:
             week.attainment[:] = _moved_to(score.attainment, week.attainment, week.judged)

@@ -12,10 +12,10 @@ from benchmarks.paper import paper_systems
 from desks import daily, demand, desk, trace, with_table
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.request import MINUTE_MS, NEVER, Status
+from sasoc_engine.model.schedule import NO_SHIFT, Duty, Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Calendar, Shift, Sla, Window
 from sasoc_engine.simulation import kernel
 from sasoc_engine.simulation.engines import Engines
-from sasoc_engine.simulation.interface import Duty
 from sasoc_engine.simulation.replications import Replications, Simulator
 from sasoc_engine.simulation.sla_table import SlaTable
 
@@ -112,10 +112,11 @@ def test_both_agree_on_a_replay_and_start_work_only_with_somebody_able_on_duty(c
     )
     sla_table = SlaTable(system, demand(system, customers=CUSTOMERS))
     traces = sla_table.apply(traces)
-    engines = Engines(sla_table, buffer, Duty.of_steps(filled, minutes * MINUTE_MS), behaviour)
-    engines.cross_check(traces, places)
+    engines = Engines(sla_table, buffer, behaviour)
+    schedule = Schedule(places, np.full(len(places), NO_SHIFT), filled, minutes)
+    engines.cross_check(traces, schedule)
 
-    start_ms = engines.run(traces, places).start_ms
+    start_ms = engines.run(traces, schedule).start_ms
     begun = start_ms < NEVER
     on_duty = filled[:, start_ms[begun] // (minutes * MINUTE_MS) % filled.shape[1]].T
     able = system.can_take()[traces.requests["complexity"][begun]][:, skills]
@@ -131,11 +132,11 @@ def test_a_duty_gives_back_the_steps_that_it_was_made_of():
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])
-def test_a_duty_replaces_the_shifts_and_repeats(engine):
+def test_a_schedule_replaces_the_shifts_and_repeats(engine):
     """Off for the second ten minutes of every thirty: work stops at 10 and 40, and resumes at 20 and 50."""
     sla_table = SlaTable(desk(), demand(desk()))
-    engines = Engines(sla_table, duty=Duty.of_steps(np.array([[True, False, True]]), 10 * MINUTE_MS))
-    times = engines.run(sla_table.apply(trace([5, 41], [10, 1])), np.array([[1]]), engine)
+    schedule = Schedule.of_headcounts(np.array([[1, 0, 1]]), step_minutes=10)
+    times = Engines(sla_table).run(sla_table.apply(trace([5, 41], [10, 1])), schedule, engine)
     assert (times.start_ms / MINUTE_MS).tolist() == [5, 50]
     assert (times.finish_ms / MINUTE_MS).tolist() == [25, 51]
 

@@ -35,14 +35,14 @@ def test_every_worker_gets_each_break_within_its_window(seed):
     rng = np.random.default_rng(seed)
     system = random_desk(rng)
     staffing = rng.integers(0, 50, (2, 2))
-    timetable = Stagger(system, demand(system, rng.random(168) * 40)).timetable(staffing).by_place()
+    schedule = Stagger(system, demand(system, rng.random(168) * 40)).schedule(staffing).by_worker()
 
-    assert len(timetable.shift) == staffing.sum()
-    for place, minutes_at_desk in enumerate(timetable.at_desk(system).sum(axis=1)):
-        shift = system.shifts[timetable.shift[place]]
+    assert len(schedule.shift) == staffing.sum()
+    for place, minutes_at_desk in enumerate(schedule.at_desk.sum(axis=1)):
+        shift = system.shifts[schedule.shift[place]]
         # Breaks that overlapped would leave more.
         assert minutes_at_desk == pytest.approx(60 * (shift.weekly_hours - shift.break_hours))
-        starts = timetable.breaks[timetable.breaks[:, 0] == place, 1].reshape(5, 2)
+        starts = schedule.breaks[schedule.breaks[:, 0] == place, 1].reshape(5, 2)
         after = starts - np.array([window.start_minute for window in shift.windows])[:, None]
         for pause, started in zip(shift.breaks, after.T, strict=True):
             assert (pause.earliest <= started).all() and (started <= pause.latest).all()
@@ -65,16 +65,16 @@ def test_a_request_waits_for_the_only_workers_lunch():
 def test_lunch_avoids_the_busy_hour_and_never_empties_the_desk():
     system = desk(CALLS, shifts=[Shift("day", daily(9, 8), breaks=(LUNCH,))])
     rates = np.where(np.arange(168) % 24 == 12, 30, 8)
-    timetable = Stagger(system, demand(system, rates, minutes=5)).timetable(np.array([[3]]))
-    at_desk = timetable.at_desk(system).sum(axis=0)
+    schedule = Stagger(system, demand(system, rates, minutes=5)).schedule(np.array([[3]]))
+    at_desk = schedule.at_desk.sum(axis=0)
     assert (at_desk[12 * 60 : 13 * 60] == 3).all()
     assert at_desk[9 * 60 : 17 * 60].min() == 2
 
 
 def test_the_only_two_seniors_do_not_lunch_together():
     system = desk(CALLS, shifts=[Shift("day", daily(9, 8), breaks=(LUNCH,))], skills=("junior", "senior"))
-    timetable = Stagger(system, demand(system, 40, 5, mix=[0.9, 0.1])).timetable(np.array([[8, 2]]))
-    seniors = timetable.staffing[:, 1] @ timetable.at_desk(system)
+    schedule = Stagger(system, demand(system, 40, 5, mix=[0.9, 0.1])).schedule(np.array([[8, 2]]))
+    seniors = schedule.staffing[:, 1] @ schedule.at_desk
     assert seniors[9 * 60 : 17 * 60].min() == 1
 
 
