@@ -118,25 +118,29 @@ class PastWeeks:
         until = weeks.stop * WEEK_MINUTES + min(np.nanmax(self.real.allowed, initial=0), 2 * WEEK_MINUTES)
         was_open = (record.opened < origin) & (record.is_open | (record.resolved >= origin))
         rows = np.flatnonzero(was_open | ((record.opened >= origin) & (record.opened < until)))
-        self._judged_rows = rows.searchsorted(self.real.rows)
 
         simulated = range(first_week, math.ceil(min(until, record.known_until) / WEEK_MINUTES))
         requests = RealRequests(record.history, inputs.system, replace(inputs.demand, effort=effort))
-        self._replayer = Replayer(requests, rows, simulated, (inputs.seed, weeks.start))
-
+        self._replayer = Replayer(requests, rows, simulated, weeks, (inputs.seed, weeks.start))
         self._schedule = who_was_there(record, inputs, simulated)
 
     @property
     def effort_minutes(self) -> Floats:
         """Of the judged weeks' requests, by draw."""
-        return self._replayer.effort_minutes[:, self._judged_rows]
+        return self._replayer.effort_minutes
 
     def simulate(self, behaviour: Behaviour, effort_factor: float = 1.0) -> Floats:
         """The minutes that these weeks' requests took, or infinity: by draw, request and kind of SLA."""
-        took = self._replayer.simulate(self._schedule, behaviour, effort_factor)
-        return took[:, self._judged_rows]
+        return self._replayer.simulate(self._schedule, behaviour, effort_factor)
 
     def shares_on_time(self, behaviour: Behaviour, effort_factor: float = 1.0) -> Floats:
         """Of the judged requests, by draw."""
-        on_time = is_within(self.simulate(behaviour, effort_factor), self.real.allowed)
-        return np.asarray(on_time[:, self.real.judged()].mean(axis=1))
+        return self._shares(self.simulate(behaviour, effort_factor))
+
+    def gain_over(self, staffing: Staffing, behaviour: Behaviour) -> float:
+        """The share on time that the people on duty added to what this staffing would have had."""
+        theirs = self._shares(self._replayer.simulate(staffing, behaviour))
+        return float((self.shares_on_time(behaviour) - theirs).mean())
+
+    def _shares(self, took: Floats) -> Floats:
+        return np.asarray(is_within(took, self.real.allowed)[:, self.real.judged()].mean(axis=1))

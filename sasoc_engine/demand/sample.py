@@ -19,6 +19,7 @@ from sasoc_engine.model.request import (
 )
 from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints
 
+WHOLE_WEEKS = MONTH.days // 7
 _COLUMN = np.dtype([("keep", np.float32), ("alias", np.uint32)])
 
 
@@ -48,6 +49,10 @@ class Sampler:
         opens_ms = (first_day + span.warm_up_days) * DAY_MS
         return Traces(traces.requests, traces.bounds, opens_ms, span.measured_days * DAY_MS)
 
+    def draw_from_monday(self, rng: np.random.Generator, replications: int) -> Traces:
+        """Months that all start on a Monday, and so have WHOLE_WEEKS weeks and a few days."""
+        return self.draw(rng, range(0, 7 * replications, 7))
+
     def draw_days(self, rng: np.random.Generator, days: Ints) -> Traces:
         """Each row of `days` has the days in a row of one replication, counted from a Monday."""
         rates = self.hourly_rates(rng, days).reshape(len(days), -1)
@@ -62,7 +67,7 @@ class Sampler:
     def hourly_rates(self, rng: np.random.Generator, days: Ints) -> Floats:
         """With their random factors, by replication, day and hour. Days are counted from a Monday."""
         demand = self._demand
-        weeks = _busyness(rng, demand.week_cv, (len(days), MONTH.days // 7 + 2))
+        weeks = _busyness(rng, demand.week_cv, (len(days), WHOLE_WEEKS + 2))
         daily = np.take_along_axis(weeks, days // 7, axis=1) * _busyness(rng, demand.day_cv, days.shape)
         if demand.storms:
             daily *= _storm_factors(rng, demand.storms, days.shape)

@@ -15,10 +15,10 @@ from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engines
+from sasoc_engine.simulation.experiment import Experiment, SampleSize
 from sasoc_engine.simulation.sla_table import DEADLINES, SlaTable
 
-_SIMULATED_REQUESTS = 40_000  # a small desk's weeks are repeated with other draws, up to about this many
-_DRAWS = (2, 24)
+_SAMPLE = SampleSize(40_000, fewest=2, most=24)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,42 +57,45 @@ class RealRequests:
 
 
 class Replayer:
-    """Simulates some rows over some weeks again and again, on the same random numbers.
+    """An experiment on some rows over some weeks, with any behaviour and on the same random numbers.
 
-    A request from before those weeks arrives as they begin.
+    A request from before those weeks is backlog, and arrives as they begin. The window's rows are judged.
     """
 
-    def __init__(self, real: RealRequests, rows: Ints, weeks: range, seed: tuple[int, ...]) -> None:
+    def __init__(
+        self, real: RealRequests, rows: Ints, weeks: range, window: range, seed: tuple[int, ...]
+    ) -> None:
         self._seed = [part % 2**64 for part in seed]
         self._table = real.sla_table(weeks.start)
-        self.draws = int(np.clip(_SIMULATED_REQUESTS // max(len(rows), 1), *_DRAWS))
-        requests = np.tile(real.timed(rows, weeks.start), self.draws)
-        requests["arrival_ms"] = requests["arrival_ms"].clip(min=0)
+        self._draws = _SAMPLE.replications(len(rows))
+        requests = np.tile(real.timed(rows, weeks.start), self._draws)
+        self._is_backlog = requests["arrival_ms"] < 0
+        self._in_window = np.tile(np.isin(rows, real.rows_of(window)), self._draws)
+        requests["arrival_ms"][self._is_backlog] = 0
         fill_in(self._rng(0), requests, real, rows)
         self._effort_ms = requests["effort_ms"].copy()
-        bounds = len(rows) * np.arange(self.draws + 1)
-        starts = np.zeros(self.draws, np.int64)
+        bounds = len(rows) * np.arange(self._draws + 1)
+        starts = np.zeros(self._draws, np.int64)
         self._traces = self._table.rank(Traces(requests, bounds, starts, len(weeks) * WEEK_MS))
         self._drawn: dict[Behaviour, Traces] = {}
 
     @property
     def effort_minutes(self) -> Floats:
-        """By draw and request."""
-        return np.asarray(self._effort_ms.reshape(self.draws, -1) / MINUTE_MS)
+        """By draw and judged request."""
+        return np.asarray(self._effort_ms[self._in_window].reshape(self._draws, -1) / MINUTE_MS)
 
     def simulate(
         self, people: Staffing | Schedule, behaviour: Behaviour, effort_factor: float = 1.0
     ) -> Floats:
-        """The minutes that the requests took, or infinity: by draw, request and kind of SLA."""
+        """The minutes that the judged requests took, or infinity: by draw, request and kind of SLA."""
         delays = replace(behaviour, overhead_minutes=0, time_on_queue=1)
         if delays not in self._drawn:
             self._drawn[delays] = draw_delays(self._rng(1), self._traces, self._table, delays)
         traces = self._drawn[delays]
         traces.requests["effort_ms"] = np.ceil(self._effort_ms * effort_factor)
-        times = Engines(self._table, behaviour=behaviour).run(traces, people)
-        ended = np.stack([times.start_ms, times.resolved_ms], axis=1)
-        took = np.where(ended < NEVER, (ended - traces.requests["arrival_ms"][:, None]) / MINUTE_MS, np.inf)
-        return np.asarray(took.reshape(self.draws, -1, 2))
+        engines = Engines(self._table, behaviour=behaviour)
+        trial = Experiment(engines, traces, self._is_backlog, self._in_window).run(people)
+        return trial.minutes_taken().reshape(self._draws, -1, len(DEADLINES))
 
     def _rng(self, use: int) -> np.random.Generator:
         return np.random.default_rng([*self._seed, use])
@@ -102,12 +105,13 @@ def replay(real: RealRequests, week: int, staffing: Staffing, seed: int = 0) -> 
     """How a staffing does in one week. The week before warms the queues up, and later requests compete."""
     weeks = range(week - 1, week + 1)
     rows = real.rows_of(range(weeks.start, len(real.history.exposure)))
-    took = Replayer(real, rows, weeks, (seed, week)).simulate(staffing, real.system.behaviour)
+    window = range(week, week + 1)
+    took = Replayer(real, rows, weeks, window, (seed, week)).simulate(staffing, real.system.behaviour)
 
-    requests = real.timed(rows, weeks.start)
+    requests = real.timed(real.rows_of(window), weeks.start)
     table = real.sla_table(week)
     slas = table.sla_index[requests["customer"], requests["priority"]]
-    judged = (slas >= 0) & np.isin(rows, real.rows_of(range(week, week + 1)))[:, None]
+    judged = slas >= 0
     chances = is_within(took, allowed_minutes(requests)).mean(axis=0)
     counts = np.bincount(slas[judged], minlength=len(table.customer_slas))
     on_time = np.bincount(slas[judged], chances[judged], len(counts))
@@ -124,7 +128,7 @@ def allowed_minutes(requests: Requests) -> Floats:
 
 
 def is_within(took: Floats, allowed: Floats) -> Bools:
-    """To the millisecond, as whole seconds are not exact in minutes."""
+    """Judges a log and its replay alike. It allows a millisecond, as seconds are not exact in minutes."""
     return np.asarray(took <= allowed + 1 / MINUTE_MS)
 
 

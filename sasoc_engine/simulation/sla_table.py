@@ -120,6 +120,11 @@ class SlaTable:
         return int(max(waits))
 
 
+def has_deadline(requests: Requests) -> Bools:
+    """By kind of SLA and request."""
+    return np.array([requests[deadline] < NEVER for deadline in DEADLINES])
+
+
 @compiled
 def _set_deadlines(requests: Requests, within_ms: Ints, preempts: Bools) -> None:
     for request in requests:

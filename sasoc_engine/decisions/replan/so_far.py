@@ -12,7 +12,7 @@ from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests
 from sasoc_engine.model.schedule import CHANGED_WEEK
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_engine.simulation.replay import RealRequests, is_within
-from sasoc_engine.simulation.sla_table import DEADLINES
+from sasoc_engine.simulation.sla_table import DEADLINES, has_deadline
 
 ORIGIN_MS = CHANGED_WEEK * WEEK_MS  # the running week's Monday
 
@@ -32,7 +32,7 @@ def replayed(real: RealRequests, week: int) -> SoFar:
     """Without outcomes, the simulation has to find out for itself what is open."""
     rows = real.rows_of(range(week - 1, week + 1))
     requests = real.timed(rows, week - 1)
-    undecided = _has_deadline(requests) & (requests["arrival_ms"] >= ORIGIN_MS)[:, None]
+    undecided = has_deadline(requests).T & (requests["arrival_ms"] >= ORIGIN_MS)[:, None]
     return SoFar(rows, requests, np.zeros(len(rows), np.bool_), undecided, int(undecided.sum()), 0, None)
 
 
@@ -90,7 +90,3 @@ def _needs_work(record: Record, behaviour: Behaviour, age: Floats) -> Bools:
         waiting = sum(behaviour.share_waiting_over(priority, max(one, 0), False) for one in age[alike])
         needs_work[np.flatnonzero(needs_work & alike)[: round(waiting)]] = False
     return needs_work
-
-
-def _has_deadline(requests: Requests) -> Bools:
-    return np.transpose([requests[field] < NEVER for field in DEADLINES])

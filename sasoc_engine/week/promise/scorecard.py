@@ -1,10 +1,12 @@
 """Sets the last plan beside its real week, and divides the difference among its causes.
 
 The promise is turned into the real week one step at a time: the requests that came, their recorded effort,
-and the people who were on duty. What is left is the model's own error.
+and the people who were on duty. What is left is the model's own error, which includes the open requests
+that the promise did not start from.
 """
 
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +49,9 @@ def score_week(
 
     shares: dict[Cause, float] = {"volume": with_volume.replayed, "effort": with_effort.replayed}
     if outcomes:
-        shares |= _real_shares(*outcomes, requests, replayed)
+        shares |= _real_shares(
+            *outcomes, requests, promised.staffing, replayed.week_start, with_effort.replayed
+        )
     parts = np.diff([promised.attainment, *shares.values()]).tolist()
     return Scorecard(
         replayed.week_start,
@@ -62,18 +66,19 @@ def score_week(
 
 
 def _real_shares(
-    record: Record, inputs: Inputs, requests: RealRequests, replayed: Replay
+    record: Record, inputs: Inputs, requests: RealRequests, plan: Staffing, monday: date, replayed: float
 ) -> dict[Cause, float]:
-    """With the people who were on duty, where they are known, and as it really was."""
-    week = (replayed.week_start - record.history.start).days // 7
+    """The replayed share with the people who were on duty, where they are known, and the real one."""
+    week = (monday - record.history.start).days // 7
     weeks = range(week, week + 1)
     real = RealTimes(record, inputs, weeks).share_on_time()
     if real is None:
         return {}
     if not can_replay(record, inputs):
         return {"model": real}
+    # Both the plan and the real people start from the open requests, so only the people differ.
     past = PastWeeks(record, inputs, weeks, requests.demand.effort)
-    return {"people": float(past.shares_on_time(requests.system.behaviour).mean()), "model": real}
+    return {"people": replayed + past.gain_over(plan, requests.system.behaviour), "model": real}
 
 
 def verdict(card: Scorecard) -> Finding:

@@ -1,21 +1,16 @@
 """How the planned weeks go when they start from the requests that are open."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sasoc_engine.calibration.results import OpenRequests
-from sasoc_engine.demand.sample import draw_efforts
-from sasoc_engine.model.request import DAY_MS, HOUR_MS, NEVER, REQUEST, WEEK_MS, Requests, Traces
-from sasoc_engine.model.system import Bools, Floats, Ints, Staffing
-from sasoc_engine.simulation.delays import draw_delays
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.demand.sample import WHOLE_WEEKS, draw_efforts
+from sasoc_engine.model.request import DAY_MS, HOUR_MS, REQUEST, Requests
+from sasoc_engine.model.system import Floats, Staffing
+from sasoc_engine.simulation.experiment import Experiment, Trial
 from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.week.prospects.params import PROSPECTS, SAMPLE
 from sasoc_engine.week.prospects.results import Backlog
-
-_WEEKS = 5  # that a replication lasts
-_CLEARED = 0.05  # of the backlog's work, left at most
-_SIMULATED_REQUESTS = 200_000
-_MOST_WEEKS = 104
 
 
 def work_off(
@@ -26,33 +21,24 @@ def work_off(
     Each open request is taken to need its whole effort still. The backlog is cleared once the desk has as
     little work in hand as it would have had without it.
     """
-    system = simulator.system
     rng = np.random.default_rng(seed % 2**64)
-    backlog = _as_requests(waiting, simulator)
-    simulated = _WEEKS * simulator.demand.weekly_requests + len(backlog)
-    replications = int(np.clip(_SIMULATED_REQUESTS / simulated, 2, 60))
-    from_mondays = range(0, 7 * replications, 7)
-    usual = simulator.sla_table.apply(simulator.sampler.draw(rng, from_mondays))
-    burdened, is_new = _with_backlog(rng, usual, backlog, simulator)
-    times, usual_times = (
-        simulator.engines.run(draw_delays(rng, traces, simulator.sla_table, system.behaviour), staffing)
-        for traces in (burdened, usual)
-    )
+    requests = _as_requests(waiting, simulator)
+    replications = SAMPLE.replications(WHOLE_WEEKS * simulator.demand.weekly_requests + len(requests))
+    arrivals = simulator.sampler.draw_from_monday(rng, replications)
+    backlog = _with_efforts(rng, np.tile(requests, replications), simulator.demand)
+    burdened = Experiment.of(rng, simulator, arrivals, range(1), backlog).run(staffing)
+    usual = Experiment.of(rng, simulator, arrivals, range(1)).run(staffing)
 
-    left = _hours_in_hand(burdened, times.finish_ms) - _hours_in_hand(usual, usual_times.finish_ms)
-    requests = burdened.requests
-    deadlines = np.c_[requests["respond_by_ms"], requests["resolve_by_ms"]]
-    judged = (deadlines < NEVER) & (is_new & (requests["arrival_ms"] < WEEK_MS))[:, None]
-    on_time = (np.c_[times.start_ms, times.resolved_ms] <= deadlines)[judged]
-    work_hours = float(requests["effort_ms"][~is_new].sum() / HOUR_MS / replications)
+    left = _hours_in_hand(burdened) - _hours_in_hand(usual)
+    work_hours = float(backlog["effort_ms"].sum() / HOUR_MS / replications)
     return Backlog(
-        requests=len(backlog),
+        requests=len(requests),
         overdue=sum(one.overdue for one in waiting),
-        internal=sum(one.requests for one in waiting if one.customer in system.internal_customers),
+        internal=sum(one.requests for one in waiting if one.customer in simulator.system.internal_customers),
         work_hours=work_hours,
-        attainment=float(on_time.mean()) if len(on_time) else None,
+        attainment=burdened.share_on_time(),
         weeks_to_clear=_weeks_to_clear(left / work_hours),
-        extra_hours=float(left[6]) if left[6] > _CLEARED * work_hours else 0.0,
+        extra_hours=float(left[6]) if left[6] > PROSPECTS.cleared_share * work_hours else 0.0,
     )
 
 
@@ -66,37 +52,31 @@ def _as_requests(waiting: tuple[OpenRequests, ...], simulator: Simulator) -> Req
     requests["priority"] = np.repeat(
         [simulator.system.priorities.index(one.priority) for one in waiting], counts
     )
+    simulator.sla_table.set_deadlines(requests)
     return requests
 
 
-def _with_backlog(
-    rng: np.random.Generator, usual: Traces, waiting: Requests, simulator: Simulator
-) -> tuple[Traces, Bools]:
-    """The traces with the open requests at the start of each, and which of their requests are new."""
-    demand = simulator.demand
-    backlog = np.tile(waiting, len(usual))
+def _with_efforts(rng: np.random.Generator, backlog: Requests, demand: DemandModel) -> Requests:
+    """Each request is given a complexity from its customer's mix, and an effort to match."""
     mixes = demand.mix.cumsum(axis=2)[backlog["customer"], backlog["priority"], :-1]
     backlog["complexity"] = (rng.random((len(backlog), 1)) >= mixes).sum(axis=1)
     draw_efforts(rng, demand, backlog)
-
-    places = usual.bounds[:-1].repeat(len(waiting))
-    bounds = usual.bounds + len(waiting) * np.arange(len(usual) + 1)
-    traces = replace(usual, requests=np.insert(usual.requests, places, backlog), bounds=bounds)
-    return simulator.sla_table.apply(traces), np.insert(np.ones(len(usual.requests), np.bool_), places, False)
+    return backlog
 
 
-def _hours_in_hand(traces: Traces, finish_ms: Ints) -> Floats:
+def _hours_in_hand(trial: Trial) -> Floats:
     """The effort of the unfinished requests at the end of each day, as a mean of the replications."""
-    days = 7 * _WEEKS
+    traces = trial.experiment.traces
+    days = 7 * WHOLE_WEEKS
     hours = traces.requests["effort_ms"] / HOUR_MS / len(traces)
     came = np.bincount(np.minimum(traces.requests["arrival_ms"] // DAY_MS, days), hours, days + 1)
-    went = np.bincount(np.minimum(finish_ms // DAY_MS, days), hours, days + 1)
+    went = np.bincount(np.minimum(trial.times.finish_ms // DAY_MS, days), hours, days + 1)
     return np.asarray((came - went).cumsum()[:days], np.float64)
 
 
 def _weeks_to_clear(left: Floats) -> float | None:
     """`left` is the share of the backlog, by day. Past the simulated weeks, their pace is carried on."""
-    if (left <= _CLEARED).any():
-        return (int(np.argmax(left <= _CLEARED)) + 1) / 7
-    pace = (1 - float(left[-1])) / _WEEKS
-    return 1 / pace if pace > 1 / _MOST_WEEKS else None
+    if (left <= PROSPECTS.cleared_share).any():
+        return (int(np.argmax(left <= PROSPECTS.cleared_share)) + 1) / 7
+    pace = (1 - float(left[-1])) / WHOLE_WEEKS
+    return 1 / pace if pace > 1 / PROSPECTS.most_weeks_to_clear else None

@@ -1,0 +1,21 @@
+"""The tuning of what is simulated around a plan."""
+
+from dataclasses import dataclass
+
+from sasoc_engine.simulation.experiment import SampleSize
+
+
+@dataclass(frozen=True)
+class ProspectParams:
+    """When a backlog counts as cleared, and which staffings show a desk's reach."""
+
+    cleared_share: float = 0.05  # a backlog is cleared once no more of its work is left
+    most_weeks_to_clear: int = 104  # a backlog that takes longer is never cleared
+    reach_blocks: int = 16  # of replications, for each staffing
+    more_share: float = 0.2  # "more people" exceed the plan's and today's by this share
+    plenty_factor: int = 10  # so many times those, in every cell, stand for any number
+    most_simulated_workers: int = 50_000
+
+
+PROSPECTS = ProspectParams()
+SAMPLE = SampleSize(200_000, fewest=2, most=60)  # of the experiments with a backlog and with a storm
