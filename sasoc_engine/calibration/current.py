@@ -8,6 +8,7 @@ from scipy.optimize import nnls
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.rounding import by_largest_remainder
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, Staffing
 
 _RECENT_WEEKS = 4
@@ -26,7 +27,7 @@ def usual_staffing(record: Record, system: ServiceSystem, demand: DemandModel) -
     days = _days_to_count(people.sum(axis=(0, 3)), _ordinary_days(record, first_week, weeks))
     weekly = (people * days[..., None]).sum(axis=1) / days.sum(axis=0)[:, None]
     workers = np.transpose([_on_shifts(duty.duty_by_step(system), skill.ravel()) for skill in weekly])
-    staffing = _staffing_open_hours(system, _rounded(workers))
+    staffing = _staffing_open_hours(system, by_largest_remainder(workers))
     if not (record.history.complexity >= 0).any():
         # The log shows nobody's skill, so the people are taken to be mixed as the work is.
         work = demand.load().sum(axis=(0, 2))
@@ -75,11 +76,3 @@ def _days_to_count(hours: Floats, is_ordinary: Bools) -> Bools:
             days[: week + 1] = False
             break
     return np.asarray(days | newest)
-
-
-def _rounded(workers: Floats) -> Staffing:
-    """By largest remainder, or a small team spread over many shifts would round to nobody."""
-    staffing = np.floor(workers).astype(np.int64)
-    by_remainder = np.argsort(staffing - workers, axis=None, kind="stable")
-    staffing[np.unravel_index(by_remainder[: round(workers.sum()) - staffing.sum()], staffing.shape)] += 1
-    return staffing

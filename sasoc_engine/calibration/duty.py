@@ -7,6 +7,7 @@ import numpy as np
 from sasoc_engine.calibration.activity import Activity, activity_of
 from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
+from sasoc_engine.model.rounding import by_running_total
 from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
@@ -84,10 +85,9 @@ def resumes(sessions: Spells, system: ServiceSystem) -> Bools:
 
 def as_schedule(people: Floats) -> Schedule:
     """What rounding leaves over is carried on, so that a third of a person works one hour in three."""
-    hourly_rest = (people - np.rint(people)).reshape(len(people), -1, 60 // STEP_MINUTES).mean(axis=2)
-    carried = np.diff(np.rint(hourly_rest.cumsum(axis=1)), axis=1, prepend=0).repeat(
-        60 // STEP_MINUTES, axis=1
-    )
+    hour_steps = 60 // STEP_MINUTES
+    hourly_rest = (people - np.rint(people)).reshape(len(people), -1, hour_steps).mean(axis=2)
+    carried = by_running_total(hourly_rest).repeat(hour_steps, axis=1)
     whole = (np.rint(people) + carried * (people > 1e-6)).clip(min=0).astype(np.int64)
     return Schedule.of_headcounts(whole, STEP_MINUTES)
 

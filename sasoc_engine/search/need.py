@@ -1,4 +1,4 @@
-"""The staffing that a demand needs. A limit on workers may shape it, but never passes for it."""
+"""Finds the staffing that a demand needs, even above the limits on workers."""
 
 from typing import NamedTuple
 
@@ -42,6 +42,16 @@ def find_need(
         if is_enough:
             return Need(within, is_feasible=True)
     return Need(free, is_feasible, exceeds_limits=True)
+
+
+def need_beyond_limits(
+    system: ServiceSystem, demand: DemandModel, settings: SearchSettings, start: Staffing, progress: Progress
+) -> Need | None:
+    """None where the limits allow enough workers. Nothing is simulated for a system without any."""
+    if not has_upper_limits(system):
+        return None
+    need = find_need(system, demand, settings, start, progress)
+    return need if need.exceeds_limits else None
 
 
 def has_upper_limits(system: ServiceSystem) -> bool:

@@ -7,7 +7,7 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import found
 from sasoc_engine.model.results import Progress, Recommendation
 from sasoc_engine.model.system import ServiceSystem, Staffing
-from sasoc_engine.search.need import exceeds_limits, find_need, has_upper_limits
+from sasoc_engine.search.need import exceeds_limits, has_upper_limits, need_beyond_limits
 from sasoc_engine.search.pipeline import score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
@@ -27,12 +27,12 @@ def under_limits(
     """None where the limits allow what the model and the real desk's evidence ask for."""
     if not has_upper_limits(system):
         return None
-    modelled = model.score.staffing
+    beyond = None
     if model.status == "unmet":
-        beyond = find_need(system, demand, settings, modelled, progress)
-        modelled = beyond.staffing if beyond.exceeds_limits else modelled
+        beyond = need_beyond_limits(system, demand, settings, model.score.staffing, progress)
+    modelled = beyond.staffing if beyond else model.score.staffing
     need = as_evidence_allows(system.without_caps(), demand, modelled, experience, today)
-    if modelled is model.score.staffing:
+    if beyond is None:
         # The evidence asks for hours, and not for any one cell.
         allowed = as_evidence_allows(system, demand, modelled, experience, today)
         if allowed.sum() >= need.sum():

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sasoc_engine.decisions.allocation.one_team import scaled
 from sasoc_engine.decisions.allocation.pool import Team, flat
 from sasoc_engine.decisions.allocation.service import Service, losses
 from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import Ints, Staffing
 from sasoc_engine.simulation.replications import Replications, Stream
 

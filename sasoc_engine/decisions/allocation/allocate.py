@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from sasoc_engine.decisions.allocation.across_teams import exchange
-from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, covers, scaled
+from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, covers
 from sasoc_engine.decisions.allocation.pool import Pool, Team, flat, share_of, within_evidence
 from sasoc_engine.decisions.allocation.results import Allocated, Allocation, Move
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.results import Breach, Progress
+from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import Staffing
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.programme import Programme, equal_to

@@ -8,6 +8,7 @@ import numpy as np
 
 from sasoc_engine.decisions.allocation.service import Service
 from sasoc_engine.model.limits import Rows, StaffingLimits
+from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search import warm_start
 from sasoc_engine.search.moves import stride
@@ -73,12 +74,6 @@ def covers(simulator: Simulator, settings: SearchSettings) -> list[Staffing]:
     """Staffings for the whole load, however many people that takes."""
     limits = StaffingLimits(simulator.system.without_caps())
     return warm_start.covers(Problem(simulator, settings, limits, simulator.constraints, {}))
-
-
-def scaled(staffing: Floats | Ints, factor: float) -> Staffing:
-    """Rounded as a running total, so that many small cells do not all round the same way."""
-    running = np.rint(factor * staffing.T.cumsum()).astype(np.int64)
-    return np.ascontiguousarray(np.diff(running, prepend=0).reshape(staffing.T.shape).T)
 
 
 def _shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staffing]:

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from sasoc_engine.decisions.allocation.allocate import first_shares
-from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, scaled
+from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing
 from sasoc_engine.decisions.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.results import Score
+from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.settings import SearchSettings

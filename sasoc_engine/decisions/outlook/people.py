@@ -11,7 +11,7 @@ from sasoc_engine.decisions.outlook.size import most_requests
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.results import Progress, Recommendation
 from sasoc_engine.model.system import Bools, Floats, Ints, ServiceSystem, Staffing
-from sasoc_engine.search.need import Need, exceeds_limits, find_need, has_upper_limits
+from sasoc_engine.search.need import Need, exceeds_limits, find_need, need_beyond_limits
 from sasoc_engine.search.settings import SearchSettings
 
 _MOST_SEARCHES = 4
@@ -135,10 +135,12 @@ def _planned_need(
 ) -> tuple[Need, float]:
     """The planned week's need, and its hours over the model's. Both are the plan's unless limits cut it."""
     planned = Need(plan.score.staffing, plan.status == "ok")
-    if not has_upper_limits(system) or (planned.is_feasible and over_model >= 1):
+    if planned.is_feasible and over_model >= 1:
         return planned, over_model
-    modelled = find_need(system, demand, settings, planned.staffing, lambda *_: progress("sizing", 0))
-    if not modelled.exceeds_limits:
+    modelled = need_beyond_limits(
+        system, demand, settings, planned.staffing, lambda *_: progress("sizing", 0)
+    )
+    if modelled is None:
         return planned, over_model
     if planned.is_feasible:  # the real desk has shown that it needs fewer than the model
         return planned, system.paid_hours(planned.staffing) / system.paid_hours(modelled.staffing)
@@ -192,7 +194,7 @@ def _volumes_to_search(forecast: Forecast, known: list[float], most: float) -> l
 
 
 def _scaled(system: ServiceSystem, staffing: Staffing, factor: float) -> Staffing:
-    """Workers are rounded as a running total, so that many small cells do not all round the same way."""
+    """Each shift keeps somebody for every complexity that it could take, however small the factor."""
     able = system.able_workers(staffing)
     return system.workers_by_skill(np.maximum(able * factor, able > 0))
 

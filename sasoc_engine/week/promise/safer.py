@@ -7,9 +7,9 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Recommendation, Score
-from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.model.system import ServiceSystem
 from sasoc_engine.simulation.single_weeks import SimulatedWeeks
-from sasoc_engine.week.steps.staffing import grown
+from sasoc_engine.week.steps.staffing import grown_to
 
 
 def promise_for(
@@ -27,25 +27,17 @@ def promise_for(
 
 
 def nine_in_ten(weeks: SimulatedWeeks, system: ServiceSystem, plan: Score) -> Finding:
-    """Adds people in the plan's proportions, up to twice as many, until the range's low end is on target.
-
-    Limits on workers are left aside, since they must not pass for the need.
-    """
-
-    def with_workers(workers: int) -> Staffing:
-        return grown(
-            system.without_caps(), plan.staffing, plan.staffing, lambda staffing: staffing.sum() < workers
-        )
+    """Adds people in the plan's proportions, up to twice as many, until the range's low end is on target."""
 
     def is_safe(workers: int) -> bool:
-        promise = weeks.promise(with_workers(workers))
+        promise = weeks.promise(grown_to(system, plan.staffing, workers))
         return promise is not None and promise.low >= plan.target
 
     sizes = range(plan.workers + 1, 2 * plan.workers + 2)
     place = bisect_left(sizes, True, key=is_safe)
     if place == len(sizes):
         return found("never_nine_in_ten", bound=plan.target)
-    staffing = with_workers(sizes[place])
+    staffing = grown_to(system, plan.staffing, sizes[place])
     extra_cost = system.cost(staffing) - plan.cost
     return found(
         "nine_in_ten",

@@ -11,7 +11,7 @@ from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import describe
 from sasoc_engine.week.prospects.params import PROSPECTS
 from sasoc_engine.week.prospects.results import Reach
-from sasoc_engine.week.steps.staffing import grown
+from sasoc_engine.week.steps.staffing import grown_to
 
 
 def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -> Iterator[Reach]:
@@ -30,7 +30,7 @@ def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -
     known = [plan, current] if current else [plan]
     both = np.max([score.staffing for score in known], axis=0)
     wanted = math.ceil((1 + PROSPECTS.more_share) * max(score.workers for score in known))
-    more = grown(simulator.system.without_caps(), both, both, lambda staffing: staffing.sum() < wanted)
+    more = grown_to(simulator.system, both, wanted)
     with_more = attainment(more, max(score.attainment or 0 for score in known))
     yield Reach("more", int(more.sum()), with_more)
 

@@ -101,6 +101,11 @@ def _opened(system: ServiceSystem, today: Staffing, model: Staffing) -> Staffing
     return staffing
 
 
+def grown_to(system: ServiceSystem, staffing: Staffing, workers: int) -> Staffing:
+    """Adds workers in the staffing's own proportions. It ignores the upper limits, to show what is needed."""
+    return grown(system.without_caps(), staffing, staffing, lambda more: more.sum() < workers)
+
+
 def grown(
     system: ServiceSystem,
     start: Staffing,
