@@ -53,7 +53,7 @@ _LEVEL = np.dtype(
 )
 
 
-class _Desk(NamedTuple):
+class _State(NamedTuple):
     """Everything that changes during a replication."""
 
     requests: Requests
@@ -79,7 +79,7 @@ class _Desk(NamedTuple):
 
 
 @inlined
-def _enqueue(desk: _Desk, request: int, remaining_ms: int) -> None:
+def _enqueue(desk: _State, request: int, remaining_ms: int) -> None:
     complexity, rank = desk.requests[request].complexity, desk.requests[request].rank
     desk.by_rank[rank] = request
     desk.remaining_ms[rank] = remaining_ms
@@ -91,7 +91,7 @@ def _enqueue(desk: _Desk, request: int, remaining_ms: int) -> None:
 
 
 @inlined
-def _dequeue(desk: _Desk, rank: int) -> int:
+def _dequeue(desk: _State, rank: int) -> int:
     """Take a queue's best request out of it, and find the next best."""
     request = desk.by_rank[rank]
     complexity = desk.requests[request].complexity
@@ -111,7 +111,7 @@ def _dequeue(desk: _Desk, rank: int) -> int:
 
 
 @inlined
-def _best_open_rank(desk: _Desk, skill: int) -> int:
+def _best_open_rank(desk: _State, skill: int) -> int:
     """The best rank in a worker's own queue and in the others that have swung open to them."""
     best: int = desk.levels[skill].best_rank
     # The loop has no branch, because the processor cannot predict which worker finishes next.
@@ -124,7 +124,7 @@ def _best_open_rank(desk: _Desk, skill: int) -> int:
 
 
 @inlined
-def _set_finish(desk: _Desk, worker: int, key: int) -> None:
+def _set_finish(desk: _State, worker: int, key: int) -> None:
     node = len(desk.finishes) // 2 + worker
     desk.finishes[node] = key
     while node > 1:
@@ -134,7 +134,7 @@ def _set_finish(desk: _Desk, worker: int, key: int) -> None:
 
 
 @inlined
-def _begin(desk: _Desk, worker: int, request: int, remaining_ms: int, now: int) -> None:
+def _begin(desk: _State, worker: int, request: int, remaining_ms: int, now: int) -> None:
     desk.workers[worker].request = request
     desk.workers[worker].since_ms = now
     desk.workers[worker].done_ms = now + remaining_ms
@@ -146,12 +146,12 @@ def _begin(desk: _Desk, worker: int, request: int, remaining_ms: int, now: int) 
 
 
 @inlined
-def _pull(desk: _Desk, worker: int, rank: int, now: int) -> None:
+def _pull(desk: _State, worker: int, rank: int, now: int) -> None:
     _begin(desk, worker, _dequeue(desk, rank), desk.remaining_ms[rank], now)
 
 
 @inlined
-def _put_down(desk: _Desk, worker: int, now: int) -> int:
+def _put_down(desk: _State, worker: int, now: int) -> int:
     """Book a worker's busy time, and return the request that they had in hand."""
     state = desk.workers[worker]
     until = min(now, state.done_ms, desk.measure_until_ms)
@@ -162,12 +162,12 @@ def _put_down(desk: _Desk, worker: int, now: int) -> int:
 
 
 @inlined
-def _complete(desk: _Desk, worker: int, now: int) -> None:
+def _complete(desk: _State, worker: int, now: int) -> None:
     desk.finish_ms[np.uint64(_put_down(desk, worker, now))] = desk.workers[worker].done_ms
 
 
 @inlined
-def _rest(desk: _Desk, worker: int) -> None:
+def _rest(desk: _State, worker: int) -> None:
     skill = desk.workers[worker].skill
     level = desk.levels[skill]
     desk.idle[skill, level.idle_to & (desk.idle.shape[1] - 1)] = worker
@@ -175,7 +175,7 @@ def _rest(desk: _Desk, worker: int) -> None:
 
 
 @inlined
-def _wake(desk: _Desk, skill: int) -> int:
+def _wake(desk: _State, skill: int) -> int:
     level = desk.levels[skill]
     worker: int = desk.idle[skill, level.idle_from & (desk.idle.shape[1] - 1)]
     level.idle_from += 1
@@ -183,7 +183,7 @@ def _wake(desk: _Desk, skill: int) -> int:
 
 
 @inlined
-def _idle_skill(desk: _Desk, complexity: int) -> int:
+def _idle_skill(desk: _State, complexity: int) -> int:
     """The skill of the idle worker who would pull, if one more request joined this queue."""
     queue = desk.levels[complexity]
     if queue.idle_from < queue.idle_to:
@@ -195,7 +195,7 @@ def _idle_skill(desk: _Desk, complexity: int) -> int:
 
 
 @inlined
-def _place(desk: _Desk, request: int, remaining_ms: int, now: int) -> bool:
+def _place(desk: _State, request: int, remaining_ms: int, now: int) -> bool:
     """Queue a request, let an idle worker pull if the queue is open to one, and say whether one did."""
     queue = desk.levels[desk.requests[request].complexity]
     skill = _idle_skill(desk, desk.requests[request].complexity)
@@ -210,7 +210,7 @@ def _place(desk: _Desk, request: int, remaining_ms: int, now: int) -> bool:
 
 
 @inlined
-def _withdraw(desk: _Desk, request: int) -> None:
+def _withdraw(desk: _State, request: int) -> None:
     """Take a request out of its queue, wherever it stands."""
     complexity, rank = desk.requests[request].complexity, desk.requests[request].rank
     if rank == desk.levels[complexity].best_rank:
@@ -223,7 +223,7 @@ def _withdraw(desk: _Desk, request: int) -> None:
 
 
 @inlined
-def _note_patience(desk: _Desk, request: int) -> None:
+def _note_patience(desk: _State, request: int) -> None:
     heap = desk.impatient
     key = desk.give_up_ms[request] << _REQUEST_BITS | request
     heap[0] += 1
@@ -235,7 +235,7 @@ def _note_patience(desk: _Desk, request: int) -> None:
 
 
 @inlined
-def _pop_least_patient(desk: _Desk) -> int:
+def _pop_least_patient(desk: _State) -> int:
     heap = desk.impatient
     request: int = heap[1] & ((1 << _REQUEST_BITS) - 1)
     size = np.uint64(heap[0])
@@ -257,7 +257,7 @@ def _pop_least_patient(desk: _Desk) -> int:
 
 
 @inlined
-def _abandon(desk: _Desk, now: int) -> int:
+def _abandon(desk: _State, now: int) -> int:
     """Remove the requests that gave up before now, and return how many.
 
     Removing a request never makes a worker start, so the removal can wait until the next event.
@@ -273,7 +273,7 @@ def _abandon(desk: _Desk, now: int) -> int:
 
 
 @inlined
-def _preempt(desk: _Desk, request: int, now: int) -> None:
+def _preempt(desk: _State, request: int, now: int) -> None:
     arrival = desk.requests[request]
     takers = desk.levels[arrival.complexity].takers
     victim, worst_rank = _NONE, arrival.rank
@@ -293,7 +293,7 @@ def _preempt(desk: _Desk, request: int, now: int) -> None:
 
 
 @inlined
-def _arrive(desk: _Desk, request: int, buffer: int) -> bool:
+def _arrive(desk: _State, request: int, buffer: int) -> bool:
     """Admit a request unless its queue is full, and say whether it got in."""
     arrival = desk.requests[request]
     if desk.levels[arrival.complexity].waiting >= buffer:
@@ -307,7 +307,7 @@ def _arrive(desk: _Desk, request: int, buffer: int) -> bool:
 
 
 @inlined
-def _finish(desk: _Desk, worker: int, now: int) -> None:
+def _finish(desk: _State, worker: int, now: int) -> None:
     _complete(desk, worker, now)
     if not desk.workers[worker].on_duty:  # they stayed on to finish
         _set_finish(desk, worker, _NO_FINISH)
@@ -321,7 +321,7 @@ def _finish(desk: _Desk, worker: int, now: int) -> None:
 
 
 @inlined
-def _change_shift(desk: _Desk, on_duty: Bools, rules: Rules, now: int) -> int:
+def _change_shift(desk: _State, on_duty: Bools, rules: Rules, now: int) -> int:
     """Swap the workers on duty, and return how many requests the leaving ones had finished."""
     finished = 0
     for skill in range(len(desk.levels)):
@@ -359,7 +359,7 @@ def _change_shift(desk: _Desk, on_duty: Bools, rules: Rules, now: int) -> int:
 
 
 @inlined
-def _open_empty(desk: _Desk) -> None:
+def _open_empty(desk: _State) -> None:
     desk.bits[:] = 0
     desk.words[:] = 0
     desk.impatient[0] = 0
@@ -375,7 +375,7 @@ def _open_empty(desk: _Desk) -> None:
 
 
 @inlined
-def _run(desk: _Desk, rules: Rules, stop_ms: int) -> None:
+def _run(desk: _State, rules: Rules, stop_ms: int) -> None:
     change_ms, on_duty, period_ms = rules.duty
     changes = len(change_ms)
     unsettled = len(desk.requests)
@@ -450,7 +450,7 @@ def simulate(
     busy_ms = np.zeros((len(measure_from_ms), shifts, skills), np.int64)
     for replication, opens_ms in enumerate(measure_from_ms):
         rows = slice(bounds[replication], bounds[replication + 1])
-        desk = _Desk(
+        desk = _State(
             requests[rows],
             start_ms[rows],
             finish_ms[rows],

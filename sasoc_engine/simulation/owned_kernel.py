@@ -39,7 +39,7 @@ _WORKER = np.dtype(
 _WAITING = np.dtype([(name, np.int64) for name in ("left", "right", "remaining_ms")])
 
 
-class _Desk(NamedTuple):
+class _State(NamedTuple):
     """Everything that changes during a replication."""
 
     requests: Requests
@@ -58,7 +58,7 @@ class _Desk(NamedTuple):
 
 
 @inlined
-def _merge(desk: _Desk, first: int, second: int) -> int:
+def _merge(desk: _State, first: int, second: int) -> int:
     """Join two heaps, and return the root."""
     root = parent = _NONE
     while first != _NONE or second != _NONE:
@@ -77,24 +77,24 @@ def _merge(desk: _Desk, first: int, second: int) -> int:
 
 
 @inlined
-def _enqueue(desk: _Desk, worker: int, request: int) -> None:
+def _enqueue(desk: _State, worker: int, request: int) -> None:
     desk.waiting[request].left = _NONE
     desk.waiting[request].right = _NONE
     desk.workers[worker].queue = _merge(desk, desk.workers[worker].queue, request)
 
 
 @inlined
-def _without_root(desk: _Desk, root: int) -> int:
+def _without_root(desk: _State, root: int) -> int:
     return _merge(desk, desk.waiting[root].left, desk.waiting[root].right)
 
 
 @inlined
-def _has_given_up(desk: _Desk, request: int, now: int) -> bool:
+def _has_given_up(desk: _State, request: int, now: int) -> bool:
     return len(desk.give_up_ms) > 0 and desk.start_ms[request] == NEVER and desk.give_up_ms[request] < now
 
 
 @inlined
-def _begin(desk: _Desk, worker: int, request: int, now: int) -> None:
+def _begin(desk: _State, worker: int, request: int, now: int) -> None:
     state = desk.workers[worker]
     state.request = request
     state.since_ms = now
@@ -105,7 +105,7 @@ def _begin(desk: _Desk, worker: int, request: int, now: int) -> None:
 
 
 @inlined
-def _pull(desk: _Desk, worker: int, now: int) -> None:
+def _pull(desk: _State, worker: int, now: int) -> None:
     """A worker who is idle and on duty takes the best request of their queue, if there is one."""
     state = desk.workers[worker]
     while state.on_duty and state.request == _NONE and state.queue != _NONE:
@@ -116,7 +116,7 @@ def _pull(desk: _Desk, worker: int, now: int) -> None:
 
 
 @inlined
-def _put_down(desk: _Desk, worker: int, now: int) -> None:
+def _put_down(desk: _State, worker: int, now: int) -> None:
     """Book a worker's busy time. The request in hand is finished, or goes back to their queue."""
     state = desk.workers[worker]
     until = min(now, state.done_ms, desk.measure_until_ms)
@@ -130,7 +130,7 @@ def _put_down(desk: _Desk, worker: int, now: int) -> None:
 
 
 @inlined
-def _work_through(desk: _Desk, worker: int, last_ms: int) -> None:
+def _work_through(desk: _State, worker: int, last_ms: int) -> None:
     state = desk.workers[worker]
     while state.request != _NONE and state.free_ms <= last_ms:
         _put_down(desk, worker, state.free_ms)
@@ -138,14 +138,14 @@ def _work_through(desk: _Desk, worker: int, last_ms: int) -> None:
 
 
 @inlined
-def _owner(desk: _Desk, request: int) -> int:
+def _owner(desk: _State, request: int) -> int:
     complexity = desk.requests[request].complexity
     count = desk.taker_counts[complexity]
     return desk.takers[complexity, int(desk.lots[request] * count)] if count else _NONE
 
 
 @inlined
-def _arrive(desk: _Desk, request: int) -> None:
+def _arrive(desk: _State, request: int) -> None:
     arrival = desk.requests[request]
     worker = _owner(desk, request)
     if worker == _NONE:
@@ -170,7 +170,7 @@ def _time_of(duty: Duty, change: int) -> int:
 
 
 @inlined
-def _list_takers(desk: _Desk, rules: Rules, complexity: int, change: int) -> None:
+def _list_takers(desk: _State, rules: Rules, complexity: int, change: int) -> None:
     """Those of its own skill, else all who are able: on duty now, or else when the next of them come."""
     changes = len(rules.duty.change_ms)
     count = 0
@@ -198,7 +198,7 @@ def _is_back_soon(duty: Duty, shift: int, change: int) -> bool:
 
 
 @inlined
-def _change_shift(desk: _Desk, rules: Rules, change: int) -> None:
+def _change_shift(desk: _State, rules: Rules, change: int) -> None:
     now = _time_of(rules.duty, change)
     on_duty = rules.duty.on_duty[change % len(rules.duty.change_ms)]
     unowned = _NONE
@@ -222,7 +222,7 @@ def _change_shift(desk: _Desk, rules: Rules, change: int) -> None:
 
 
 @inlined
-def _run(desk: _Desk, rules: Rules, stop_ms: int) -> int:
+def _run(desk: _State, rules: Rules, stop_ms: int) -> int:
     """Return how many requests arrived."""
     arrived = change = 0
     has_work = True
@@ -273,7 +273,7 @@ def simulate(
     busy_ms = np.zeros((len(measure_from_ms), shifts, skills), np.int64)
     for replication, opens_ms in enumerate(measure_from_ms):
         rows = slice(bounds[replication], bounds[replication + 1])
-        desk = _Desk(
+        desk = _State(
             requests[rows],
             start_ms[rows],
             finish_ms[rows],

@@ -68,7 +68,7 @@ class _Worker:
     queue: list[_Request] = field(default_factory=list)  # of the requests that they own
 
 
-class _Desk:
+class _SharedQueues:
     """Whoever is free takes the next request."""
 
     def __init__(self, rules: Rules, staffing: Staffing, measured: range) -> None:
@@ -207,7 +207,7 @@ class _Desk:
         return None
 
 
-class _OwnedDesk(_Desk):
+class _OwnedQueues(_SharedQueues):
     """Each request waits for the one worker that it was dealt to. Their queues have no limit."""
 
     def owner(self, request: _Request) -> _Worker | None:
@@ -283,7 +283,7 @@ def simulate(sla_table: SlaTable, trace: Traces, staffing: Staffing, rules: Rule
     opens_ms = int(trace.measure_from_ms[0])
     measured = range(opens_ms, opens_ms + trace.measured_ms)
     requests = _ranked(sla_table, trace)
-    desk = (_OwnedDesk if rules.owned else _Desk)(rules, staffing, measured)
+    desk = (_OwnedQueues if rules.owned else _SharedQueues)(rules, staffing, measured)
     desk.env.process(desk.shift_changes())
     desk.env.process(desk.arrivals(requests))
     desk.env.run(until=_At(desk.env, measured.stop + rules.drain_ms, _STOP))

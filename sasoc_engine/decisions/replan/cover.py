@@ -11,6 +11,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +20,26 @@ from sasoc_engine.decisions.replan.futures import Futures, Outcome
 from sasoc_engine.model.schedule import Schedule, Stretch
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats, Staffing
 
-_PIECE_MINUTES = 120
-_GRID_MINUTES = 15
-_RANKING_BLOCKS = 2
-_DECIDING_BLOCKS = 32
-_FIRST_PIECES = 8
-_MOST_PIECES = 400
-_USUAL_PIECES = 40  # a large shortage is mended several workers at a time, in about so many steps
-# The share of a target's allowance that a cover leaves unused. The futures that chose it flatter it, and the
-# fitted volume and effort are themselves a few percent off.
-_CLEARANCE = 0.1
-_NEAR_THE_BEST = 0.02  # of a target that no cover reaches
-_LEAST_GAIN = 0.01  # of a change of shift, as a share on time
+
+@dataclass(frozen=True)
+class CoverParams:
+    """The pieces of overtime, how many futures judge them, and what counts as enough."""
+
+    piece_minutes: int = 120
+    grid_minutes: int = 15  # cover starts on a multiple of this
+    ranking_blocks: int = 2  # so many blocks of futures put the options in order
+    deciding_blocks: int = 32  # and so many decide whether one is enough
+    first_pieces: int = 8  # so many are ranked before the first such decision
+    most_pieces: int = 400
+    usual_pieces: int = 40  # a large shortage is mended several workers at a time, in about so many steps
+    # A cover leaves this share of a target's allowance unused. The futures that chose it flatter it, and the
+    # fitted volume and effort are themselves a few percent off.
+    clearance: float = 0.1
+    near_the_best: float = 0.02  # where no cover reaches a target, it is enough to come so near the best
+    least_gain: float = 0.01  # a change of shift must add this share on time
+
+
+COVER = CoverParams()
 
 
 class ShiftChange(NamedTuple):
@@ -43,7 +52,7 @@ class ShiftChange(NamedTuple):
     start: int
 
 
-class Mender:
+class CoverSearch:
     def __init__(self, futures: Futures, schedule: Schedule, full: Schedule, scored: Outcome) -> None:
         """`full` has nobody absent. `scored` is the outcome of `schedule` that the planner is shown."""
         self._futures = futures
@@ -58,11 +67,11 @@ class Mender:
         most = schedule.with_cover(
             [piece._replace(workers=plenty) for piece in self._pieces if piece.skill == top]
         )
-        best, planned = futures.outcomes([most, full], _DECIDING_BLOCKS)
+        best, planned = futures.outcomes([most, full], COVER.deciding_blocks)
         # Where no overtime reaches a target, the cover makes up for the absent and no more.
-        aim = allowed * (1 - _CLEARANCE)
+        aim = allowed * (1 - COVER.clearance)
         is_beyond = best.late_shares > aim
-        eased = np.maximum.reduce([allowed, best.late_shares + _NEAR_THE_BEST, planned.late_shares])
+        eased = np.maximum.reduce([allowed, best.late_shares + COVER.near_the_best, planned.late_shares])
         self._allowed = np.where(is_beyond, eased, allowed)
         self._aim = np.where(is_beyond, eased, aim)
         self.is_needed = bool((scored.late_shares > self._allowed).any())
@@ -77,10 +86,10 @@ class Mender:
 
         def is_enough(count: int) -> bool:
             schedule = self._schedule.with_cover(_joined(pieces[:count]))
-            return self._shortfall(self._futures.outcome(schedule, _DECIDING_BLOCKS)) == 0
+            return self._shortfall(self._futures.outcome(schedule, COVER.deciding_blocks)) == 0
 
         too_few = 0
-        while more := list(itertools.islice(ranked, max(_FIRST_PIECES, len(pieces) // 2))):
+        while more := list(itertools.islice(ranked, max(COVER.first_pieces, len(pieces) // 2))):
             pieces += more
             if is_enough(len(pieces)):
                 return _joined(pieces[: bisect_left(range(len(pieces)), True, too_few + 1, key=is_enough)])
@@ -101,15 +110,15 @@ class Mender:
         ]
         if not (changes and self.is_needed):
             return None
-        ranked = self._futures.outcomes([self._changed(one) for one in changes], _RANKING_BLOCKS)
+        ranked = self._futures.outcomes([self._changed(one) for one in changes], COVER.ranking_blocks)
         leader = changes[int(np.argmin([self._loss(outcome) for outcome in ranked]))]
 
         best = None
-        least = self._shortfall(self._futures.outcome(self._schedule, _DECIDING_BLOCKS))
+        least = self._shortfall(self._futures.outcome(self._schedule, COVER.deciding_blocks))
         for workers in range(1, present[leader.source, leader.skill] + 1):
             schedule = self._changed(change := leader._replace(workers=workers))
-            shortfall = self._shortfall(self._futures.outcome(schedule, _DECIDING_BLOCKS))
-            if shortfall > max(least - _LEAST_GAIN, 0) or not least:
+            shortfall = self._shortfall(self._futures.outcome(schedule, COVER.deciding_blocks))
+            if shortfall > max(least - COVER.least_gain, 0) or not least:
                 break
             best, least = (change, schedule), shortfall
         return best
@@ -130,7 +139,9 @@ class Mender:
     def _best_first(self) -> Iterator[Stretch]:
         missing = self._full.headcount() - self._schedule.headcount()
         workers = max(
-            1, round(missing.sum() / _PIECE_MINUTES / _USUAL_PIECES), self._schedule.headcount().max() // 50
+            1,
+            round(missing.sum() / COVER.piece_minutes / COVER.usual_pieces),
+            self._schedule.headcount().max() // 50,
         )
         # Deep in overload a few people gain little, and many gain much.
         sizes = {int(workers), max(int(workers), int(missing.max()) * 2 // 3)}
@@ -139,7 +150,9 @@ class Mender:
 
         def losses(additions: list[list[Stretch]]) -> list[float]:
             schedules = [self._schedule.with_cover(_joined([*chosen, *added])) for added in additions]
-            return [self._loss(outcome) for outcome in self._futures.outcomes(schedules, _RANKING_BLOCKS)]
+            return [
+                self._loss(outcome) for outcome in self._futures.outcomes(schedules, COVER.ranking_blocks)
+            ]
 
         def entry(piece: Stretch, after: float) -> tuple[float, int, float, Stretch]:
             cost = (piece.end - piece.start) * self._system.skill_costs[piece.skill]
@@ -147,7 +160,7 @@ class Mender:
 
         loss, *afters = losses([[], *([piece] for piece in pieces)])
         leaders = sorted(map(entry, pieces, afters))
-        while leaders and len(chosen) < _MOST_PIECES:
+        while leaders and len(chosen) < COVER.most_pieces:
             change, judged_at, after, piece = heapq.heappop(leaders)
             if judged_at == len(chosen):
                 if change >= 0:
@@ -161,24 +174,23 @@ class Mender:
         return float(np.linalg.norm((outcome.late_shares - self._aim).clip(min=0)))
 
     def _loss(self, outcome: Outcome) -> float:
-        """It still falls on target, where these few futures may be lucky, and deep in overload."""
+        """Ranks covers. The score keeps improving once the targets are met, and in overload."""
         shares: Floats = outcome.late_shares
         waited = outcome.counts.waited_ms.sum() / max(outcome.counts.started.sum(), 1)
-        return float(
-            np.logaddexp.reduce((shares - self._aim) / _NEAR_THE_BEST)
-        ) * _NEAR_THE_BEST + 1e-3 * math.log1p(waited)
+        worst = np.logaddexp.reduce((shares - self._aim) / COVER.near_the_best) * COVER.near_the_best
+        return float(worst) + 1e-3 * math.log1p(waited)
 
     def _all_pieces(self) -> Iterator[Stretch]:
         """Each stretch in which the same shifts work is cut into pieces."""
-        first = math.ceil(self._futures.minute / _GRID_MINUTES) * _GRID_MINUTES
+        first = math.ceil(self._futures.minute / COVER.grid_minutes) * COVER.grid_minutes
         duty = self._system.duty()
         changes = np.flatnonzero(np.diff(duty.any(axis=0))) + 1
         edges = [first, *changes[changes > first].tolist(), WEEK_MINUTES]
         skills = np.flatnonzero(self._futures.simulator.demand.load().sum(axis=(0, 2))).tolist()
         for start, end in itertools.pairwise(edges):
             if start < end and duty[:, start].any():
-                for begins, skill in itertools.product(range(start, end, _PIECE_MINUTES), skills):
-                    yield Stretch(begins, min(begins + _PIECE_MINUTES, end), skill, 1)
+                for begins, skill in itertools.product(range(start, end, COVER.piece_minutes), skills):
+                    yield Stretch(begins, min(begins + COVER.piece_minutes, end), skill, 1)
 
 
 def _joined(pieces: list[Stretch]) -> list[Stretch]:

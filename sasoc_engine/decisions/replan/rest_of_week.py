@@ -8,7 +8,7 @@ import numpy as np
 
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.decisions.replan import so_far
-from sasoc_engine.decisions.replan.cover import Mender, ShiftChange
+from sasoc_engine.decisions.replan.cover import CoverSearch, ShiftChange
 from sasoc_engine.decisions.replan.futures import Futures, Outcome
 from sasoc_engine.decisions.replan.pace import Pace, pace_of
 from sasoc_engine.demand.history import History
@@ -87,12 +87,12 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
     simulator.tick = lambda: progress("covering", 0.3)
     futures = partial(Futures, simulator, real, inherited, week.minute, settings.seed)
     outcome = futures(Stream.SCORE).outcome(schedule, _SCORING_BLOCKS)
-    mender = Mender(futures(Stream.REFINE), schedule, full, outcome)
-    cover = mender.cover()
-    change = mender.shift_change(week.staffing - week.absent)
-    doubts = list(_findings(pace, inherited, mender))
-    is_short = mender.is_needed
-    del mender  # its futures are large
+    search = CoverSearch(futures(Stream.REFINE), schedule, full, outcome)
+    cover = search.cover()
+    change = search.shift_change(week.staffing - week.absent)
+    doubts = list(_findings(pace, inherited, search))
+    is_short = search.is_needed
+    del search  # its futures are large
 
     simulator.tick = lambda: progress("scoring", 0.9)
     fresh = futures(Stream.SCORE)
@@ -139,8 +139,8 @@ def _for_customers_of(history: History, customers: tuple[str, ...]) -> History:
     return replace(history, customers=customers, customer=places[history.customer])
 
 
-def _findings(pace: Pace, inherited: so_far.SoFar, mender: Mender) -> Iterator[Finding]:
-    if mender.is_out_of_reach:
+def _findings(pace: Pace, inherited: so_far.SoFar, search: CoverSearch) -> Iterator[Finding]:
+    if search.is_out_of_reach:
         yield found("cover_cannot_reach", "warning")
     if abs(pace.factor - 1) >= 0.01:
         yield found("pace_followed", "advice", value=pace.so_far, bound=pace.factor)

@@ -1,6 +1,7 @@
-"""Simulated annealing over rosters, judged by the approximation that `approximation.py` explains.
+"""Simulated annealing over patterns: sets of shifts, each with its headcount.
 
-The approximation's arithmetic is here too, as a compiled function may call none in another file.
+They are judged by the approximation that `approximation.py` explains. Its arithmetic is here too, as a
+compiled function may call none in another file.
 """
 
 import math
@@ -10,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from sasoc_engine.compiling import compiled, inlined
-from sasoc_engine.decisions.shifts.tables import Candidates, Estimate, Queues, Roster, Tables
+from sasoc_engine.decisions.shifts.tables import Candidates, Estimate, Pattern, Queues, Tables
 from sasoc_engine.model.system import Floats, Singles
 
 # The normal tail as a table, which is several times quicker than the function.
@@ -36,12 +37,12 @@ class AnnealingParams(NamedTuple):
 ANNEALING = AnnealingParams()
 
 
-def estimate(tables: Tables, roster: Roster) -> Estimate:
+def estimate(tables: Tables, pattern: Pattern) -> Estimate:
     queues, _, _ = tables
     slas, levels, windows, slots = queues.work_ahead.shape
     found = Estimate(
         late=np.zeros(slas),
-        occupancy=np.zeros(len(roster.shifts)),
+        occupancy=np.zeros(len(pattern.shifts)),
         load=np.zeros(levels),
         able=np.zeros((levels, slots), np.float32),
         paid=np.zeros(3 * slots + 1),
@@ -52,46 +53,46 @@ def estimate(tables: Tables, roster: Roster) -> Estimate:
         backlog=np.zeros(levels),
         idle=np.zeros((levels, slots)),
     )
-    _violation(tables, roster, found, math.inf)
+    _violation(tables, pattern, found, math.inf)
     return found
 
 
 def anneal(
-    tables: Tables, start: Roster, steps: int, rng: np.random.Generator, reheat: float = 1.0
-) -> tuple[Roster, float]:
-    """The best roster met, and its cost with penalties. `reheat` is the share of the cooling to run."""
+    tables: Tables, start: Pattern, steps: int, rng: np.random.Generator, reheat: float = 1.0
+) -> tuple[Pattern, float]:
+    """The best pattern met, and its cost with penalties. `reheat` is the share of the cooling to run."""
     _, candidates, _ = tables
     scratch = estimate(tables, start)
-    roster = _copy(start)
+    pattern = _copy(start)
     best = _copy(start)
     temperatures = np.geomspace(*ANNEALING.temperatures, ANNEALING.stages)
     penalties = np.geomspace(*ANNEALING.penalties, ANNEALING.stages)
     first = ANNEALING.stages - math.ceil(reheat * ANNEALING.stages)
     merit = math.inf
     for temperature, penalty in zip(temperatures[first:], penalties[first:], strict=True):
-        workers = max(int(roster.workers.sum()), 1)
-        cost = max(float((candidates.costs[roster.shifts] * roster.workers).sum()), candidates.costs.min())
+        workers = max(int(pattern.workers.sum()), 1)
+        cost = max(float((candidates.costs[pattern.shifts] * pattern.workers).sum()), candidates.costs.min())
         scale = cost * (1 + ANNEALING.small_desk / workers)
         draws = rng.random((steps // ANNEALING.stages, 13))
         heat = np.array([temperature, penalty, ANNEALING.penalties[1]]) * scale
-        merit = _walk(tables, roster, _copy(roster), best, scratch, draws, heat)
+        merit = _walk(tables, pattern, _copy(pattern), best, scratch, draws, heat)
     return best, merit
 
 
-def _copy(roster: Roster) -> Roster:
-    return Roster(roster.shifts.copy(), roster.workers.copy())
+def _copy(pattern: Pattern) -> Pattern:
+    return Pattern(pattern.shifts.copy(), pattern.workers.copy())
 
 
 @inlined
-def _count_able(queues: Queues, presence: Singles, roster: Roster, able: Singles) -> None:
+def _count_able(queues: Queues, presence: Singles, pattern: Pattern, able: Singles) -> None:
     """`presence` is the share of each slot for which a candidate's workers count."""
     able[:] = 0
-    for row in range(len(roster.shifts)):
-        shares = presence[roster.shifts[row]]
+    for row in range(len(pattern.shifts)):
+        shares = presence[pattern.shifts[row]]
         for level in range(len(able)):
             workers = np.float32(0)
             for skill in range(len(able)):
-                workers += np.float32(roster.workers[row, skill] * queues.can_take[level, skill])
+                workers += np.float32(pattern.workers[row, skill] * queues.can_take[level, skill])
             for slot in range(len(shares)):
                 able[level, slot] += workers * shares[slot]
 
@@ -137,7 +138,7 @@ def _add_lateness(queues: Queues, safety: Floats, level: int, found: Estimate) -
 
 
 @inlined
-def _set_occupancy(queues: Queues, candidates: Candidates, roster: Roster, found: Estimate) -> None:
+def _set_occupancy(queues: Queues, candidates: Candidates, pattern: Pattern, found: Estimate) -> None:
     """A fluid queue for each complexity, run for two weeks. The hardest work is shared out first."""
     levels, slots = found.able.shape
     backlog, idle = found.backlog, found.idle
@@ -158,31 +159,31 @@ def _set_occupancy(queues: Queues, candidates: Candidates, roster: Roster, found
         for slot in range(slots):
             idle[level, slot] *= idle[level - 1, slot]
 
-    for row, shift in enumerate(roster.shifts):
+    for row, shift in enumerate(pattern.shifts):
         idle_slots = paid_slots = 0.0
         for slot in range(slots):
             if not candidates.at_desk[shift, slot]:
                 continue
             for skill in range(levels):
-                paid = candidates.at_desk[shift, slot] * roster.workers[row, skill]
+                paid = candidates.at_desk[shift, slot] * pattern.workers[row, skill]
                 idle_slots += paid * idle[skill, slot]
                 paid_slots += paid
         found.occupancy[row] = 1 - idle_slots / paid_slots if paid_slots else 0
 
 
 @compiled
-def _violation(tables: Tables, roster: Roster, found: Estimate, most: float) -> float:
+def _violation(tables: Tables, pattern: Pattern, found: Estimate, most: float) -> float:
     """Fill in the estimate, and return how far it is from the targets. It stops once that passes `most`."""
     queues, candidates, targets = tables
-    violation = ANNEALING.overload_weight * max(roster.workers.sum() / targets.max_workers - 1, 0)
+    violation = ANNEALING.overload_weight * max(pattern.workers.sum() / targets.max_workers - 1, 0)
     if targets.min_on_duty or targets.must_cover.any():
-        _count_able(queues, candidates.duty, roster, found.able)  # a worker on a break still covers the hour
+        _count_able(queues, candidates.duty, pattern, found.able)  # a worker on a break still covers the hour
         for slot, on_duty in enumerate(found.able[0]):
             wanted = max(targets.min_on_duty, 1) * targets.must_cover[slot]
             wanted = wanted or targets.min_on_duty * min(on_duty, 1)
             violation += ANNEALING.uncovered_hour_weight * queues.slot_hours * max(wanted - on_duty, 0)
-    _count_able(queues, candidates.at_desk, roster, found.able)
-    _set_occupancy(queues, candidates, roster, found)
+    _count_able(queues, candidates.at_desk, pattern, found.able)
+    _set_occupancy(queues, candidates, pattern, found)
     for occupancy in found.occupancy:
         violation += ANNEALING.occupancy_weight * max(occupancy / targets.occupancy - 1, 0)
 
@@ -207,9 +208,9 @@ def _violation(tables: Tables, roster: Roster, found: Estimate, most: float) -> 
 
 
 @inlined
-def _move(candidates: Candidates, roster: Roster, draws: Floats) -> None:
+def _move(candidates: Candidates, pattern: Pattern, draws: Floats) -> None:
     """One random change, made from six uniform draws."""
-    shifts, workers = roster
+    shifts, workers = pattern
     rows, skills = workers.shape
     kind = draws[0]
     row, other_row = int(draws[1] * rows), int(draws[2] * rows)
@@ -231,7 +232,7 @@ def _move(candidates: Candidates, roster: Roster, draws: Floats) -> None:
     elif kind < 0.93:
         shifts[row] = int(draws[4] * len(candidates.duty))
     else:  # close a shift into its most similar, and open it again as a share of another
-        nearest = _most_similar(candidates, roster, other_row)
+        nearest = _most_similar(candidates, pattern, other_row)
         for skill in range(skills):
             workers[nearest, skill] += workers[other_row, skill] * (nearest != other_row)
             workers[other_row, skill] *= nearest == other_row
@@ -242,14 +243,16 @@ def _move(candidates: Candidates, roster: Roster, draws: Floats) -> None:
 
 
 @inlined
-def _most_similar(candidates: Candidates, roster: Roster, row: int) -> int:
+def _most_similar(candidates: Candidates, pattern: Pattern, row: int) -> int:
     """The other row whose shift overlaps this row's most; itself if none does."""
     nearest = row
     most = 0.0
-    for other in range(len(roster.shifts)):
+    for other in range(len(pattern.shifts)):
         overlap = 0.0
         for slot in range(candidates.duty.shape[1]):
-            overlap += candidates.duty[roster.shifts[row], slot] * candidates.duty[roster.shifts[other], slot]
+            overlap += (
+                candidates.duty[pattern.shifts[row], slot] * candidates.duty[pattern.shifts[other], slot]
+            )
         if other != row and overlap > most:
             nearest = other
             most = overlap
@@ -257,53 +260,59 @@ def _most_similar(candidates: Candidates, roster: Roster, row: int) -> int:
 
 
 @inlined
-def _cost(candidates: Candidates, roster: Roster) -> float:
+def _cost(candidates: Candidates, pattern: Pattern) -> float:
     cost = 0.0
-    for row, shift in enumerate(roster.shifts):
-        for skill in range(roster.workers.shape[1]):
-            cost += candidates.costs[shift, skill] * roster.workers[row, skill]
+    for row, shift in enumerate(pattern.shifts):
+        for skill in range(pattern.workers.shape[1]):
+            cost += candidates.costs[shift, skill] * pattern.workers[row, skill]
     return cost
 
 
 @inlined
-def _assign(roster: Roster, source: Roster) -> None:
+def _assign(pattern: Pattern, source: Pattern) -> None:
     for row, shift in enumerate(source.shifts):
-        roster.shifts[row] = shift
-        for skill in range(roster.workers.shape[1]):
-            roster.workers[row, skill] = source.workers[row, skill]
+        pattern.shifts[row] = shift
+        for skill in range(pattern.workers.shape[1]):
+            pattern.workers[row, skill] = source.workers[row, skill]
 
 
 @inlined
-def _same(roster: Roster, other: Roster) -> bool:
-    for row, shift in enumerate(roster.shifts):
-        for skill in range(roster.workers.shape[1]):
-            if shift != other.shifts[row] or roster.workers[row, skill] != other.workers[row, skill]:
+def _same(pattern: Pattern, other: Pattern) -> bool:
+    for row, shift in enumerate(pattern.shifts):
+        for skill in range(pattern.workers.shape[1]):
+            if shift != other.shifts[row] or pattern.workers[row, skill] != other.workers[row, skill]:
                 return False
     return True
 
 
 @compiled
 def _walk(
-    tables: Tables, roster: Roster, trial: Roster, best: Roster, found: Estimate, draws: Floats, heat: Floats
+    tables: Tables,
+    pattern: Pattern,
+    trial: Pattern,
+    best: Pattern,
+    found: Estimate,
+    draws: Floats,
+    heat: Floats,
 ) -> float:
-    """A Metropolis step for each row of draws. The best roster is judged by the last stage's penalty."""
+    """A Metropolis step for each row of draws. The best pattern is judged by the last stage's penalty."""
     _, candidates, _ = tables
     temperature, penalty, last_penalty = heat
-    merit = _cost(candidates, roster) + penalty * _violation(tables, roster, found, math.inf)
+    merit = _cost(candidates, pattern) + penalty * _violation(tables, pattern, found, math.inf)
     best_merit = _cost(candidates, best) + last_penalty * _violation(tables, best, found, math.inf)
     for step, draw in enumerate(draws):
-        _assign(trial, roster)
+        _assign(trial, pattern)
         _move(candidates, trial, draw[:6])
         if step % 2:
             _move(candidates, trial, draw[6:12])
         cost = _cost(candidates, trial)
         bar = merit - temperature * math.log(1 - draw[12])
-        if cost > bar or _same(trial, roster):
+        if cost > bar or _same(trial, pattern):
             continue
         violation = _violation(tables, trial, found, (bar - cost) / penalty)
         if cost + penalty * violation > bar:
             continue
-        _assign(roster, trial)
+        _assign(pattern, trial)
         merit = cost + penalty * violation
         if cost + last_penalty * violation < best_merit:
             _assign(best, trial)

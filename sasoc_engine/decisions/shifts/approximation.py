@@ -1,4 +1,4 @@
-"""A queueing approximation, quick enough to judge a million rosters. It only chooses what to simulate.
+"""A queueing approximation, quick enough to judge a million patterns. It only chooses what to simulate.
 
 A request is late when, over some window that ends at its arrival, more work has come ahead of it than the
 desk can do by its deadline. That work is taken as normal, and the likeliest window stands for them all: the

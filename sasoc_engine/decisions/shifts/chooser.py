@@ -1,4 +1,4 @@
-"""Proposes rosters: anneals on the approximation, and corrects that by simulating what it found."""
+"""Proposes patterns: anneals on the approximation, and corrects that by simulating what it found."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from sasoc_engine.decisions.shifts.annealing import anneal, estimate
 from sasoc_engine.decisions.shifts.approximation import approximate, tightest_slas
-from sasoc_engine.decisions.shifts.tables import Estimate, Roster, Targets, by_slot, candidates_of
+from sasoc_engine.decisions.shifts.tables import Estimate, Pattern, Targets, by_slot, candidates_of
 from sasoc_engine.model.system import MAX_BACKLOG_GROWTH, Bools, Floats, ServiceSystem, Shift, Staffing
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
@@ -40,7 +40,7 @@ class _Observation(NamedTuple):
 
 
 class Chooser:
-    """Proposes rosters. `reach` is the problem of one shift that works whenever any candidate does."""
+    """Proposes patterns. `reach` is the problem of one shift that works whenever any candidate does."""
 
     def __init__(
         self, reach: Problem, shifts: tuple[Shift, ...], must_cover: Bools, tick: Callable[[], None]
@@ -81,62 +81,62 @@ class Chooser:
         )
         any_hours = duty.max(axis=0, keepdims=True)
         everywhere = self._candidates._replace(duty=any_hours, at_desk=any_hours)
-        at_best = estimate((self._queues, everywhere, self._targets), Roster(np.zeros(1, np.int64), plenty))
+        at_best = estimate((self._queues, everywhere, self._targets), Pattern(np.zeros(1, np.int64), plenty))
         self._targets = self._targets._replace(least_late=at_best.late)
 
-    def scatter(self, rows: int) -> Roster:
-        """A roster to start from: enough of the top skill for the work, on random shifts."""
+    def scatter(self, rows: int) -> Pattern:
+        """A pattern to start from: enough of the top skill for the work, on random shifts."""
         shifts = self._rng.integers(len(self._shifts), size=rows)
         hours = self._candidates.at_desk[shifts].sum() * self._queues.slot_hours
         workers = np.zeros((rows, len(self._system.skills)), np.int64)
         workers[:, -1] = math.ceil(self._queues.level_hours[0] / self._system.max_occupancy / hours)
-        return Roster(shifts, workers)
+        return Pattern(shifts, workers)
 
-    def nearest(self, system: ServiceSystem, staffing: Staffing, rows: int) -> Roster:
-        """The roster that is most like these shifts and their staffing."""
+    def nearest(self, system: ServiceSystem, staffing: Staffing, rows: int) -> Pattern:
+        """The pattern that is most like these shifts and their staffing."""
         duty = self._candidates.duty
         theirs = np.array([by_slot(works, duty.shape[1]) for works in system.duty()])
         shifts = (duty.sum(axis=1) - 2 * theirs @ duty.T).argmin(axis=1)
         hours_ratio = theirs.sum(axis=1) / duty[shifts].sum(axis=1)
         workers = np.ceil(staffing * hours_ratio[:, None] - 1e-3).astype(np.int64)
         spare = self.scatter(rows)
-        return fewer_rows(Roster(np.r_[shifts, spare.shifts], np.r_[workers, 0 * spare.workers]), rows)
+        return fewer_rows(Pattern(np.r_[shifts, spare.shifts], np.r_[workers, 0 * spare.workers]), rows)
 
-    def improve(self, starts: Sequence[tuple[Roster, float]]) -> list[Roster]:
-        """Anneal each roster for its share of a whole cooling, side by side. The best comes first."""
+    def improve(self, starts: Sequence[tuple[Pattern, float]]) -> list[Pattern]:
+        """Anneal each pattern for its share of a whole cooling, side by side. The best comes first."""
         rows = len(starts[0][0].shifts)
         size = max(self._queues.work_ahead.size / CHOOSER.usual_table, 1)
         steps = round(CHOOSER.steps * math.sqrt(rows / 8 / size))
 
-        def chain(start: tuple[Roster, float], rng: np.random.Generator) -> tuple[Roster, float]:
-            roster, reheat = start
-            return anneal((self._queues, self._candidates, self._targets), roster, steps, rng, reheat)
+        def chain(start: tuple[Pattern, float], rng: np.random.Generator) -> tuple[Pattern, float]:
+            pattern, reheat = start
+            return anneal((self._queues, self._candidates, self._targets), pattern, steps, rng, reheat)
 
         ends = []
         for end in self._reach.simulator.pool.map(chain, starts, self._rng.spawn(len(starts))):
             ends.append(end)
             self._tick()
-        return [roster for roster, _ in sorted(ends, key=lambda end: end[1])]
+        return [pattern for pattern, _ in sorted(ends, key=lambda end: end[1])]
 
-    def calibrate(self, roster: Roster) -> None:
-        """Correct the approximation so that it says of this roster what the simulator does."""
-        if not roster.workers.any():
+    def calibrate(self, pattern: Pattern) -> None:
+        """Correct the approximation so that it says of this pattern what the simulator does."""
+        if not pattern.workers.any():
             return
-        seen = self._simulate(*self.as_system(roster))
+        seen = self._simulate(*self.as_system(pattern))
         used = ((seen.missed - self._least_missed) / self._room).max(axis=0)
         most_used = np.where(self._stands_for, used, 0).max(axis=1, initial=0)
         simulated = most_used.clip(min=CHOOSER.least_used_room)
 
         targets = self._targets
         safeties = np.array(CHOOSER.safeties)
-        late = np.array([self._estimate(roster, np.full_like(targets.safety, one)).late for one in safeties])
+        late = np.array([self._estimate(pattern, np.full_like(targets.safety, one)).late for one in safeties])
         approximated = ((late - targets.least_late) / self._sla_room).clip(min=CHOOSER.least_used_room)
         misfit = abs(np.log(approximated / simulated)) + CHOOSER.reluctance * abs(safeties[:, None])
         chosen = misfit.argmin(axis=0)
         # Safety cannot change lateness in hours with nobody on duty, so what is left scales the room.
         rest = approximated[chosen, np.arange(len(chosen))] / simulated
-        hours = self._candidates.at_desk[roster.shifts].sum(axis=1) * roster.workers.sum(axis=1)
-        estimated = self._estimate(roster, targets.safety)
+        hours = self._candidates.at_desk[pattern.shifts].sum(axis=1) * pattern.workers.sum(axis=1)
+        estimated = self._estimate(pattern, targets.safety)
         occupancy = np.average(estimated.occupancy, weights=hours)
         bias = occupancy / max(seen.occupancy, 1e-9)  # the simulator omits overhead and abandoned work
         # Skilled workers are drawn to simpler work, so a backlog may grow though the hours would suffice.
@@ -148,15 +148,15 @@ class Chooser:
             most_load=np.where(seen.growth > MAX_BACKLOG_GROWTH, sustained, targets.most_load),
         )
 
-    def as_system(self, roster: Roster) -> tuple[ServiceSystem, Staffing]:
-        """The desk with the roster's shifts in order of start, and their staffing."""
-        used = np.unique(roster.shifts[roster.workers.any(axis=1)]).tolist() or [int(roster.shifts[0])]
+    def as_system(self, pattern: Pattern) -> tuple[ServiceSystem, Staffing]:
+        """The desk with the pattern's shifts in order of start, and their staffing."""
+        used = np.unique(pattern.shifts[pattern.workers.any(axis=1)]).tolist() or [int(pattern.shifts[0])]
         used.sort(key=lambda index: self._shifts[index].windows[0].start_minute % (24 * 60))
-        staffing = np.array([roster.workers[roster.shifts == index].sum(axis=0) for index in used])
+        staffing = np.array([pattern.workers[pattern.shifts == index].sum(axis=0) for index in used])
         return replace(self._system, shifts=tuple(self._shifts[index] for index in used)), staffing
 
-    def _estimate(self, roster: Roster, safety: Floats) -> Estimate:
-        return estimate((self._queues, self._candidates, self._targets._replace(safety=safety)), roster)
+    def _estimate(self, pattern: Pattern, safety: Floats) -> Estimate:
+        return estimate((self._queues, self._candidates, self._targets._replace(safety=safety)), pattern)
 
     def _simulate(self, system: ServiceSystem, staffing: Staffing) -> _Observation:
         settings = self._reach.settings
@@ -169,12 +169,12 @@ class Chooser:
         return _Observation(missed, occupancy, stats.shares[measures.growth])
 
 
-def fewer_rows(roster: Roster, rows: int) -> Roster:
-    """The roster cut to its largest shifts, with the other shifts' workers dealt out among them."""
-    order = np.argsort(-roster.workers.sum(axis=1), kind="stable")
-    workers = np.zeros((rows, roster.workers.shape[1]), np.int64)
-    np.add.at(workers, np.arange(len(order)) % rows, roster.workers[order])
-    return Roster(roster.shifts[order[:rows]], workers)
+def fewer_rows(pattern: Pattern, rows: int) -> Pattern:
+    """The pattern cut to its largest shifts, with the other shifts' workers dealt out among them."""
+    order = np.argsort(-pattern.workers.sum(axis=1), kind="stable")
+    workers = np.zeros((rows, pattern.workers.shape[1]), np.int64)
+    np.add.at(workers, np.arange(len(order)) % rows, pattern.workers[order])
+    return Pattern(pattern.shifts[order[:rows]], workers)
 
 
 def service_measures(simulator: Simulator, by_column: Floats) -> Floats:

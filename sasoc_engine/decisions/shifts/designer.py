@@ -20,14 +20,14 @@ from sasoc_engine.decisions.shifts.rules import (
     minute_prices,
     priced,
 )
-from sasoc_engine.decisions.shifts.tables import Roster
+from sasoc_engine.decisions.shifts.tables import Pattern
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.results import Progress
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Window, weekly_mask
 from sasoc_engine.search.settings import SearchSettings
 
-_AS_GOOD = 0.01  # a saving this small is within the search's own noise, and no reason to change a roster
+_AS_GOOD = 0.01  # a saving this small is within the search's own noise, and no reason to change shifts
 _SIMPLER = 0.003  # a further shift must save this share of the cost
 _CHAINS = 4  # from random shifts; all but the worst are staffed by simulation
 _REHEATS = (0.5, 0.25)  # shares of a whole cooling, each after a correction
@@ -121,27 +121,27 @@ class _Designer:
         finalists = [like_today, *chooser.improve([(chooser.scatter(rows), 1) for _ in range(_CHAINS)])[:-1]]
 
         options = []
-        for place, roster in enumerate(finalists):
-            # Each roster exploits the approximation in its own way, so each gets a correction of its own.
+        for place, pattern in enumerate(finalists):
+            # Each pattern exploits the approximation in its own way, so each gets a correction of its own.
             for reheat in _REHEATS:
-                chooser.calibrate(roster)
-                roster = chooser.improve([(roster, reheat), (roster, reheat)])[0]
+                chooser.calibrate(pattern)
+                pattern = chooser.improve([(pattern, reheat), (pattern, reheat)])[0]
             stage = self._stage("comparing", 0.4 + 0.05 * place, 0.45 + 0.05 * place)
-            options.append((self._staffed_quickly(chooser, roster, stage), roster))
+            options.append((self._staffed_quickly(chooser, pattern, stage), pattern))
         yield from (option for option, _ in options)
 
-        option, roster = min(options, key=lambda pair: self._rank(pair[0]))
+        option, pattern = min(options, key=lambda pair: self._rank(pair[0]))
         most = len(option.system.shifts)
         while not self._shortfall(option) and (rows := _next_count(len(option.system.shifts))):
             start = 0.8 - 0.2 * (rows + 1) / most
             stage = self._stage("simplifying", start, start + 0.2 / most)
-            chooser.calibrate(roster)
-            roster = chooser.improve([(fewer_rows(roster, rows), 0.7), (chooser.scatter(rows), 0.7)])[0]
-            option = self._staffed_quickly(chooser, roster, stage)
+            chooser.calibrate(pattern)
+            pattern = chooser.improve([(fewer_rows(pattern, rows), 0.7), (chooser.scatter(rows), 0.7)])[0]
+            option = self._staffed_quickly(chooser, pattern, stage)
             yield option
 
-    def _staffed_quickly(self, chooser: Chooser, roster: Roster, stage: Progress) -> Option:
-        option = self._staffer.unsearched(*chooser.as_system(roster))
+    def _staffed_quickly(self, chooser: Chooser, pattern: Pattern, stage: Progress) -> Option:
+        option = self._staffer.unsearched(*chooser.as_system(pattern))
         # Shifts that leave out hours which matter are out of the running, and the slowest to staff.
         return option if self._shortfall(option) else self._staffer.quickly(option, stage)
 

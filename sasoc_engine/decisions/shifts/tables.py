@@ -54,21 +54,21 @@ class Targets(NamedTuple):
     max_workers: int
 
 
-Tables = tuple[Queues, Candidates, Targets]  # all that a roster is judged by
+Tables = tuple[Queues, Candidates, Targets]  # all that a pattern is judged by
 
 
-class Roster(NamedTuple):
-    """A row for each shift that may be used. One without workers is a shift to spare."""
+class Pattern(NamedTuple):
+    """Some candidate shifts and their headcounts. A row without workers is a shift to spare."""
 
     shifts: Ints  # which candidate each is
     workers: Ints  # by row and skill
 
 
 class Estimate(NamedTuple):
-    """What the approximation says of a roster, and the scratch arrays that work it out."""
+    """What the approximation says of a pattern, and the scratch arrays that work it out."""
 
     late: Floats  # by SLA
-    occupancy: Floats  # by row of the roster
+    occupancy: Floats  # by row of the pattern
     load: Floats  # by level, as in `Targets`
     able: Singles  # workers at the desk, by level and slot
     paid: Floats  # their hours so far, at each slot's start

@@ -5,7 +5,7 @@ from desks import daily, demand, desk
 from sasoc_engine.decisions.shifts.annealing import estimate
 from sasoc_engine.decisions.shifts.approximation import approximate
 from sasoc_engine.decisions.shifts.breaks import with_breaks
-from sasoc_engine.decisions.shifts.tables import Roster, Targets, candidates_of
+from sasoc_engine.decisions.shifts.tables import Pattern, Targets, candidates_of
 from sasoc_engine.model.system import Break, Shift, Sla, Window, weekly_mask
 from sasoc_schemas.config.shifts import ShiftConfig
 
@@ -66,7 +66,7 @@ def test_the_approximation_counts_breaks():
     candidates = candidates_of(system, 1)
     targets = Targets(np.zeros(1), np.ones(1), np.zeros(1), 1.0, np.ones(1), 0, candidates.duty[0], 99)
     plain, lunch = (
-        estimate((queues, candidates, targets), Roster(np.array([row]), np.array([[4]]))) for row in (0, 1)
+        estimate((queues, candidates, targets), Pattern(np.array([row]), np.array([[4]]))) for row in (0, 1)
     )
     assert (plain.able.sum(), lunch.able.sum()) == pytest.approx((4 * 40, 4 * 35))
     assert lunch.late[0] > 1.5 * plain.late[0]
