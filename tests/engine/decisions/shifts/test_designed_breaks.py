@@ -64,7 +64,10 @@ def test_the_approximation_counts_breaks():
     system = desk(Sla("P1", 0.9, 20, measure="response"), shifts=shifts)
     queues = approximate(system, demand(system, 6.0 * weekly_mask(hours)[::60], minutes=20), 168)
     candidates = candidates_of(system, 1)
-    targets = Targets(np.zeros(1), np.ones(1), np.zeros(1), 1.0, np.ones(1), 0, candidates.duty[0], 99)
+    floors = np.zeros((1, 168))
+    targets = Targets(
+        np.zeros(1), np.ones(1), np.zeros(1), floors, 1.0, np.ones(1), 0, candidates.duty[0], 99
+    )
     plain, lunch = (
         estimate((queues, candidates, targets), Pattern(np.array([row]), np.array([[4]]))) for row in (0, 1)
     )
