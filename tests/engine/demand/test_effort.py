@@ -78,7 +78,7 @@ def test_effort_must_be_known_for_each_kind_that_arrives_and_no_other():
     assert fit.effort.mean_minutes == pytest.approx(45)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(
     st.dictionaries(

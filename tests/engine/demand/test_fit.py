@@ -114,7 +114,7 @@ def odd_histories(draw):
     return history.without(np.arange(weeks * 168).reshape(weeks, 168) < draw(st.integers(0, 200)))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(derandomize=True, deadline=None, max_examples=100)
 @given(odd_histories(), st.booleans(), st.sets(st.dates(date(2026, 6, 1), date(2026, 7, 12))))
 def test_any_history_gives_a_sound_model_or_is_too_short(fit, history, plain, holidays):

@@ -106,10 +106,11 @@ def test_twelve_ordinary_weeks_raise_no_alarm(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_phone_desk_does_not_crawl(tmp_path):
+def test_a_phone_desk_whose_model_matches_takes_one_step_too(tmp_path):
     phones = TrueDesk(16, 5000, effort=3, overhead=0.75, patience=3)
     plan = plan_of(tmp_path, log_of(phones, 4), columns=CALL_COLUMNS, weeks=4, sla=CALL_SLA)
-    assert plan.workers == plan.model_workers <= 12
+    assert (plan.trust, plan.workers) == ("matches", 15)
+    assert plan.model_workers <= 12
 
 
 @pytest.mark.slow

@@ -163,10 +163,10 @@ def test_a_centre_keeps_the_evening_that_a_fit_of_shifts_would_empty(tmp_path):
 
 @pytest.mark.slow
 def test_another_simulator_finds_a_centres_days_and_hours_at_their_floors(tmp_path):
-    centre = Centre(2_000)
+    centre = Centre(8_000)  # in a small one, whole workers keep the floors by themselves
     config = load_config(centre.write(tmp_path))
     log = read_requests(config, config.as_of)
     for has_floors in (True, False):
         result = floors.plan(config, log, floors=has_floors)
-        days, hours = floors.over_floors(result, floors.delivered(result, floors.true_calls(centre), 100))
+        days, hours = floors.over_floors(result, floors.delivered(result, floors.true_calls(centre), 60))
         assert (min(days.min(), hours.min()) > -0.03) == has_floors

@@ -29,6 +29,10 @@ class HeatMap:
     days: dict[str, list[Cell]]
     worst: str  # for those who cannot see it
 
+    @property
+    def hurts(self) -> bool:
+        return any(cell.level for cells in self.days.values() for cell in cells)
+
 
 def heat_map(intervals: Sequence[Interval], target: float) -> HeatMap | None:
     """Days and hours at the edges in which nothing happens are left out."""

@@ -14,7 +14,10 @@ OVERSTAFFED = "current = { early = { senior = 7 }, late = { senior = 5 } }"
 
 @pytest.mark.slow
 def test_people_move_to_the_team_that_lacks_them(sasoc, tmp_path):
-    config = write_desk(tmp_path, bottom=OVERSTAFFED)
+    in_steps = api.allocate(write_desk(tmp_path, bottom=OVERSTAFFED))
+    assert in_steps.systems["workers"].tolist() == [3, 11]
+
+    config = write_desk(tmp_path, bottom=f"{OVERSTAFFED}\nmax_cut = false")
     result = json.loads(sasoc("allocate", config, "--json").stdout)
     north, south = result["systems"].values()
 

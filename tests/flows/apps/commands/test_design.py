@@ -14,6 +14,7 @@ from tiny_desk import write_desk
 pytestmark = pytest.mark.usefixtures("shared_answers")
 
 RULES = """
+open = []
 [systems.north.shift_rules]
 lengths = ["4h", "6h"]
 start_every = "2h"
