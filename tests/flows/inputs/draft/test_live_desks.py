@@ -111,6 +111,19 @@ def test_chats_get_a_response_target_and_a_machines_are_left_out(tmp_path):
     assert "Secret" not in drafted.config.text
 
 
+@pytest.mark.parametrize(
+    ("heading", "inbound", "outbound"), [("Direction", "I", "O"), ("Call type", "Inbound", "Manual")]
+)
+def test_calls_that_the_desk_dialled_are_no_demand(tmp_path, heading, inbound, outbound):
+    def cells(c):
+        is_inbound = c.number % 4
+        dialled = 2999990 + c.number // 50 if is_inbound else 5550000 + c.number
+        return [c.queued, inbound if is_inbound else outbound, dialled, clock(c.work)]
+
+    drafted = draft(tmp_path, table(f"Call ID,Start,{heading},Called Number,Talk time", rows(cells)))
+    assert len(drafted.log.requests) == sum(c.number % 4 > 0 for c in CALLS)
+
+
 def test_queues_that_share_their_agents_are_one_system(tmp_path):
     def cells(c):
         queue = ("Sales", "Billing", "Night")[c.number % 3]

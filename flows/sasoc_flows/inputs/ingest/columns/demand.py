@@ -29,7 +29,8 @@ def _labels_of_no_demand(sample: Sample, name: str) -> list[str]:
         return []
     if says(words.VOID, name):
         return [label for label in labels if says(words.YES, label)]
-    if says(_DIRECTION, name) or (sample.is_live and any(says(words.INBOUND, label) for label in labels)):
+    is_of_calls = sample.is_live or says(r"\bcall", name)
+    if says(_DIRECTION, name) or (is_of_calls and any(says(words.INBOUND, label) for label in labels)):
         return [
             label
             for label in labels

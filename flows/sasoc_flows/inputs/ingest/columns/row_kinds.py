@@ -13,6 +13,7 @@ from sasoc_flows.inputs.ingest.columns.contents import Headers, median
 from sasoc_flows.inputs.ingest.columns.sample import Sample
 from sasoc_flows.inputs.ingest.columns.words import (
     CALLER,
+    DIALLED,
     DONE,
     IDENTIFIER,
     REQUEST,
@@ -229,7 +230,7 @@ def _may_be_id(sample: Sample, name: str) -> bool:
         return True
     some = list(labels)[:200]
     is_code = sum(any(map(str.isdigit, text)) and text.count(" ") <= 2 for text in some) > 0.9 * len(some)
-    is_someone = says(f"{CALLER}|{WORKER}|{TEAM}", name)
+    is_someone = says(f"{CALLER}|{DIALLED}|{WORKER}|{TEAM}", name)
     return (
         is_code and not is_someone and not sample.is_clock(name) and sum(labels.values()) > 0.9 * sample.rows
     )

@@ -180,11 +180,12 @@ OPEN = (
     r"^(new|open|re ?open|active|assigned|queued|to ?do|backlog|neu|offen|nuevo|novo|nouveau|nuovo|nieuw|"
     r"abi?erto|aperto|ouvert)|progress|andamento|en cur?so|en cours|in bearbeitung|in corso|in behandeling"
 )
-INBOUND = r"^(in|inbound|incoming)\b|\b(inbound|incoming)$|eingehend|entra(nte?|ta|da)|recebida|inkomend"
+INBOUND = r"^i$|^(in|inbound|incoming)\b|\b(inbound|incoming)$|eingehend|entra(nte?|ta|da)|recebida|inkomend"
 OUTBOUND = (
     r"^(out|outbound|outgoing)\b|\b(outbound|outgoing)$|ausgehend|sali(ente|da)|sa(inte|ida)|efetuada|sortant|"
-    r"uscita|uitgaand"
+    r"uscita|uitgaand|^(o|manual|preview|auto ?dial)$"
 )
+DIALLED = r"\bcalled\b|\bcallee\b|\bdiall?ed\b|\bdnis\b"
 INTERNAL = r"^intern(al|e|a|o)?( call)?$"
 VOID = (
     r"^(is |closed )?(spam|junk|merged|deleted|removed|zusammengefuhrt|geloscht|fusionn?(e|ado)|eliminado)$"
