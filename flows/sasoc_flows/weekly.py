@@ -25,7 +25,7 @@ from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.output.console.summary import PublishedRun, state_message
 from sasoc_flows.output.report import write_report
 from sasoc_flows.output.report.words import quoted
-from sasoc_flows.store import database
+from sasoc_flows.store import database, publishing
 from sasoc_flows.store.run import Run, new_run_id
 
 
@@ -111,7 +111,7 @@ def _publish(options: RunOptions, intake: Intake, results: list[SystemResult]) -
         intake=intake,
         systems=tuple(results),
     )
-    run = database.publish(options.output, run)
+    run = publishing.publish(options.output, run)
     get_run_logger().info("Run %s is in %s.", run.run_id, database.database_path(options.output))
     return run
 

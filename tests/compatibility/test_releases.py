@@ -21,7 +21,8 @@ import pytest
 import interface
 import sasoc as api
 from made_up import made_up_run
-from sasoc_flows.store.database import connect, publish
+from sasoc_flows.store.database import connect
+from sasoc_flows.store.publishing import publish
 from tiny_desk import query
 
 pytestmark = pytest.mark.usefixtures("shared_answers")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from made_up import MONDAY, made_up_result, made_up_run, without_plan
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 from sasoc_flows.store.queries import ask
 
 PAGE = (Path(__file__).parents[2] / "docs/reference/database.md").read_text(encoding="utf-8")

@@ -14,7 +14,7 @@ import pytest
 
 from made_up import made_up_run
 from processes import PATIENCE_SECONDS, SASOC, Api, eventually, started
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 from tiny_desk import query, write_desk
 
 pytestmark = pytest.mark.slow
@@ -77,7 +77,7 @@ import os, shutil, sys
 from pathlib import Path
 from made_up import made_up_run
 from sasoc_flows.errors import SasocError
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 
 out = Path(sys.argv[1])
 publish(out, made_up_run("first"))

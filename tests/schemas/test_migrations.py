@@ -5,7 +5,7 @@ import duckdb
 import pytest
 
 from made_up import MONDAY, NOT_OF_A_WEEKLY_RUN, made_up_result, made_up_run, without_plan
-from sasoc_flows.store.rows import insert_run
+from sasoc_flows.store.publishing import insert_run
 from sasoc_schemas.migrations import MIGRATIONS
 
 SMALL = ((1, 0, 0), (0, 1, 0), (0, 0, 1))

@@ -18,12 +18,12 @@ from sasoc_engine.week import planning
 from sasoc_flows import weekly
 from sasoc_flows.answers import jobs
 from sasoc_flows.apps.cli import main
-from sasoc_flows.store import database, rows
+from sasoc_flows.store import database, publishing
 
 STAGES = [
     (jobs, "vetted_desk"),
     (planning, "explain"),
-    (rows, "insert_run"),
+    (publishing, "insert_run"),
     (weekly, "write_report"),
 ]
 
@@ -55,7 +55,7 @@ def die_in_publishing(config, point):
     delays = (0.002, 0.01, 0.03)
     source = Path(database.__file__).read_text().splitlines()
     sys.settrace(trace)
-    database.publish(config.parent / "out", made_up_run(f"victim-{point}"))
+    publishing.publish(config.parent / "out", made_up_run(f"victim-{point}"))
     if point < len(delays):
         die()
 

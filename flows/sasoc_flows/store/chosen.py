@@ -14,7 +14,7 @@ from sasoc_flows.answers.scenario import Chosen
 from sasoc_flows.errors import InputError
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import to_json
-from sasoc_flows.store.rows import gather_frames, in_utc, insert_tables, previous_run_id
+from sasoc_flows.store.publishing import gather_frames, in_utc, insert_tables, previous_run_id
 from sasoc_flows.store.run import new_run_id
 from sasoc_flows.store.system_rows import staffing_rows, week_rows
 from sasoc_flows.store.tables import Row, Tables, fields, numbered

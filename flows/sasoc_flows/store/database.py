@@ -9,16 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import duckdb
 
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store.access import copy_access
 from sasoc_schemas.migrations import MIGRATIONS
-
-if TYPE_CHECKING:
-    from sasoc_flows.store.run import Run
 
 _T = TypeVar("_T")
 
@@ -30,13 +27,6 @@ _OFFLINE = {"autoinstall_known_extensions": "false"}
 
 def database_path(output_dir: Path) -> Path:
     return output_dir / _NAME
-
-
-def publish(output_dir: Path, run: "Run") -> "Run":
-    """Add a run to the database: all of it, or nothing. Returns it less any outlook that was not stored."""
-    from sasoc_flows.store.rows import insert_run  # brings pandas, which `sasoc sql` does not need
-
-    return write(output_dir, lambda connection: insert_run(connection, run))
 
 
 def write(output_dir: Path, insert: Callable[[duckdb.DuckDBPyConnection], _T]) -> _T:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 
 from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_flows.store import database
-from sasoc_flows.store.rows import insert_outlook
+from sasoc_flows.store.publishing import insert_outlook
 from sasoc_flows.store.run import new_run_id
 
 

@@ -14,7 +14,7 @@ from sasoc_flows.errors import SasocError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest import read_requests
 from sasoc_flows.output.report import write_report
-from sasoc_flows.store import database
+from sasoc_flows.store.publishing import publish
 from sasoc_flows.wording import warnings_of
 from tiny_desk import query, write_desk
 
@@ -85,7 +85,7 @@ def test_an_outlook_that_cannot_be_stored_leaves_no_part_of_itself(tmp_path, who
     curve = replace(whole.outlook.curve, planned_staffing=whole.outlook.curve.planned_staffing * 2**40)
     too_large = replace(whole, outlook=replace(whole.outlook, curve=curve))
 
-    run = database.publish(tmp_path, made_up_run("run", too_large))
+    run = publish(tmp_path, made_up_run("run", too_large))
 
     assert "Conversion" in warning_of(run.systems[0])
     assert query(tmp_path, "SELECT status FROM latest_systems") == [("ok",)]
@@ -94,7 +94,7 @@ def test_an_outlook_that_cannot_be_stored_leaves_no_part_of_itself(tmp_path, who
 
 
 def test_an_outlook_that_cannot_be_drawn_is_left_out_of_the_report(tmp_path, monkeypatch, whole):
-    database.publish(tmp_path, made_up_run("run", whole))
+    publish(tmp_path, made_up_run("run", whole))
     assert "The year ahead" in write_report(tmp_path).page.read_text(encoding="utf-8")
 
     monkeypatch.setattr("sasoc_flows.output.report.charts.people_ahead", run_out_of_memory)

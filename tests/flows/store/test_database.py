@@ -13,7 +13,8 @@ import pytest
 from made_up import made_up_run
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.store import database
-from sasoc_flows.store.database import connect, database_path, publish
+from sasoc_flows.store.database import connect, database_path
+from sasoc_flows.store.publishing import publish
 from tiny_desk import query
 
 ANALYST = """
@@ -138,10 +139,10 @@ def test_duckdb_1_1_reads_every_table_and_view(out):
 
 
 def test_publishing_keeps_the_mode_and_group(tmp_path):
-    database.publish(tmp_path, made_up_run("first"))
+    publish(tmp_path, made_up_run("first"))
     path = database.database_path(tmp_path)
     group = 4321 if os.geteuid() == 0 else max([os.getegid(), *os.getgroups()])
     os.chown(path, -1, group)
     path.chmod(0o440)
-    database.publish(tmp_path, made_up_run("second", week=1))
+    publish(tmp_path, made_up_run("second", week=1))
     assert (path.stat().st_mode & 0o777, path.stat().st_gid) == (0o440, group)

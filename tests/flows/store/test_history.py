@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 from made_up import made_up_result, made_up_run
-from sasoc_flows.store.database import database_path, publish
+from sasoc_flows.store.database import database_path
 from sasoc_flows.store.history import newest_plans, seen_histories
+from sasoc_flows.store.publishing import publish
 
 RELEASES = Path(__file__).parents[2] / "compatibility"
 

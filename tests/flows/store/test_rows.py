@@ -17,7 +17,7 @@ from made_up import (
     made_up_system,
     without_plan,
 )
-from sasoc_flows.store.rows import insert_run
+from sasoc_flows.store.publishing import insert_run
 from sasoc_schemas.migrations import MIGRATIONS
 
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from made_up import HOSTILE, made_up_result, made_up_run
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 
 CONFIGURATION = """
 [logs]

@@ -14,7 +14,7 @@ from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.apps.orchestration import artifacts
 from sasoc_flows.apps.ui.addresses import announced
 from sasoc_flows.output import report
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 import sasoc
 from made_up import made_up_result, made_up_run, without_plan
 from report_page import DESKTOP, PHONE, chromium
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 from tiny_desk import query
 
 pytestmark = pytest.mark.slow

@@ -12,6 +12,7 @@ from processes import SASOC, eventually, started
 from sasoc_flows.answers import scenario
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import from_json, to_json
+from sasoc_flows.store.publishing import publish
 from tiny_desk import AS_OF, query
 
 SOUTH = "name=south&run=first&workers=2&workers=2&workers=1&workers=1"
@@ -127,7 +128,7 @@ def test_a_publish_during_a_weekly_run_loses_neither(site, output):
     """The weekly run started first, and lands last."""
     assert "address" in last_message("POST", f"{site}/plans/publish?{SOUTH}&note=Mine")
     weekly = made_up_run("weekly", made_up_result("south"), made_up_result("new"), hour=1, week_start=AS_OF)
-    database.publish(output, weekly)
+    publish(output, weekly)
 
     assert query(output, "SELECT system, workers FROM latest_systems ORDER BY system") == [
         ("new", 17),
@@ -153,4 +154,4 @@ def test_a_server_that_is_killed_while_it_publishes_loses_nothing(output, tmp_pa
         (4,)
     ]
     assert is_whole or (output / "staffing.duckdb").read_bytes() == before
-    database.publish(output, made_up_run("next", week=1))
+    publish(output, made_up_run("next", week=1))

@@ -2,7 +2,7 @@ import duckdb
 import pytest
 
 from sasoc_flows.output.report.reading import read_report
-from sasoc_flows.store.rows import insert_run
+from sasoc_flows.store.publishing import insert_run
 from sasoc_schemas.migrations import MIGRATIONS
 
 

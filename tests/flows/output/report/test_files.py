@@ -13,7 +13,7 @@ from sasoc_flows.inputs.ingest.staffing import read_staffing
 from sasoc_flows.output.report import write_report
 from sasoc_flows.output.report.staffing_csv import staffing_csv
 from sasoc_flows.output.report.workbook import workbook
-from sasoc_flows.store.database import publish
+from sasoc_flows.store.publishing import publish
 
 
 def sheet(content, name):

@@ -1,4 +1,4 @@
-"""A run as rows of the database."""
+"""Publishes a weekly run."""
 
 import hashlib
 import json
@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from datetime import UTC, date, datetime
 from functools import partial
 from itertools import chain
+from pathlib import Path
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -14,12 +15,18 @@ from duckdb import DuckDBPyConnection
 from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.inputs.ingest.intake import Intake
+from sasoc_flows.store import database
 from sasoc_flows.store.desks import FittedDesk, to_json
 from sasoc_flows.store.outlook_rows import outlook_rows
 from sasoc_flows.store.run import Run
 from sasoc_flows.store.system_rows import system_rows
 from sasoc_flows.store.tables import Tables, sentences
 from sasoc_flows.wording import reason_of, warnings_of
+
+
+def publish(output_dir: Path, run: Run) -> Run:
+    """Add a run to the database: all of it, or nothing. Returns it less any outlook that was not stored."""
+    return database.write(output_dir, lambda connection: insert_run(connection, run))
 
 
 def insert_run(connection: DuckDBPyConnection, run: Run) -> Run:
