@@ -12,7 +12,7 @@ from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staf
 from sasoc_engine.decisions.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, found, gravest_first
-from sasoc_engine.model.results import Evidence, Progress, Recommendation, Score
+from sasoc_engine.model.results import Progress, Recommendation, Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.refine import full_budget
@@ -24,8 +24,10 @@ from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.simulation.stages import Stages
 from sasoc_engine.week.evidence import explain
 from sasoc_engine.week.prospects.advice import on_hours
+from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.evaluate import Scored
 from sasoc_flows.answers.options import WhatIf
+from sasoc_flows.store.chosen import Chosen
 from sasoc_flows.store.desks import FittedDesk
 
 _SHOWN_AFTER_BLOCKS = (2, 8, 32, SCORE_BLOCKS)
@@ -105,17 +107,6 @@ def best_with_its_people(scenario: Scenario, progress: Progress) -> Staffing:
     return best_staffing(problem, start)
 
 
-@dataclass(frozen=True, eq=False)
-class Chosen:
-    """A scenario with all that a stored run has."""
-
-    scenario: Scenario
-    scored: Scored
-    recommendation: Recommendation
-    evidence: Evidence
-    findings: tuple[Finding, ...]
-
-
 def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress) -> Chosen:
     *_, (scored, _) = sharpening(scenario, lambda stage, share: progress(stage, share / 3))
     score = scored.score
@@ -129,11 +120,22 @@ def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress
         current=today,
         progress=lambda stage, share: progress(stage, (1 + 2 * share) / 3),
     )
+    result = SystemResult(
+        scenario.system,
+        status,
+        recommendation=recommendation,
+        evidence=evidence,
+        promise=scored.promise,
+        intervals=scored.intervals,
+    )
     return Chosen(
-        scenario,
-        scored,
-        recommendation,
-        evidence,
+        replace(
+            scenario.desk, system=scenario.system, demand=scenario.demand, least_hours=scenario.least_hours
+        ),
+        scenario.what_if.volume_factor,
+        scenario.what_if.effort_factor,
+        scenario.changes_the_desk,
+        result,
         gravest_first(_findings(scenario, scored, evidence.current)),
     )
 

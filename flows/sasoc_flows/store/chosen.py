@@ -1,160 +1,174 @@
-"""Stores a staffing that a planner chose. It is a run of its own, on another run's forecast and check."""
+"""Publishes a staffing that a planner chose. It is a run of its own, on another run's forecast and check."""
 
-from dataclasses import asdict, replace
-from datetime import UTC, date, datetime
+import math
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import get_args
+from typing import TypeVar, get_args
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sasoc_engine.model.findings import Severity
-from sasoc_flows.answers.scenario import Chosen
+from sasoc_engine.model.findings import Finding, Severity
+from sasoc_engine.week.result import SystemResult
 from sasoc_flows.errors import InputError
 from sasoc_flows.store import database
-from sasoc_flows.store.desks import to_json
-from sasoc_flows.store.publishing import gather_frames, in_utc, insert_tables, previous_run_id
+from sasoc_flows.store.desks import FittedDesk, to_json
+from sasoc_flows.store.publishing import next_run_number, plan_rows, previous_run_id
+from sasoc_flows.store.reader import Source, rows_by_source, rows_of_run
 from sasoc_flows.store.run import new_run_id
-from sasoc_flows.store.system_rows import staffing_rows, week_rows
-from sasoc_flows.store.tables import Row, Tables, fields, numbered
-from sasoc_flows.wording import Worded, worded
-from sasoc_flows.wording.constraints import of_breach
+from sasoc_flows.store.tables import demand, findings, last_plan, outcomes, runs, systems
+from sasoc_flows.store.tables.row import Batches, Row
+from sasoc_flows.store.writer import insert, keyed
+from sasoc_flows.wording import Worded, status_reason, worded
 
-_OF_THE_LOGS = ("runs", "input_files", "row_outcomes", "other_systems", "rejected_rows", "input_warnings")
+_R = TypeVar("_R", bound=Row)
+
+# These rows are the same for any staffing, volume and effort.
+_OF_THE_LOGS = runs.InputFile, runs.RowOutcome, runs.OtherSystem, runs.RejectedRow, runs.InputWarning
 _OF_THE_DESK = (
-    *("systems", "arrival_rates", "complexity_mix", "service_times", "customers", "history_weeks"),
-    *("diagnostics", "hourly_load", "validation", "validation_notes", "desk_parameters", "time_spent"),
-    *("open_requests", "scorecard", "replays", "replayed_slas"),
+    *(demand.ComplexityShare, demand.HistoryWeek, demand.Diagnostic),
+    *(systems.Check, outcomes.ValidatedWeek, outcomes.ValidationNote),
+    *(outcomes.Parameter, outcomes.TimeSpent, outcomes.OpenRequests),
+    *(last_plan.ScoredWeek, last_plan.Replay, last_plan.ReplayedSla),
 )
-# What a factor on the volume, $v, or on the effort, $e, changes.
-_SCALED = {
-    "runs": "volume_factor = volume_factor * $v, effort_factor = effort_factor * $e",
-    "systems": "weekly_requests = weekly_requests * $v, work_hours = work_hours * $v * $e",
-    "hourly_load": "requests = requests * $v, work_hours = work_hours * $v * $e",
-    "arrival_rates": "rate = rate * $v",
-    "customers": "weekly_requests = weekly_requests * $v",
-    "service_times": "weekly_requests = weekly_requests * $v, mu = mu + ln($e), "
-    "mean_minutes = mean_minutes * $e, cap_minutes = cap_minutes * $e",
+# Findings of these kinds judge the model or an earlier plan, so they hold for any staffing.
+LASTING_KINDS = {
+    *("replayed", "differs", "unchecked", "check_cannot_fail"),
+    *("not_calibrated", "stated_behaviour", "unsteady_desk", "model_leans"),
+    *("duty_as_stated", "work_outside_shifts", "abandonment_not_modelled"),
+    *("scorecard", "last_plan"),
 }
-# Those of the logs, the fit and the check hold for any staffing.
-_LASTING_FINDINGS = """
-    SELECT kind, severity, subject, value, bound, message, headline, detail, remedy FROM findings
-    WHERE run_id = $run AND system = $system AND (
-        message IN (SELECT message FROM diagnostics UNION SELECT message FROM validation_notes)
-        OR kind IN ('scorecard', 'last_plan')
-        OR severity = 'attention'
-        AND kind NOT IN ('unmet', 'step_back', 'people_lacking', 'chosen_falls_short', 'beyond_evidence')
-    )
-    ORDER BY ordinal
-"""
+# What needs attention lasts too, unless it is about the staffing that is replaced.
+_ABOUT_THE_STAFFING = {"unmet", "step_back", "people_lacking", "chosen_falls_short", "beyond_evidence"}
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """A planner's staffing, with all that a stored run has."""
+
+    desk: FittedDesk  # It has the planner's targets, volume and effort.
+    volume_factor: float
+    effort_factor: float
+    changes_the_desk: bool
+    result: SystemResult  # It has no fit and no check, as those of the other run stand.
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class _Base:
+    """The stored plan that the planner started from."""
+
+    connection: DuckDBPyConnection
+    source: Source
+
+    def rows(self, kind: type[_R]) -> list[_R]:
+        return rows_by_source(self.connection, kind, [self.source.run_id])[self.source]
 
 
 def store_chosen(output_dir: Path, based_on: str, chosen: Chosen, note: str, *, trial: bool) -> str:
     """Returns the new run's id. A plan can take the place only of the one that stands."""
     now = datetime.now(UTC)
     run_id = new_run_id(now)
-    name = chosen.scenario.desk.system.name
-    week_start = chosen.scenario.demand.week_start
+    name = chosen.desk.system.name
 
-    def insert(connection: DuckDBPyConnection) -> None:
+    def insert_chosen(connection: DuckDBPyConnection) -> None:
         standing = connection.execute("SELECT run_id FROM latest_systems WHERE system = ?", [name]).fetchall()
         if not trial and standing != [(based_on,)]:
             raise InputError(
                 f"Another plan of {name} stands by now, so nothing was published. "
                 "Open that one, and try again."
             )
-        previous = previous_run_id(connection, name, week_start, same_week_counts=True)
-        lasting = connection.execute(_LASTING_FINDINGS, {"run": based_on, "system": name}).fetchall()
-        _copy(connection, based_on, run_id, chosen)
-        connection.execute("INSERT INTO run_notes VALUES (?, ?, ?)", [run_id, based_on, note])
-        [(number,)] = connection.execute("SELECT max(run_number) + 1 FROM runs").fetchall()
-        run = {"run_number": number, "started_at": in_utc(now), "finished_at": in_utc(now), "trial": trial}
-        _update(
-            connection,
-            "runs",
-            run_id,
-            run | {"status": chosen.recommendation.status, "version": version("sasoc")},
+        [before] = rows_of_run(connection, runs.StoredRun, based_on)
+        run = replace(
+            before,
+            run_number=next_run_number(connection),
+            started_at=runs.in_utc(now),
+            finished_at=runs.in_utc(now),
+            status=chosen.result.status,
+            trial=trial,
+            volume_factor=before.volume_factor * chosen.volume_factor,
+            effort_factor=before.effort_factor * chosen.effort_factor,
+            version=version("sasoc"),
         )
-        _insert_staffing(connection, run_id, week_start, chosen, [Worded(*row) for row in lasting], previous)
+        logs = [rows_of_run(connection, kind, based_on) for kind in _OF_THE_LOGS]
+        previous = previous_run_id(connection, name, run.week_start, same_week_counts=True)
+        of_system = _system_rows(_Base(connection, Source(based_on, name)), chosen, previous)
+        insert(
+            connection,
+            keyed([[run], [runs.RunNote(based_on=based_on, note=note)], *logs], run_id=run_id),
+            keyed(of_system, run_id=run_id, week_start=run.week_start, system=name),
+        )
 
-    database.write(output_dir, insert)
+    database.write(output_dir, insert_chosen)
     return run_id
 
 
-def _copy(connection: DuckDBPyConnection, based_on: str, run_id: str, chosen: Chosen) -> None:
-    for table in (*_OF_THE_LOGS, *_OF_THE_DESK):
-        only = {"system": chosen.scenario.desk.system.name} if table in _OF_THE_DESK else {}
-        connection.execute(
-            f"INSERT INTO {table} SELECT * REPLACE ($new AS run_id) FROM {table} "
-            f"WHERE run_id = $old {'AND system = $system' if only else ''} ORDER BY rowid",
-            {"new": run_id, "old": based_on, **only},
+def _system_rows(base: _Base, chosen: Chosen, previous: str | None) -> Batches:
+    result = chosen.result
+    assert result.recommendation, "a chosen staffing is its result's recommendation"
+    said = [*worded(chosen.findings), *_lasting_findings(base)]
+    said.sort(key=lambda one: get_args(Severity).index(one.severity))
+
+    [system] = base.rows(systems.System)
+    system = replace(
+        system,
+        ordinal=1,
+        status=result.status,
+        reason=status_reason(result),
+        previous_run_id=previous,
+        seconds=0,
+        needs_attention=any(one.severity == "attention" for one in said),
+    )
+    [planned] = base.rows(systems.Totals)
+    totals = systems.totals_row(result, result.recommendation)
+    is_as_safe = totals.paid_hours >= planned.paid_hours and not chosen.changes_the_desk
+    yield [system]
+    yield [
+        replace(totals, model_workers=planned.model_workers, basis=planned.basis if is_as_safe else "model")
+    ]
+    yield from plan_rows(result, chosen.desk.demand)
+    yield from findings.finding_rows(said)
+    yield [demand.Desk(desk=to_json(chosen.desk))]
+    yield from (base.rows(kind) for kind in _OF_THE_DESK)
+    on_duty = demand.on_duty(result.system, result.recommendation.score.staffing)
+    yield from _scaled_demand(base, chosen.volume_factor, chosen.effort_factor, on_duty.tolist())
+
+
+def _lasting_findings(base: _Base) -> list[Worded]:
+    kinds = LASTING_KINDS | {of_the_fit.name for of_the_fit in base.rows(demand.Diagnostic)}
+    return [
+        one
+        for one in base.rows(findings.Finding)
+        if one.kind in kinds or (one.severity == "attention" and one.kind not in _ABOUT_THE_STAFFING)
+    ]
+
+
+def _scaled_demand(base: _Base, volume: float, effort: float, on_duty: list[float]) -> Batches:
+    yield [
+        replace(
+            row, weekly_requests=row.weekly_requests * volume, work_hours=row.work_hours * volume * effort
         )
-    what_if = chosen.scenario.what_if
-    for table, changes in _SCALED.items():
-        connection.execute(
-            f"UPDATE {table} SET {changes} WHERE run_id = $run AND $v * $e > 0",
-            {"run": run_id, "v": what_if.volume_factor, "e": what_if.effort_factor},
+        for row in base.rows(systems.Forecast)
+    ]
+    yield [replace(row, rate=row.rate * volume) for row in base.rows(demand.ArrivalRate)]
+    yield [replace(row, weekly_requests=row.weekly_requests * volume) for row in base.rows(demand.Customer)]
+    yield [
+        replace(
+            row,
+            requests=row.requests * volume,
+            work_hours=row.work_hours * volume * effort,
+            on_duty=on_duty[row.hour_of_week],
         )
-
-
-def _insert_staffing(
-    connection: DuckDBPyConnection,
-    run_id: str,
-    week_start: date,
-    chosen: Chosen,
-    lasting: list[Worded],
-    previous: str | None,
-) -> None:
-    scenario = chosen.scenario
-    system = scenario.system
-    score, promise, _ = chosen.scored
-    findings = sorted(
-        [*worded(chosen.findings), *lasting], key=lambda one: get_args(Severity).index(one.severity)
-    )
-    tables: dict[str, list[pd.DataFrame]] = {}
-    gather_frames(tables, _rows(chosen, findings), run_id=run_id, week_start=week_start, system=system.name)
-    summary = tables.pop("systems")[0].iloc[0].to_dict()
-    insert_tables(connection, tables)
-
-    [(planned_hours, basis)] = connection.execute(
-        "SELECT paid_hours, basis FROM systems WHERE run_id = ?", [run_id]
-    ).fetchall()
-    is_as_safe = system.paid_hours(score.staffing) >= planned_hours and not scenario.changes_the_desk
-    columns = {
-        "ordinal": 1,
-        "previous_run_id": previous,
-        "status": chosen.recommendation.status,
-        "reason": of_breach(score.breaches[0]).message if score.breaches else None,
-        "needs_attention": any(finding.severity == "attention" for finding in findings),
-        "attainment_low": promise.low if promise else None,
-        "attainment_high": promise.high if promise else None,
-        "basis": basis if is_as_safe else "model",
-        "needed_workers": None,
-        "seconds": 0,
-    }
-    _update(connection, "systems", run_id, {str(name): value for name, value in summary.items()} | columns)
-    on_duty = (score.staffing.sum(axis=1) @ system.hourly_duty()).tolist()
-    connection.execute(
-        "UPDATE hourly_load SET on_duty = (?::DOUBLE[])[hour_of_week + 1] WHERE run_id = ?", [on_duty, run_id]
-    )
-
-
-def _rows(chosen: Chosen, findings: list[Worded]) -> Tables:
-    scenario = chosen.scenario
-    desk = replace(
-        scenario.desk, system=scenario.system, demand=scenario.demand, least_hours=scenario.least_hours
-    )
-    yield from staffing_rows(desk.system, desk.demand, chosen.recommendation, chosen.evidence)
-    yield from week_rows(desk.system, chosen.scored.score, chosen.scored.intervals)
-    yield "desks", [{"desk": to_json(desk)}]
-    yield "findings", numbered(map(asdict, findings))
-    yield (
-        "attention_reasons",
-        numbered(fields(one, "kind", "message") for one in findings if one.severity == "attention"),
-    )
-
-
-def _update(connection: DuckDBPyConnection, table: str, run_id: str, columns: Row) -> None:
-    changes = ", ".join(f'"{name}" = ?' for name in columns)
-    connection.execute(f"UPDATE {table} SET {changes} WHERE run_id = ?", [*columns.values(), run_id])
+        for row in base.rows(demand.Hour)
+    ]
+    yield [
+        replace(
+            row,
+            mu=row.mu + math.log(effort),
+            cap_minutes=row.cap_minutes and row.cap_minutes * effort,
+            mean_minutes=row.mean_minutes * effort,
+            weekly_requests=row.weekly_requests * volume,
+        )
+        for row in base.rows(demand.Effort)
+    ]

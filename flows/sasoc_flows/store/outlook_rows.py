@@ -1,33 +1,14 @@
-"""An outlook as rows: of the database, and of the JSON and the API's frames, which hold the same columns."""
+"""An outlook as records, which the database, the JSON and the API's frames share."""
 
 from dataclasses import asdict
-from datetime import UTC, datetime, timedelta
 
 from sasoc_engine.decisions.outlook.budget import BudgetMonth
-from sasoc_engine.decisions.outlook.notes import notes_on
 from sasoc_engine.decisions.outlook.results import Outlook
-from sasoc_flows.store.tables import Row, Tables, fields, numbered
-from sasoc_flows.wording import message
-
-_HISTORY_WEEKS = 104
+from sasoc_flows.wording.records import Record
 
 
-def outlook_rows(outlook: Outlook, made_at: datetime, trial: bool) -> Tables:
-    stamp = {"made_at": made_at.astimezone(UTC).replace(tzinfo=None), "trial": trial, "as_of": outlook.as_of}
-    yield "outlooks", [stamp | summary_row(outlook)]
-    yield "outlook_weeks", week_rows(outlook, "outlook_week")
-    yield "outlook_skills", skill_rows(outlook, "outlook_week")
-    yield "outlook_months", month_rows(outlook)
-    yield "outlook_budget", budget_rows(outlook)
-    yield "outlook_history", _history_rows(outlook)
-    yield (
-        "outlook_notes",
-        numbered({"warning": n.is_warning, "message": message(n)} for n in notes_on(outlook)),
-    )
-
-
-def summary_row(outlook: Outlook) -> Row:
-    row: Row = {"history_weeks": outlook.forecast.past.weeks, "seasonal": outlook.forecast.seasonal}
+def summary_row(outlook: Outlook) -> Record:
+    row: Record = {"history_weeks": outlook.forecast.past.weeks, "seasonal": outlook.forecast.seasonal}
     if plan := outlook.hiring:
         shown = slice(outlook.weeks)
         row["hires"] = int(plan.hires[shown].sum())
@@ -37,13 +18,13 @@ def summary_row(outlook: Outlook) -> Row:
     return row
 
 
-def week_rows(outlook: Outlook, date_column: str = "week_start") -> list[Row]:
+def week_rows(outlook: Outlook, date_column: str = "week_start") -> list[Record]:
     forecast = outlook.forecast
     people = outlook.people
     plan = outlook.hiring
     rows = []
     for week, monday in enumerate(outlook.mondays):
-        row: Row = {
+        row: Record = {
             date_column: monday,
             "requests": float(forecast.requests[week]),
             "requests_low": float(forecast.low[week]),
@@ -60,7 +41,7 @@ def week_rows(outlook: Outlook, date_column: str = "week_start") -> list[Row]:
     return rows
 
 
-def skill_rows(outlook: Outlook, date_column: str = "week_start") -> list[Row]:
+def skill_rows(outlook: Outlook, date_column: str = "week_start") -> list[Record]:
     if (people := outlook.people) is None:
         return []
     plan = outlook.hiring
@@ -78,27 +59,17 @@ def skill_rows(outlook: Outlook, date_column: str = "week_start") -> list[Row]:
     ]
 
 
-def month_rows(outlook: Outlook) -> list[Row]:
+def month_rows(outlook: Outlook) -> list[Record]:
     return [{"month": month, "chance_short": chance} for month, chance in outlook.chance_short.items()]
 
 
-def budget_rows(outlook: Outlook) -> list[Row]:
+def budget_rows(outlook: Outlook) -> list[Record]:
     if outlook.budget is None:
         return []
-    terms = fields(outlook.budget, "basis", "overtime_cost", "overtime_cost_is_assumed")
+    names = "basis", "overtime_cost", "overtime_cost_is_assumed"
+    terms = {name: getattr(outlook.budget, name) for name in names}
     return [budget_row(month) | terms for month in outlook.budget_months]
 
 
-def budget_row(month: BudgetMonth) -> Row:
-    return fields(month, "month", "days", "is_whole_month") | asdict(month)
-
-
-def _history_rows(outlook: Outlook) -> list[Row]:
-    past = outlook.forecast.past
-    return [
-        {
-            "history_week": past.start + timedelta(weeks=week),
-            "requests": float(past.requests[week]) if past.complete[week] else None,
-        }
-        for week in range(len(past.requests))[-_HISTORY_WEEKS:]
-    ]
+def budget_row(month: BudgetMonth) -> Record:
+    return {"month": month.month, "days": month.days, "is_whole_month": month.is_whole_month} | asdict(month)

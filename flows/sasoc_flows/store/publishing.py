@@ -1,27 +1,32 @@
 """Publishes a weekly run."""
 
-import hashlib
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
-from datetime import UTC, date, datetime
-from functools import partial
-from itertools import chain
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
-import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from sasoc_engine.decisions.outlook.results import Outlook
+from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.results import Evidence
 from sasoc_engine.week.result import SystemResult
-from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import FittedDesk, to_json
-from sasoc_flows.store.outlook_rows import outlook_rows
+from sasoc_flows.store.outlooks import insert_outlook
 from sasoc_flows.store.run import Run
-from sasoc_flows.store.system_rows import system_rows
-from sasoc_flows.store.tables import Tables, sentences
-from sasoc_flows.wording import reason_of, warnings_of
+from sasoc_flows.store.tables.demand import Desk, demand_rows
+from sasoc_flows.store.tables.evidence import evidence_rows
+from sasoc_flows.store.tables.findings import Advice, finding_rows
+from sasoc_flows.store.tables.last_plan import replay_rows, scorecard_row
+from sasoc_flows.store.tables.outcomes import check_rows, prospect_rows
+from sasoc_flows.store.tables.row import Batches
+from sasoc_flows.store.tables.rules import rule_rows
+from sasoc_flows.store.tables.runs import run_rows
+from sasoc_flows.store.tables.staffing import MondayCell, cell_rows, week_rows, workers_of
+from sasoc_flows.store.tables.systems import check_row, forecast_row, system_row, totals_row
+from sasoc_flows.store.writer import insert, keyed
+from sasoc_flows.wording import messages, reason_of, warnings_of, worded
+
+_NO_EVIDENCE = Evidence(reasons=(), binding=(), volumes=(), alternatives=(), current=None)
 
 
 def publish(output_dir: Path, run: Run) -> Run:
@@ -32,27 +37,68 @@ def publish(output_dir: Path, run: Run) -> Run:
 def insert_run(connection: DuckDBPyConnection, run: Run) -> Run:
     """Add the whole run to a database whose schema is up to date. Returns the run as it is stored."""
     run = replace(run, systems=tuple(_with_stored_outlook(connection, run, one) for one in run.systems))
-    tables: dict[str, list[pd.DataFrame]] = {}
-    gather = partial(gather_frames, tables)
-    gather(_run_rows(connection, run), run_id=run.run_id)
-    gather(_intake_rows(run.intake), run_id=run.run_id)
+    rows = [keyed(run_rows(run, next_run_number(connection)), run_id=run.run_id)]
     for ordinal, result in enumerate(run.systems, start=1):
+        name = result.system.name
         same_week_counts = run.trial or result.recommendation is None
-        parts = system_rows(
-            result, ordinal, previous_run_id(connection, result.system.name, run.week_start, same_week_counts)
-        )
-        parts = chain(parts, _desk_rows(run, result))
-        gather(parts, run_id=run.run_id, week_start=run.week_start, system=result.system.name)
-    insert_tables(connection, tables)
+        previous = previous_run_id(connection, name, run.week_start, same_week_counts)
+        batches = _system_rows(run, result, ordinal, previous)
+        rows.append(keyed(batches, run_id=run.run_id, week_start=run.week_start, system=name))
+    insert(connection, *rows)
     return run
 
 
-def gather_frames(tables: dict[str, list[pd.DataFrame]], parts: Tables, **key: object) -> None:
-    for table, rows in parts:
-        if len(rows):
-            # As objects, so that a None among whole numbers does not turn them into floats.
-            frame = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(rows, dtype=object)
-            tables.setdefault(table, []).append(frame.assign(**key))  # type: ignore[arg-type]
+def plan_rows(result: SystemResult, demand: DemandModel | None) -> Batches:
+    """The tables that follow from the rules and the staffing, whether a search or a planner chose it."""
+    system = result.system
+    recommendation = result.recommendation
+    yield from rule_rows(system, recommendation.score if recommendation else None)
+    if recommendation:
+        evidence = result.evidence or _NO_EVIDENCE
+        yield list(cell_rows(system, recommendation, evidence))
+        yield from week_rows(system, recommendation.score.staffing, demand, result.intervals)
+        yield from evidence_rows(system, recommendation, evidence)
+
+
+def _system_rows(run: Run, result: SystemResult, ordinal: int, previous: str | None) -> Batches:
+    system, fit, check = result.system, result.fit, result.check
+    yield [system_row(result, ordinal, previous)]
+    yield from plan_rows(result, fit.demand if fit else None)
+    yield from finding_rows(worded(result.findings))
+    yield [Advice(message=message) for message in messages(result.advice())]
+    yield from prospect_rows(result.prospects)
+    if result.recommendation:
+        yield [totals_row(result, result.recommendation)]
+    if result.monday and result.monday.score:
+        yield [MondayCell.of(cell) for cell in workers_of(system, result.monday.score.staffing)]
+    if fit:
+        plan = result.recommendation.score if result.recommendation else None
+        yield [forecast_row(fit)]
+        yield from demand_rows(system, fit, plan, result.evidence.current if result.evidence else None)
+    if check:
+        yield [check_row(check.validation)]
+        yield from check_rows(check, system.internal_customers)
+    if desk := _fitted_desk(run, result):
+        yield [Desk(desk=to_json(desk))]
+    if result.scorecard:
+        yield [scorecard_row(result.scorecard)]
+    if result.last_week:
+        yield from replay_rows(result.last_week)
+
+
+def _fitted_desk(run: Run, result: SystemResult) -> FittedDesk | None:
+    if not (result.fit and result.check):
+        return None
+    return FittedDesk(
+        result.system,
+        result.fit.demand,
+        run.search.seed,
+        result.check.trust,
+        result.check.validation.real,
+        (*run.intake.warnings, *warnings_of(result.fit.diagnostics)),
+        result.check.uncertainty,
+        result.step.least_hours if result.step else 0,
+    )
 
 
 def _with_stored_outlook(connection: DuckDBPyConnection, run: Run, result: SystemResult) -> SystemResult:
@@ -69,75 +115,9 @@ def _with_stored_outlook(connection: DuckDBPyConnection, run: Run, result: Syste
     return result
 
 
-def insert_outlook(
-    connection: DuckDBPyConnection, outlook: Outlook, run_id: str, made_at: datetime, trial: bool
-) -> None:
-    key = {"run_id": run_id, "week_start": outlook.forecast.week_start, "system": outlook.system.name}
-    tables: dict[str, list[pd.DataFrame]] = {}
-    gather_frames(tables, outlook_rows(outlook, made_at, trial), **key)
-    insert_tables(connection, tables)
-
-
-def insert_tables(connection: DuckDBPyConnection, tables: Mapping[str, Sequence[pd.DataFrame]]) -> None:
-    """Add the frames to the tables that they are listed under, matching columns by name."""
-    # DuckDB guesses an object column's type from a sample, and a sparse column would fool it.
-    connection.execute("SET pandas_analyze_sample = 1000000000")
-    for table, frames in tables.items():
-        connection.register("new_rows", pd.concat(frames, ignore_index=True))
-        connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
-        connection.unregister("new_rows")
-
-
-def _run_rows(connection: DuckDBPyConnection, run: Run) -> Tables:
+def next_run_number(connection: DuckDBPyConnection) -> int:
     [(published,)] = connection.execute("SELECT coalesce(max(run_number), 0) FROM runs").fetchall()
-    statuses = {result.status for result in run.systems}
-    row = {
-        "week_start": run.week_start,
-        "run_number": published + 1,
-        "as_of": run.as_of,
-        "started_at": in_utc(run.started_at),
-        "finished_at": in_utc(run.finished_at),
-        "status": next((status for status in ("failed", "unmet", "ok") if status in statuses), "skipped"),
-        "trial": run.trial,
-        "volume_factor": run.volume_factor,
-        "effort_factor": run.effort_factor,
-        "seed": run.search.seed,
-        "algorithm": run.search.algorithm,
-        "objective": run.search.objective,
-        "search_settings": json.dumps(asdict(run.search)),
-        "version": run.version,
-        "configuration": run.configuration,
-        "configuration_sha256": _sha256(run.configuration),
-        "input_sha256": _sha256(" ".join(sorted(file.sha256 for file in run.intake.files))),
-    }
-    yield "runs", [row]
-    yield "configured_systems", [{"system": name} for name in run.configured]
-
-
-def _intake_rows(intake: Intake) -> Tables:
-    yield "input_files", [{"file": f.file, "sha256": f.sha256, "row_count": f.rows} for f in intake.files]
-    yield "row_outcomes", [{"outcome": outcome, "row_count": n} for outcome, n in intake.rows.items()]
-    yield "other_systems", [{"system": name, "requests": n} for name, n in intake.other_systems.items()]
-    yield "rejected_rows", intake.rejected.filter(["file", "line", "reason"])
-    yield "input_warnings", sentences(intake.warnings)
-
-
-def _desk_rows(run: Run, result: SystemResult) -> Tables:
-    if (fit := result.fit) and (check := result.check):
-        real = check.validation.real
-        warnings = (*run.intake.warnings, *warnings_of(fit.diagnostics))
-        least_hours = result.step.least_hours if result.step else 0
-        desk = FittedDesk(
-            result.system,
-            fit.demand,
-            run.search.seed,
-            check.trust,
-            real,
-            warnings,
-            check.uncertainty,
-            least_hours,
-        )
-        yield "desks", [{"desk": to_json(desk)}]
+    return int(published) + 1
 
 
 def previous_run_id(
@@ -153,12 +133,3 @@ def previous_run_id(
         {"system": system, "week": week_start, "same_week_counts": same_week_counts},
     ).fetchall()
     return found[0][0] if found else None
-
-
-def in_utc(moment: datetime) -> datetime:
-    # Stored without a zone: Python clients cannot read a TIMESTAMPTZ unless they happen to have pytz.
-    return moment.astimezone(UTC).replace(tzinfo=None)
-
-
-def _sha256(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()

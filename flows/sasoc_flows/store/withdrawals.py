@@ -7,16 +7,17 @@ from duckdb import DuckDBPyConnection
 
 from sasoc_flows.errors import InputError
 from sasoc_flows.store import database
+from sasoc_flows.store.reader import rows_of_run
+from sasoc_flows.store.tables.runs import Withdrawal, in_utc
+from sasoc_flows.store.writer import insert, keyed
 
 
 def withdraw_run(output_dir: Path, run_id: str) -> None:
     """A run that is withdrawn already stays so. That of `sasoc outlook` can be withdrawn too."""
 
-    def insert(connection: DuckDBPyConnection) -> None:
-        connection.execute(
-            "INSERT INTO withdrawals SELECT $run, $now WHERE $run NOT IN (SELECT run_id FROM withdrawals)",
-            {"run": run_id, "now": datetime.now(UTC).replace(tzinfo=None)},
-        )
+    def insert_once(connection: DuckDBPyConnection) -> None:
+        if not rows_of_run(connection, Withdrawal, run_id):
+            insert(connection, keyed([[Withdrawal(withdrawn_at=in_utc(datetime.now(UTC)))]], run_id=run_id))
 
     with database.connect(output_dir) as connection:
         query = (
@@ -29,7 +30,7 @@ def withdraw_run(output_dir: Path, run_id: str) -> None:
         raise InputError(
             f"Run {run_id} is a trial, which is in no latest view, so there is nothing to withdraw."
         )
-    database.write(output_dir, insert)
+    database.write(output_dir, insert_once)
 
 
 def unknown_run(connection: DuckDBPyConnection, run_id: str) -> InputError:

@@ -8,7 +8,8 @@ from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_flows.answers.outlook import Outlooks
 from sasoc_flows.apps.orchestration.artifacts import Shelf, way_to_published
 from sasoc_flows.apps.orchestration.markdown import bullets, markdown_text, sentence, table
-from sasoc_flows.output.report.picture import outlook_charts, weeks_of
+from sasoc_flows.output.report.picture import outlook_charts
+from sasoc_flows.store.tables.outlook import weeks_of
 from sasoc_flows.text.formatting import number
 from sasoc_flows.wording.budget import (
     KEY,

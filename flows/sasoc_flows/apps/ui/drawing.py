@@ -14,11 +14,10 @@ from sasoc_flows.output.console.score import worst_first
 from sasoc_flows.output.report.heat_map import heat_map
 from sasoc_flows.output.report.page import templates
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows.intervals import Interval
+from sasoc_flows.store.tables.staffing import interval_rows
 from sasoc_flows.text.formatting import promise
 from sasoc_flows.wording import worded
 from sasoc_flows.wording.constraints import breach_messages, shortfall
-from sasoc_flows.wording.records import interval_records
 
 _SLAS_SHOWN = 8
 
@@ -42,7 +41,6 @@ def answer(plan: Plan, name: str, scenario: Scenario, scored: Scored, is_settled
         for one in worst_first(score)
         if one.attainment is not None
     ]
-    intervals = [Interval(**row) for row in interval_records(scored.intervals, "interval_start")]  # type: ignore[arg-type]
     return drawn(
         "answer.html",
         plan=plan,
@@ -56,7 +54,7 @@ def answer(plan: Plan, name: str, scenario: Scenario, scored: Scored, is_settled
         has_evidence=scenario.desk.least_hours > 0 or scenario.desk.trust == "matches",
         slas=slas[:_SLAS_SHOWN],
         days=days_of(scenario.system, score.staffing, scored.intervals),
-        map=heat_map(intervals, score.target) if slas else None,
+        map=heat_map(interval_rows(scored.intervals), score.target) if slas else None,
     )
 
 

@@ -16,9 +16,9 @@ from sasoc_flows.store.outlook_rows import (
     summary_row,
     week_rows,
 )
-from sasoc_flows.store.tables import Row
 from sasoc_flows.text.escaping import plain
 from sasoc_flows.wording.outlook import notes_and_warnings
+from sasoc_flows.wording.records import Record
 
 
 def as_json(outlook: Outlook) -> dict[str, object]:
@@ -30,7 +30,7 @@ def as_json(outlook: Outlook) -> dict[str, object]:
     return described | {"notes": notes, "warnings": warnings}
 
 
-def total_as_json(outlooks: Iterable[Outlook]) -> list[Row]:
+def total_as_json(outlooks: Iterable[Outlook]) -> list[Record]:
     return [budget_row(month) for month in over_systems([outlook.budget_months for outlook in outlooks])]
 
 

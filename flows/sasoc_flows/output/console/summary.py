@@ -12,9 +12,9 @@ from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.output.console.score import staffing_table, table_of
 from sasoc_flows.output.console.terminal import console, warn
 from sasoc_flows.output.report.plan import Plan, Report
-from sasoc_flows.output.report.rows.outcomes import Finding
 from sasoc_flows.output.report.verdict import HEADINGS, Verdict, verdict_on
 from sasoc_flows.store.run import Run
+from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.text.escaping import plain
 from sasoc_flows.text.formatting import counted, listed
 from sasoc_flows.wording import message

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,11 +14,11 @@ from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.report.page import page
 from sasoc_flows.output.report.plan import Plan, Report
 from sasoc_flows.output.report.reading import has_other_failures, latest_run_id, newest_run_id, read_report
-from sasoc_flows.output.report.rows.outcomes import Finding
 from sasoc_flows.output.report.staffing_csv import staffing_csv
 from sasoc_flows.output.report.workbook import workbook
 from sasoc_flows.store.access import copy_access
 from sasoc_flows.store.database import connect
+from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.store.withdrawals import withdraw_run
 from sasoc_flows.wording import reason_of, worded
 
@@ -106,7 +106,7 @@ def _without_outlook(plan: Plan, failure: Exception) -> Plan:
     if not plan.outlook_weeks:
         return plan
     [said] = worded([found("outlook_not_drawn", "warning", error=reason_of(failure))])
-    warning = Finding(**{field.name: getattr(said, field.name) for field in fields(Finding)})
+    warning = Finding.of(said)
     place = sum(finding.severity == "attention" for finding in plan.findings)
     findings = [*plan.findings[:place], warning, *plan.findings[place:]]
     return replace(

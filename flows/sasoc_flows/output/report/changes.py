@@ -6,8 +6,7 @@ from typing import NamedTuple
 from sasoc_engine.model.system import FULL_TIME_HOURS
 from sasoc_flows.output.report import words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows.evidence import Scenario
-from sasoc_flows.output.report.rows.systems import Totals
+from sasoc_flows.output.report.rows import Scenario, Totals
 from sasoc_flows.text.formatting import capital, counted, day, listed, money, short_day
 
 _MOST_MOVES_NAMED = 4

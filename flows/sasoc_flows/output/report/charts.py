@@ -9,9 +9,10 @@ from sasoc_engine.model.system import WEEK_HOURS
 from sasoc_flows.output.report import labels, words
 from sasoc_flows.output.report.plan import Plan
 from sasoc_flows.output.report.plot import Axis, Chart, Point, Series, Tick, round_axis
-from sasoc_flows.output.report.rows.evidence import JudgedSla, Scenario, SearchStep
-from sasoc_flows.output.report.rows.outlook import PastWeek, Week
-from sasoc_flows.output.report.rows.systems import Forecast
+from sasoc_flows.output.report.rows import JudgedSla, PastWeek, Scenario
+from sasoc_flows.store.tables.evidence import SearchStep
+from sasoc_flows.store.tables.outlook import Week
+from sasoc_flows.store.tables.systems import Forecast
 from sasoc_flows.text.formatting import goal, short_day
 
 _WEEK = Axis(

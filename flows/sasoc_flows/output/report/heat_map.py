@@ -9,7 +9,7 @@ import numpy as np
 
 from sasoc_engine.model.system import WEEKDAYS
 from sasoc_engine.simulation.intervals.week import is_telling
-from sasoc_flows.output.report.rows.intervals import Interval
+from sasoc_flows.store.tables.staffing import Interval
 from sasoc_flows.text.formatting import rough_duration
 
 LEVELS = ("On target", "0-10 points under", "10-25 under", "Further under")

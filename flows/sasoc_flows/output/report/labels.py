@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from sasoc_flows.output.report import words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows.evidence import Scenario
+from sasoc_flows.output.report.rows import Scenario
 
 
 class Label(NamedTuple):

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from sasoc_flows.output.report import words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows.outcomes import Check, OpenRequests, Reach, ScoredWeek, TimeSpent
+from sasoc_flows.output.report.rows import ScoredWeek
+from sasoc_flows.store.tables.outcomes import OpenRequests, Reach, TimeSpent
+from sasoc_flows.store.tables.systems import Check
 from sasoc_flows.wording.promise import CAUSES
 
 _SOURCES = {

@@ -6,8 +6,19 @@ from functools import cached_property
 
 from sasoc_engine.decisions.outlook.budget import BudgetMonth, over_systems
 from sasoc_engine.model.system import FULL_TIME_HOURS
-from sasoc_flows.output.report.rows import evidence, outcomes, outlook, runs, systems
-from sasoc_flows.output.report.rows.intervals import Day, Interval, PlannedBreak
+from sasoc_flows.output.report import rows
+from sasoc_flows.store.tables import (
+    demand,
+    evidence,
+    last_plan,
+    outcomes,
+    outlook,
+    rules,
+    runs,
+    staffing,
+    systems,
+)
+from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.wording.budget import systems_in_total
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
@@ -17,38 +28,38 @@ _Kind = tuple[str, str]  # of SLA: a priority and a measure
 class Tables:
     """One system's rows of one run. Each field's type says which rows to read into it."""
 
-    system: systems.System
-    totals: systems.Totals | None
+    system: rows.System
+    totals: rows.Totals | None
     forecast: systems.Forecast | None
-    cells: list[systems.Cell]
-    dropped_cells: list[systems.DroppedCell]
-    monday_cells: list[systems.MondayCell]
-    days: list[Day]
-    intervals: list[Interval]
-    timetable: list[PlannedBreak]
-    shifts: list[systems.Shift]
-    skills: list[systems.Skill]
-    priorities: list[systems.Priority]
-    configured_slas: list[systems.ConfiguredSla]
-    calendars: list[systems.Calendar]
-    limits: list[systems.Limit]
-    customers: list[systems.Customer]
-    efforts: list[systems.Effort]
-    hours: list[systems.Hour]
-    history_weeks: list[systems.HistoryWeek]
-    slas: list[evidence.JudgedSla]
-    idle_slas: list[evidence.IdleSla]
-    scenarios: list[evidence.Scenario]
+    cells: list[rows.Cell]
+    dropped_cells: list[rows.DroppedCell]
+    monday_cells: list[staffing.MondayCell]
+    days: list[staffing.Day]
+    intervals: list[staffing.Interval]
+    timetable: list[staffing.PlannedBreak]
+    shifts: list[rules.Shift]
+    skills: list[rules.Skill]
+    priorities: list[rules.Priority]
+    configured_slas: list[rules.ConfiguredSla]
+    calendars: list[rules.Calendar]
+    limits: list[rules.Limit]
+    customers: list[demand.Customer]
+    efforts: list[demand.Effort]
+    hours: list[demand.Hour]
+    history_weeks: list[demand.HistoryWeek]
+    slas: list[rows.JudgedSla]
+    idle_slas: list[rows.IdleSla]
+    scenarios: list[rows.Scenario]
     scenario_cells: list[evidence.ScenarioCell]
-    current_shifts: list[evidence.CurrentShift]
+    current_shifts: list[rows.CurrentShift]
     scenario_breaches: list[evidence.Breach]
     binding_constraints: list[evidence.Binding]
     search_steps: list[evidence.SearchStep]
-    replay: evidence.Replay | None
-    replayed_slas: list[evidence.ReplayedSla]
-    check: outcomes.Check | None
+    replay: last_plan.Replay | None
+    replayed_slas: list[rows.ReplayedSla]
+    check: systems.Check | None
     validated_weeks: list[outcomes.ValidatedWeek]
-    scored_weeks: list[outcomes.ScoredWeek]
+    scored_weeks: list[rows.ScoredWeek]
     parameters: list[outcomes.Parameter]
     time_spent: outcomes.TimeSpent | None
     reach: list[outcomes.Reach]
@@ -56,10 +67,10 @@ class Tables:
     backlog: outcomes.Backlog | None
     open_requests: list[outcomes.OpenRequests]
     outlook_weeks: list[outlook.Week]
-    outlook_history: list[outlook.PastWeek]
+    outlook_history: list[rows.PastWeek]
     outlook_months: list[outlook.Month]
     outlook_notes: list[outlook.Note]
-    hires: list[outlook.Hire]
+    hires: list[rows.Hire]
     budget: list[outlook.Budgeted]
 
 
@@ -67,9 +78,9 @@ class Tables:
 class Plan(Tables):
     """What the report shows of one system: this run's result, or else the plan that still stands."""
 
-    attempt: systems.System | None  # this run's own result; None where the run left the system out
-    previous: systems.Totals | None  # the plan that it is compared with
-    findings: list[outcomes.Finding]  # the gravest first
+    attempt: rows.System | None  # this run's own result; None where the run left the system out
+    previous: rows.Totals | None  # the plan that it is compared with
+    findings: list[Finding]  # the gravest first
 
     @property
     def name(self) -> str:
@@ -94,11 +105,11 @@ class Plan(Tables):
         return self.totals.paid_hours / (1 - self.system.shrinkage) / contract
 
     @property
-    def recommended(self) -> evidence.Scenario | None:
+    def recommended(self) -> rows.Scenario | None:
         return next(iter(self.of_kind("recommended")), None)
 
     @property
-    def current(self) -> evidence.Scenario | None:
+    def current(self) -> rows.Scenario | None:
         return next(iter(self.of_kind("current")), None)
 
     @property
@@ -108,9 +119,9 @@ class Plan(Tables):
         return sum(sla.target * sla.monthly_requests for sla in self.slas) / max(requests, 1e-9)
 
     @cached_property
-    def sla_matrix(self) -> tuple[list[_Kind], dict[str, dict[_Kind, evidence.JudgedSla]]]:
+    def sla_matrix(self) -> tuple[list[_Kind], dict[str, dict[_Kind, rows.JudgedSla]]]:
         """The kinds of SLA that have demand, and each customer's SLAs by kind, the worst customer first."""
-        customers: dict[str, dict[_Kind, evidence.JudgedSla]] = defaultdict(dict)
+        customers: dict[str, dict[_Kind, rows.JudgedSla]] = defaultdict(dict)
         for sla in self.slas:
             customers[sla.customer][sla.priority, sla.measure] = sla
         kinds = [(row.priority, measure) for row in self.priorities for measure in ("response", "resolution")]
@@ -119,7 +130,7 @@ class Plan(Tables):
     def messages(self, severity: str) -> str:
         return " ".join(finding.message for finding in self.findings if finding.severity == severity)
 
-    def of_kind(self, kind: str) -> list[evidence.Scenario]:
+    def of_kind(self, kind: str) -> list[rows.Scenario]:
         return [scenario for scenario in self.scenarios if scenario.kind == kind]
 
     def breaches(self, scenario: str) -> list[str]:
@@ -128,14 +139,14 @@ class Plan(Tables):
 
 @dataclass(frozen=True)
 class Report:
-    run: runs.Run
+    run: rows.Run
     plans: list[Plan]
     superseded: bool  # other runs have replaced all that this one planned
     input_files: list[runs.InputFile]
     row_outcomes: list[runs.RowOutcome]
     other_systems: list[runs.OtherSystem]
     input_warnings: list[runs.InputWarning]
-    rejected_rows: list[runs.RejectedRow]
+    rejected_rows: list[rows.RejectedRow]
 
     @property
     def budgeted(self) -> list[Plan]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sasoc_flows.output.report import changes, labels, words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows.outcomes import Finding
+from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.text.formatting import listed, money, number
 
 HEADINGS = ("System", "Have", "Need", "Change", "Weekly cost", "How sure")

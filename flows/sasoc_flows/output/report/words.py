@@ -5,7 +5,7 @@ import re
 from datetime import date
 
 from sasoc_engine.model.system import WEEKDAYS
-from sasoc_flows.output.report.rows.systems import Terms
+from sasoc_flows.store.tables.rules import Terms
 from sasoc_flows.text import formatting
 from sasoc_flows.text.formatting import number, percent
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from sasoc_flows.output.report.lines import Line, Value
 from sasoc_flows.output.report.plan import Report
 from sasoc_flows.output.report.sheets import sheets
-from sasoc_flows.output.report.sheets.lines import NUMBER_FORMATS, Line, Value
 from sasoc_flows.output.report.words import quoted
+from sasoc_flows.store.tables.row import Heading
 
 _WIDEST_COLUMN = 60
 
@@ -28,16 +29,18 @@ def _write_sheet(book: Any, name: str, lines: list[Line]) -> None:
     sheet = book.add_worksheet(name)
     heading_style = book.add_format({"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#E6F0F0"})
     headings = max(lines, key=len).keys()  # some lines leave columns out
-    for column, heading in enumerate(headings):
-        values = [line.get(heading) for line in lines]
+    for column, key in enumerate(headings):
+        heading = key if isinstance(key, Heading) else Heading(key)
+        values = [line.get(key) for line in lines]
         longest = max(len(value) if isinstance(value, str) else 10 for value in values)
         has_dates = any(isinstance(value, date) for value in values)
-        number_format = "yyyy-mm-dd" if has_dates else NUMBER_FORMATS.get(heading, "General")
+        number_format = "yyyy-mm-dd" if has_dates else heading.number_format
         style = book.add_format(
             {"num_format": number_format, "valign": "top", "text_wrap": longest > _WIDEST_COLUMN}
         )
-        sheet.set_column(column, column, min(max(longest, *map(len, heading.split())), _WIDEST_COLUMN) + 4)
-        sheet.write_string(0, column, heading, heading_style)
+        width = max(longest, *map(len, heading.text.split()))
+        sheet.set_column(column, column, min(width, _WIDEST_COLUMN) + 4)
+        sheet.write_string(0, column, heading.text, heading_style)
         for line, value in enumerate(values, start=1):
             _write_cell(sheet, line, column, value, style)
     sheet.set_row(0, 45 if len(headings) > 6 else 30)

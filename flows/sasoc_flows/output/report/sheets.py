@@ -1,0 +1,199 @@
+"""What the workbook holds. A sheet has the headed columns of a table, and what is worked out beside them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import timedelta
+
+from sasoc_engine.decisions.outlook.budget import BudgetMonth
+from sasoc_flows.output.report import changes, labels, words
+from sasoc_flows.output.report.assumptions import assumptions
+from sasoc_flows.output.report.lines import Line, line, line_as
+from sasoc_flows.output.report.outcomes import staffing_name, time_parts
+from sasoc_flows.output.report.plan import Plan, Report
+from sasoc_flows.store.tables.outlook import Budgeted
+from sasoc_flows.store.tables.row import AMOUNT, ROUGH_SHARE, TENTHS, Heading
+from sasoc_flows.store.tables.rules import Terms
+from sasoc_flows.store.tables.systems import Check, Totals
+from sasoc_flows.wording.budget import RANGE
+from sasoc_flows.wording.promise import CAUSES
+
+
+def sheets(report: Report) -> dict[str, list[Line]]:
+    def each(lines_of: Callable[[Plan], Iterable[Line]], caution: bool = True) -> list[Line]:
+        return [
+            {"System": plan.name, **cells, **({"Caution": _caution(report, plan)} if caution else {})}
+            for plan in report.plans
+            for cells in lines_of(plan)
+        ]
+
+    return {
+        "Summary": each(_summary),
+        "Findings": each(_findings, caution=False),
+        "Staffing": each(_staffing),
+        "Shifts": each(lambda plan: map(line, plan.shifts)),
+        "People": each(lambda plan: map(line, plan.skills)),
+        "SLAs": each(_slas),
+        "What if": each(_scenarios),
+        "Hours": each(_hours),
+        "Days": each(lambda plan: map(line, plan.days)),
+        "Intervals": each(_intervals),
+        "Timetable": each(_timetable),
+        "Effort": each(lambda plan: map(line, plan.efforts), caution=False),
+        "Effort range": each(lambda plan: map(line, plan.effort_ends)),
+        "Real and simulated": each(lambda plan: map(line, plan.validated_weeks)),
+        "Scorecard": each(_scorecard),
+        "Behaviour": each(lambda plan: map(line, plan.parameters), caution=False),
+        "Time spent": each(_time_spent),
+        "More people": each(_reach),
+        "Backlog": each(lambda plan: map(line, plan.open_requests)),
+        "Outlook": each(_outlook),
+        "Hires": each(lambda plan: map(line, plan.hires)),
+        "Budget": each(lambda plan: (_budget(month, plan) for month in plan.budget)),
+        "Budget in all": list(_total_budget(report)),
+        "Replay": each(_replay),
+        "Assumptions": [*_about_the_run(report), *each(_statements, caution=False), *_about_budgets(report)],
+        "Rejected rows": [line(row) for row in report.rejected_rows],
+    }
+
+
+def _caution(report: Report, plan: Plan) -> str:
+    trial = "A trial, not the published plan" if report.run.trial else ""
+    carried = f"From the plan for the week of {plan.system.week_start}" if plan.carried else ""
+    differs = "The model differs from the real desk" if plan.differs else ""
+    estimated = "The current staffing is estimated" if plan.system.current_is_estimated else ""
+    return ". ".join(filter(None, [trial, carried, differs, labels.effort_caution(plan), estimated]))
+
+
+def _summary(plan: Plan) -> Iterator[Line]:
+    checked = line_as(Check, plan.check)
+    fte: Line = {Heading("Full-time equivalents", TENTHS): plan.fte}
+    yield {
+        "Week of": plan.system.week_start,
+        "Status": labels.status(plan).text,
+        "Trust": labels.trust(plan).text,
+        "Needs attention": plan.messages("attention"),
+        **line_as(Totals, plan.totals, after={"attainment_high": checked, "people_to_employ": fte}),
+        "What to change": changes.what_to_change(plan),
+        "What is at risk": plan.messages("warning"),
+        "What would help": plan.messages("advice"),
+        **line(plan.system),
+    }
+
+
+def _findings(plan: Plan) -> Iterator[Line]:
+    for finding in plan.findings:
+        statement = f"{finding.headline} {finding.detail}".strip()
+        yield {"Severity": finding.severity, "Finding": statement, "Remedy": finding.remedy}
+
+
+def _staffing(plan: Plan) -> Iterator[Line]:
+    on_monday = {(cell.shift, cell.skill): cell.workers for cell in plan.monday_cells}
+    for cell in plan.cells:
+        others: Line = {
+            "Today's people on Monday": on_monday.get((cell.shift, cell.skill)),
+            "Workers in the previous plan": cell.previous_workers,
+        }
+        yield {"Week of": plan.system.week_start, **line(cell, after={"current_workers": others})}
+
+
+def _slas(plan: Plan) -> Iterator[Line]:
+    for sla in plan.slas:
+        yield {"Customer": sla.customer, **line(sla)}
+    for idle in plan.idle_slas:
+        nothing: Line = {idle.headings["monthly_requests"]: 0, idle.headings["status"]: idle.status}
+        yield {"Customer": idle.customer, **line_as(Terms, idle), **nothing}
+
+
+def _scenarios(plan: Plan) -> Iterator[Line]:
+    for scenario in [*plan.of_kind("current"), *plan.of_kind("alternative"), *plan.of_kind("volume")]:
+        name = "Current" if scenario.kind == "current" else changes.describe_alternative(plan, scenario)
+        close: Line = {"Of those, too close to call": scenario.slas_close}
+        yield {"Staffing": name, **line(scenario, after={"slas_missed": close})}
+
+
+def _hours(plan: Plan) -> Iterator[Line]:
+    for hour in plan.hours:
+        yield {"Day": words.weekday(hour.hour_of_week), "Hour": hour.hour_of_week % 24, **line(hour)}
+
+
+def _intervals(plan: Plan) -> Iterator[Line]:
+    for interval in plan.intervals:
+        start = interval.interval_start
+        yield {"Day": start.date(), "From": f"{start:%H:%M}", **line(interval)}
+
+
+def _timetable(plan: Plan) -> Iterator[Line]:
+    hours = {shift.shift: shift.times for shift in plan.shifts}
+    for pause in plan.timetable:
+        yield {
+            **line(pause, after={"shift": {"Times": hours[pause.shift]}}),
+            "Day": pause.break_start.date(),
+            "Break from": f"{pause.break_start:%H:%M}",
+            "Break until": f"{pause.break_start + timedelta(minutes=pause.break_minutes):%H:%M}",
+        }
+
+
+def _scorecard(plan: Plan) -> Iterator[Line]:
+    for week in plan.scored_weeks:
+        yield line(week, after={"replayed_attainment": {"Chief cause": CAUSES[week.cause]}})
+
+
+def _time_spent(plan: Plan) -> Iterator[Line]:
+    for part in time_parts(plan, plan.time_spent) if plan.time_spent else []:
+        yield {"Part": part.name, Heading("Mean hours", AMOUNT): part.hours, "Source": part.source}
+
+
+def _reach(plan: Plan) -> Iterator[Line]:
+    for row in plan.reach:
+        yield {"Staffing": staffing_name(plan, row), **line(row)}
+
+
+def _outlook(plan: Plan) -> Iterator[Line]:
+    chances = {month.month: month.chance_short for month in plan.outlook_months}
+    for week in plan.outlook_weeks:
+        chance = chances.get(week.outlook_week.replace(day=1))
+        yield {**line(week), Heading("Chance of being short that month", ROUGH_SHARE): chance}
+
+
+def _budget(month: BudgetMonth, plan: Plan) -> Line:
+    return {
+        "Month": month.month,
+        "Covers": "The whole month" if month.is_whole_month else "Part of the month",
+        **line_as(Budgeted, month),
+        "Currency": plan.system.currency,
+    }
+
+
+def _total_budget(report: Report) -> Iterator[Line]:
+    """It has a sheet of its own, so that no sum over the systems' lines counts it again."""
+    for month in report.total_budget:
+        yield {**_budget(month, report.budgeted[0]), "Systems": report.total_budget_covers}
+
+
+def _replay(plan: Plan) -> Iterator[Line]:
+    for sla in plan.replayed_slas:
+        yield {"Week of": sla.replayed_week, "Customer": sla.customer, **line(sla)}
+
+
+def _about_the_run(report: Report) -> Iterator[Line]:
+    run = report.run
+    statements = [("Run", f"Run {run.run_id}, from the history before {run.as_of}.")]
+    if run.volume_factor != 1 or run.effort_factor != 1:
+        volume = f"{run.volume_factor:g} times the forecast requests"
+        statements.append(("Run", f"Planned for {volume} and {run.effort_factor:g} times the effort."))
+    statements += [("Warning", warning.message) for warning in report.input_warnings]
+    for topic, statement in statements:
+        yield {"System": None, "Topic": topic, "Statement": statement}
+
+
+def _statements(plan: Plan) -> Iterator[Line]:
+    for note in plan.outlook_notes:
+        yield {"Topic": "Outlook", "Statement": note.message}
+    for topic, sentences in assumptions(plan).items():
+        for sentence in sentences:
+            yield {"Topic": topic, "Statement": sentence}
+
+
+def _about_budgets(report: Report) -> Iterator[Line]:
+    for plan in report.plans:
+        if plan.budget:
+            yield {"System": plan.name, "Topic": "Budget", "Statement": f"{plan.budget[0].rests_on} {RANGE}"}
