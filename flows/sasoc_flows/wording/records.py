@@ -1,7 +1,7 @@
 """Results as flat records, under the names that the commands' JSON and the API's DataFrames share."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, time, timedelta
 
 from sasoc_engine.calibration.results import Parameter
@@ -16,15 +16,7 @@ from sasoc_flows.wording.check import of_parameter
 
 Record = dict[str, object]
 
-_INTERVAL_FIGURES = (
-    "requests",
-    "judged",
-    "on_duty",
-    "required",
-    "attainment",
-    "mean_wait_seconds",
-    "abandoned",
-)
+_INTERVAL_FIGURES = [one.name for one in fields(Intervals) if one.name not in ("week_start", "start_minute")]
 
 
 def staffing_records(system: ServiceSystem, staffing: Staffing) -> list[Record]:
