@@ -1,17 +1,17 @@
 """`sasoc.allocate`"""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_engine.decisions.allocation import results
-from sasoc_flows.answers.allocate import Allocated, allocate_pool, checked_pool
-from sasoc_flows.answers.choices import Choices
-from sasoc_flows.output.console.allocate import point_record, team_record
-from sasoc_flows.wording import messages
-from sasoc_flows.wording.records import sla_records, staffing_records
+from sasoc._arguments import DateLike, Names, PathLike, as_config, as_date, as_names, explained_by
+from sasoc._results import result_of
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.allocate import answer
+from sasoc_flows.answers.answer import Record
+
+_TABLES = "staffing", "slas", "curve"  # of each system
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +51,7 @@ class Allocation:
     warnings: tuple[str, ...]
 
 
+@explained_by(questions.Allocate)
 def allocate(
     config: PathLike,
     *,
@@ -61,44 +62,28 @@ def allocate(
     as_of: DateLike = None,
     seed: int | None = None,
 ) -> Allocation:
-    """Find the best service from today's people, a number of workers or a budget.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    systems
-        Only these. People may move between them. Default: all.
-    workers, budget
-        Share out so many places on the roster, or this weekly cost, instead of today's people.
-    merge
-        Plan the systems as one pool, beside the same systems apart.
-    as_of, seed
-        As for `plan`.
-    """
-    options = options_of(config, Choices(as_of=as_date(as_of), systems=as_names(systems), seed=seed))
-    result = allocate_pool(options, checked_pool(options, workers, budget, merge), merge)
-    return _of(result, result.allocation, _of(result, result.apart, None) if result.apart else None)
+    """Find the best service from today's people, a number of workers or a budget."""
+    question = questions.Allocate(
+        systems=as_names(systems),
+        workers=workers,
+        budget=budget,
+        merge=merge,
+        as_of=as_date(as_of),
+        seed=seed,
+    )
+    result = answer(as_config(config), question)
+    return _allocation_of(result.record(), week_start=result.week_start, warnings=result.warnings)
 
 
-def _of(result: Allocated, allocation: results.Allocation, apart: Allocation | None) -> Allocation:
-    def frame(records: list[list[dict[str, object]]]) -> pd.DataFrame:
-        pairs = zip(allocation.teams, records, strict=True)
-        return pd.DataFrame({"system": team.system.name} | row for team, rows in pairs for row in rows)
-
-    teams = allocation.teams
-    return Allocation(
-        week_start=result.week_start,
-        workers=allocation.workers,
-        cost=allocation.cost,
-        attainment=allocation.attainment,
-        current_attainment=allocation.current_attainment,
-        systems=frame([[team_record(result, team)] for team in teams]),
-        staffing=frame([staffing_records(team.system, team.score.staffing) for team in teams]),
-        slas=frame([sla_records(team.score) for team in teams]),
-        moves=pd.DataFrame(map(asdict, allocation.moves), columns=[one.name for one in fields(results.Move)]),
-        curve=frame([[*map(point_record, team.curve)] for team in teams]),
+def _allocation_of(record: Record, **shared: object) -> Allocation:
+    teams = record["systems"].items()
+    systems = pd.DataFrame({"system": name} | team for name, team in teams)
+    tables = {key: [{"system": name} | row for name, team in teams for row in team[key]] for key in _TABLES}
+    apart = _allocation_of(record["apart"], **shared) if record.get("apart") else None
+    return result_of(
+        Allocation,
+        record | tables,
+        systems=systems.drop(columns=[*_TABLES, "breaches"]),
         apart=apart,
-        notes=messages(allocation.findings),
-        warnings=result.warnings,
+        **shared,
     )

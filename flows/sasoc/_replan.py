@@ -1,18 +1,18 @@
 """`sasoc.replan`"""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from pathlib import Path
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, PathLike, as_date
+from sasoc._arguments import DateLike, PathLike, as_config, as_date, as_names, as_staffing, explained_by
+from sasoc._results import result_of
 from sasoc_engine.calibration.results import Trust
-from sasoc_flows.answers.replan import Absences, ask, replan_week
-from sasoc_flows.inputs.configuration import load_config
-from sasoc_flows.output.console.replan import cover_records, shift_change_record
-from sasoc_flows.wording import messages
-from sasoc_flows.wording.records import interval_records
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.replan import answer
+
+Absences = Mapping[str, int] | Iterable[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,7 @@ class Replan:
     warnings: tuple[str, ...]
 
 
+@explained_by(questions.Replan)
 def replan(
     config: PathLike,
     system: str,
@@ -65,40 +66,17 @@ def replan(
 ) -> Replan:
     """Say how the rest of a running week goes, and the least overtime that mends it.
 
-    Parameters
-    ----------
-    config
-        The configuration file.
-    system
-        The system to look at.
-    start
-        The moment to start from, on the configuration's clock. The logs must reach it.
-    staffing
-        As for `evaluate`. Default: the week's published plan.
-    absent
-        Who is off, such as `{"day": 2, "late/senior": 1}`.
-    until
-        The last day of the absences. Default: the week's end.
-    seed
-        As for `plan`.
+    `staffing` may also be a DataFrame, and `absent` a mapping such as `{"day": 2, "late/senior": 1}`.
     """
-    result = replan_week(
-        ask(load_config(Path(config)), system, start, staffing, absent, as_date(until, "until"), seed)
-    )
-    rest = result.rest
-    return Replan(
+    if isinstance(absent, Mapping):
+        absent = [f"{who}={count}" for who, count in absent.items()]
+    question = questions.Replan(
         system=system,
-        week_start=rest.intervals.week_start,
-        trust=result.desk.trust,
-        requests=rest.requests,
-        open_requests=rest.open_requests,
-        attainment=rest.as_it_stands.rest,
-        attainment_with_cover=rest.with_cover.rest,
-        week_attainment=rest.as_it_stands.whole_week,
-        week_attainment_with_cover=rest.with_cover.whole_week,
-        cover=pd.DataFrame(cover_records(rest), columns=["start", "end", "skill", "workers"]),
-        shift_change=shift_change_record(rest),
-        intervals=pd.DataFrame(interval_records(rest.intervals)),
-        notes=messages(rest.findings),
-        warnings=result.desk.warnings,
+        start=str(start),
+        staffing=None if staffing is None else as_staffing(staffing),
+        absent=as_names(absent),
+        until=as_date(until, "until"),
+        seed=seed,
     )
+    result = answer(as_config(config), question)
+    return result_of(Replan, result.record(), warnings=result.warnings)

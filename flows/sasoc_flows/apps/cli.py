@@ -12,10 +12,12 @@ from importlib.metadata import version
 from cyclopts import App, CycloptsError, Parameter
 
 from sasoc_engine.model.findings import FindingError
+from sasoc_flows.answers.questions import QUESTIONS
+from sasoc_flows.apps.commands import asking
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.console.terminal import error
 
-# The summaries live here so that `sasoc --help` imports no command.
+# The summaries live here so that `sasoc --help` imports no command's module.
 _COMMANDS = {
     "demo": "Run the weekly flow on a bundled synthetic sample.",
     "init": "Draft a configuration from ticket exports.",
@@ -23,8 +25,7 @@ _COMMANDS = {
     "check": "Read and fit the logs, and say what was understood.",
     "run": "Plan next week's staffing, publish it and write the report.",
     "evaluate": "Score a staffing of your own.",
-    "allocate": "Find the best service from the people or the money that there are.",
-    "replan": "Look at the rest of a running week, and cover its absences.",
+    **{name: question.__doc__ for name, question in QUESTIONS.items()},
     "design": "Propose cheaper shifts, within your rules.",
     "backtest": "Plan past weeks, and replay what really arrived.",
     "validate": "Compare the simulated desk with what really happened.",
@@ -51,7 +52,8 @@ def _app() -> App:
         suppress_keyboard_interrupt=False,
     )
     for place, (name, summary) in enumerate(_COMMANDS.items()):
-        app.command(f"sasoc_flows.apps.commands.{name}:{name}", name=name, help=summary, sort_key=place)
+        command = asking.command(name) if name in QUESTIONS else f"sasoc_flows.apps.commands.{name}:{name}"
+        app.command(command, name=name, help=summary, sort_key=place)
     return app
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, get_args, get_origin
 
 from cyclopts import Parameter, Token, validators
+
+from sasoc_flows.answers import questions
 
 
 def iso_date(_type: object, tokens: Sequence[Token]) -> date:
@@ -15,24 +17,28 @@ def iso_date(_type: object, tokens: Sequence[Token]) -> date:
         raise ValueError("Write a date as year-month-day, such as 2026-07-06.") from None
 
 
+def on_command_line(hint: Any, is_optional: bool = True) -> Any:
+    """The type of a question's field, with its `Option` in the terms of Cyclopts."""
+    return Annotated[hint, _parameter(hint, is_optional)]
+
+
+def _parameter(hint: Any, is_optional: bool = True) -> Parameter:
+    kind, *_, option = get_args(hint)
+    repeats = get_origin(kind) is tuple
+    return Parameter(
+        name=option.flag,
+        help=option.explained(is_optional) + (" May be repeated." if repeats else ""),
+        converter=iso_date if date in get_args(kind) else None,
+        show_default=False if repeats else None,
+    )
+
+
 ConfigFile = Annotated[Path, Parameter(help="The configuration file.")]
-AsOf = Annotated[
-    date | None,
-    Parameter(
-        converter=iso_date,
-        help="Plan the week of the first Monday on or after this date, from the history before it. "
-        "Default: the configuration's as_of, or today.",
-    ),
-]
-Seed = Annotated[int | None, Parameter(help="The same seed gives the same result. Default: as configured.")]
-VolumeFactor = Annotated[float, Parameter(help="What if so many times the requests came? 1.2 is 20% more.")]
-EffortFactor = Annotated[float, Parameter(help="What if each request took so many times as long?")]
-# Spelled out, because the engine's own name for it would bring NumPy into `--help`.
-PolicyOption = Annotated[
-    Literal["prio-pull", "edf"] | None, Parameter(help="What if work were dispatched by this policy?")
-]
+AsOf = Annotated[questions.AsOf, _parameter(questions.AsOf)]
+Seed = Annotated[questions.Seed, _parameter(questions.Seed)]
+VolumeFactor = Annotated[questions.VolumeFactor, _parameter(questions.VolumeFactor)]
+EffortFactor = Annotated[questions.EffortFactor, _parameter(questions.EffortFactor)]
+PolicyOption = Annotated[questions.Policy, _parameter(questions.Policy)]
+ResultsFolder = Annotated[questions.Output, _parameter(questions.Output)]
 Verbose = Annotated[bool, Parameter(help="Also print each roster and every finding.")]
-ResultsFolder = Annotated[
-    Path | None, Parameter(help="The folder that holds staffing.duckdb, instead of the configured one.")
-]
 Port = Annotated[int, Parameter(validator=validators.Number(gte=0, lte=65535))]

@@ -13,7 +13,8 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import ServiceSystem
-from sasoc_flows.apps.orchestration.markdown import image, link, markdown_text, sentence
+from sasoc_flows.answers.answer import Answer
+from sasoc_flows.apps.orchestration.markdown import bullets, image, link, markdown, markdown_text, sentence
 from sasoc_flows.apps.ui.addresses import PAGE, site_of
 from sasoc_flows.output.console.score import percent, worst_first
 
@@ -44,6 +45,10 @@ class Shelf(Enum):
         text = "\n\n".join(filter(None, [f"## {markdown_text(title)}", *blocks]))
         with suppress(httpx.HTTPError):  # the result stands, whatever becomes of its artifacts
             create_markdown_artifact(text, self._key(kind, system), self._description(title))
+
+    def show_answer(self, title: str, answer: Answer, output: Path, system: str | None = None) -> None:
+        blocks = [*map(markdown, answer.blocks()), bullets(answer.warnings), way_to_published(output)]
+        self.show_text("summary", title, blocks, system)
 
     def show_table(self, kind: str, title: str, rows: Iterable[Mapping[str, object]], system: str) -> None:
         records = [dict(row) for row in rows]

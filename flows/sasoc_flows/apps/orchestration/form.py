@@ -1,16 +1,19 @@
 """The flows' parameters, as the run form of the Prefect UI shows them."""
 
-from collections.abc import Iterable, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from sasoc_engine.model.system import Policy
 from sasoc_engine.search.settings import Algorithm
 from sasoc_flows.answers.options import LEAST_FACTOR, MOST_FACTOR
+from sasoc_flows.answers.questions import Question
 from sasoc_flows.apps.orchestration.typed_dates import typed_date
 
+_Function = TypeVar("_Function", bound=Callable[..., object])
 _Factor = Annotated[float, Field(ge=LEAST_FACTOR, le=MOST_FACTOR)]
 
 # The form asks for text: its calendar would drop a typed date that it cannot read, without a word.
@@ -89,6 +92,26 @@ AcceptHistory = Annotated[
         "export is cut short. Turn this on once if the change was meant."
     ),
 ]
+
+
+def explained_by(question: type[Question]) -> Callable[[_Function], _Function]:
+    """Describes a flow's parameters in the words of the question's options.
+
+    Text in a parameter's own annotation is added, for what only the user of the form needs to know.
+    """
+
+    def explain(function: _Function) -> _Function:
+        options = question.options()
+        for name, one in inspect.signature(function).parameters.items():
+            if name in options:
+                remarks = [
+                    text for text in getattr(one.annotation, "__metadata__", ()) if isinstance(text, str)
+                ]
+                said = " ".join([options[name].explained(one.default is not one.empty, "Empty"), *remarks])
+                function.__annotations__[name] = Annotated[one.annotation, Field(description=said)]
+        return function
+
+    return explain
 
 
 def tailored(schema: dict[str, Any], systems: Iterable[str]) -> dict[str, Any]:

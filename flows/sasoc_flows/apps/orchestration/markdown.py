@@ -2,13 +2,12 @@
 
 import base64
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from urllib.parse import quote
 
+from sasoc_flows.answers.blocks import Block, Bullets, Code, Heading, Paragraph, Sketch, Table
 from sasoc_flows.output.report.words import quoted
 from sasoc_flows.text.escaping import plain
-
-Block = str | Sequence[Mapping[str, str]]  # a paragraph, or a table of records
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 
@@ -28,7 +27,7 @@ def bullets(sentences: Iterable[str]) -> str:
     return "\n".join(f"- {sentence(one)}" for one in sentences)
 
 
-def table(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
+def table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     lines = [
         map(markdown_text, headings),
         ["---"] * len(headings),
@@ -37,10 +36,22 @@ def table(headings: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def block(part: Block) -> str:
-    if isinstance(part, str):
-        return sentence(part)
-    return table([*part[0]], [row.values() for row in part]) if part else ""
+def markdown(block: Block) -> str:
+    match block:
+        case Heading(text):
+            return f"### {markdown_text(text)}"
+        case Paragraph(text, "strong" | "good" | "doubtful"):
+            return f"**{sentence(text.strip())}**"
+        case Paragraph(text):
+            return sentence(text)
+        case Bullets(items):
+            return bullets(items)
+        case Table(headings, rows, total=total):
+            return table(headings, [*rows, total] if total else rows)
+        case Code(text, language):
+            return f"```{language}\n{text}\n```"
+        case Sketch():
+            return ""  # The flows show a picture in its place.
 
 
 def link(words: str, address: str) -> str:

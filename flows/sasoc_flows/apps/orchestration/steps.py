@@ -1,5 +1,6 @@
 """The Prefect tasks that every flow starts with."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, cast
 
@@ -8,8 +9,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.utilities.annotations import quote
 
 from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.progress import TaskProgress
 from sasoc_flows.answers.unfinished_logs import LogFiles, settled_logs
-from sasoc_flows.apps.orchestration.tracking import terminal_bar
+from sasoc_flows.apps.orchestration.tracking import terminal_bar, tracked
 from sasoc_flows.errors import MissingLogError, SasocError
 from sasoc_flows.inputs.ingest import Log, read_requests
 from sasoc_flows.inputs.sources import failed_systems, pull_source
@@ -24,6 +26,17 @@ _T = TypeVar("_T")
 def unsearched(argument: _T) -> _T:
     """Prefect would visit every field of a task's argument, which takes a second for a run's results."""
     return cast(_T, quote(argument))
+
+
+def answered(name: str, label: str, answer: Callable[[TaskProgress], _T]) -> _T:
+    """Answer a question in a task of that name, under one progress bar with that label."""
+
+    @step(name=name, task_run_name=name)
+    def run() -> _T:
+        with tracked(label) as progress:
+            return answer(lambda _task, stage, share: progress(stage, share))
+
+    return cast(_T, run())
 
 
 def pull_sources(options: RunOptions) -> dict[str, str]:

@@ -1,0 +1,104 @@
+"""The week that is to be replanned: its moment, its staffing and its absences. No log is read."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_flows.answers.evaluate import workers_of
+from sasoc_flows.answers.options import RunOptions, resolve_options
+from sasoc_flows.answers.questions import Replan
+from sasoc_flows.errors import InputError
+from sasoc_flows.store.history import PlannedWeek, newest_plans
+from sasoc_flows.text.formatting import counted
+from sasoc_schemas.config import Config
+from sasoc_schemas.spelling import find, quote
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    options: RunOptions
+    moment: datetime  # on the wall clock
+    staffing: Staffing
+    published: PlannedWeek | None  # for that week
+    is_published: bool  # whether the staffing is that plan's
+    absent: Staffing
+    last_absent: date
+
+    @property
+    def system(self) -> ServiceSystem:
+        return self.options.systems[0]
+
+    @property
+    def minute(self) -> int:
+        return (self.moment - datetime.combine(self.options.week_start, time())) // timedelta(minutes=1)
+
+
+def situation_of(config: Config, question: Replan) -> Situation:
+    name, staffing, until = question.system, question.staffing, question.until
+    moment = _moment(question.start, config)
+    monday = moment.date() - timedelta(days=moment.weekday())
+    sunday = monday + timedelta(days=6)
+    if until and until < moment.date():
+        raise InputError(f"The absences would end on {until}, before {moment:%Y-%m-%d}. Give their last day.")
+    options = resolve_options(config, replace(question.choices(), as_of=monday))
+    system = options.systems[0]
+
+    published = newest_plans(options.output, monday).get(name)
+    published = published if published and published.week_start == monday else None
+    planned = published.staffing_of(system) if published else None
+    workers = planned if staffing is None else workers_of(staffing, system)
+    if workers is None:
+        why = "has other shifts or skills than today's" if published else "is not published"
+        raise InputError(
+            f"The plan of {quote(name)} for the week of {monday} {why}. Give its staffing with --staffing, "
+            f"or publish one with `sasoc run --as-of {monday}`."
+        )
+    absent = _absent(question.absent, system, workers)
+    last_absent = min(until or sunday, sunday)
+    return Situation(options, moment, workers, published, staffing is None, absent, last_absent)
+
+
+def _moment(start: str, config: Config) -> datetime:
+    try:
+        moment = datetime.fromisoformat(start.strip())
+    except ValueError:
+        raise InputError(f'{quote(start)} is no date and time. Write it as "2026-07-08 09:30".') from None
+    if moment.tzinfo:
+        moment = moment.astimezone(ZoneInfo(config.timezone))
+    return datetime.combine(moment.date(), time(moment.hour, moment.minute))
+
+
+def _absent(entries: Iterable[str], system: ServiceSystem, staffing: Staffing) -> Staffing:
+    """Those of no stated skill are taken from the skills that have the most people left."""
+    absent = np.zeros_like(staffing)
+    cells = [(entry, *_absence(entry, system)) for entry in entries]
+    for entry, shift, skills, count in sorted(cells, key=lambda cell: len(cell[2])):
+        if count > (there := (staffing - absent)[shift, skills].sum()):
+            raise InputError(
+                f"Absence {quote(entry)}: the staffing has only {counted(int(there), 'person', 'people')} "
+                "there who could be absent. Lower the number, or give the real roster with --staffing."
+            )
+        for _ in range(count):
+            absent[shift, skills[(staffing - absent)[shift, skills].argmax()]] += 1
+    return absent
+
+
+def _absence(entry: str, system: ServiceSystem) -> tuple[int, list[int], int]:
+    """Its shift, the skills that it may be of, and how many."""
+    if not (parts := re.fullmatch(r"(.+)=\s*(\d{1,9})\s*", entry)):
+        raise InputError(
+            f"Absence {quote(entry)} is not understood. Write SHIFT=N or SHIFT/SKILL=N, as in day=3."
+        )
+    shifts = [shift.name for shift in system.shifts]
+    who = parts[1].strip()
+    shift, _, skill = (who, "", "") if who in shifts or "/" not in who else who.rpartition("/")
+    try:
+        skills = [find(skill, system.skills, "skill")] if skill else system.skills
+        return shifts.index(find(shift, shifts, "shift")), [*map(system.skills.index, skills)], int(parts[2])
+    except ValueError as fault:
+        raise InputError(f"Absence {quote(entry)}: {fault}") from None

@@ -1,0 +1,56 @@
+"""Makes a command of each question in `answers.questions`."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import MISSING, fields
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from sasoc_flows.answers.questions import QUESTIONS, Question
+from sasoc_flows.apps.commands.options import ConfigFile, on_command_line
+from sasoc_flows.output.console.terminal import print_json, progress, warn
+
+_Json = Annotated[bool, Parameter(help="Print JSON alone.")]
+
+
+def command(name: str) -> Callable[..., int]:
+    """A function whose keywords are the question's options, as that is where Cyclopts looks for them."""
+    question = QUESTIONS[name]
+
+    def run(config: Path, /, *, json: bool = False, **options: Any) -> int:
+        return _ask(name, config, question(**options), json)
+
+    parameters = [inspect.Parameter("config", inspect.Parameter.POSITIONAL_ONLY, annotation=ConfigFile)]
+    for field in fields(question):
+        hint = on_command_line(field.type, is_optional=field.default is not MISSING)
+        parameters.append(_keyword(field.name, hint, field.default))
+    parameters.append(_keyword("json", _Json, False))
+    run.__annotations__ = {one.name: one.annotation for one in parameters}
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return run
+
+
+def _keyword(name: str, hint: object, default: object) -> inspect.Parameter:
+    keyword = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=hint)
+    return keyword if default is MISSING else keyword.replace(default=default)
+
+
+def _ask(name: str, config: Path, question: Question, json: bool) -> int:
+    # These are imported here, so that help and a mistyped option are answered at once.
+    from sasoc_flows.answers.answer import Answer
+    from sasoc_flows.inputs.configuration import load_config
+    from sasoc_flows.output.console.blocks import print_blocks
+
+    capability = import_module(f"sasoc_flows.answers.{name}")
+    with progress() as report:
+        answer: Answer = capability.answer(load_config(config), question, report)
+    for warning in answer.warnings:
+        warn(warning)
+    if json:
+        print_json(answer.record())
+    else:
+        print_blocks(answer.blocks())
+    return 0
