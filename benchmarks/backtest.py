@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from benchmarks import public_logs
 from sasoc_flows.answers.backtest import PlayedWeek, backtest_system, weeks_to_read
-from sasoc_flows.answers.backtest_totals import Summary
+from sasoc_flows.answers.backtest.weeks import Summary
 from sasoc_flows.inputs.configuration import resolve_as_of
 from sasoc_flows.inputs.ingest import read_requests
 

@@ -15,8 +15,8 @@ from benchmarks import public_logs
 from benchmarks import true_desks as true
 from benchmarks.tables import print_table
 from sasoc_engine.calibration.results import ValidatedWeek
-from sasoc_flows.answers.options import Choices, resolve_options
-from sasoc_flows.answers.validate import validate_systems
+from sasoc_flows.answers import validate
+from sasoc_flows.answers.questions import Validate
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_schemas.config import Config
 
@@ -48,7 +48,7 @@ _GENERATED = {
 
 
 def _validated(config: Config, weeks: int) -> _Weeks:
-    for name, check in validate_systems(resolve_options(config, Choices()), weeks).systems.items():
+    for name, check in validate.answer(config, Validate(weeks=weeks)).systems.items():
         yield name, [week for week in check.validation.weeks if week.promised is not None]
 
 

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_engine.model.results import Attainment
-from sasoc_flows.answers.backtest import Weeks, backtest_systems
-from sasoc_flows.answers.backtest_totals import replays_of, sla_totals, week_record
-from sasoc_flows.answers.choices import Choices
+from sasoc._arguments import DateLike, Names, PathLike, as_config, as_date, as_names, explained_by
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.backtest import answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,35 +34,21 @@ class Backtest:
     warnings: tuple[str, ...]
 
 
+@explained_by(questions.Backtest)
 def backtest(
-    config: PathLike, *, weeks: int = 4, as_of: DateLike = None, systems: Names = None
+    config: PathLike, *, weeks: int = questions.Backtest.weeks, as_of: DateLike = None, systems: Names = None
 ) -> dict[str, Backtest]:
-    """Plan past weeks from their own past, then replay what really arrived. The result is by system.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    weeks
-        How many of the last whole weeks to replay.
-    as_of
-        Replay the weeks before this date. Default: the configuration's, or today.
-    systems
-        Only these. Default: all.
-    """
-    options = options_of(config, Choices(as_of=as_date(as_of), systems=as_names(systems)))
-    results = backtest_systems(options, weeks)
-    return {name: _backtest_of(name, played, results.warnings) for name, played in results.systems.items()}
-
-
-def _backtest_of(name: str, weeks: Weeks, warnings: tuple[str, ...]) -> Backtest:
-    replays = replays_of(weeks)
-    pooled = Attainment.of(sla for replay in replays for sla in replay.slas)
-    return Backtest(
-        system=name,
-        promised=pooled.promised if pooled else None,
-        replayed=pooled.replayed if pooled else None,
-        weeks=pd.DataFrame(map(week_record, weeks)).drop(columns="slas", errors="ignore"),
-        slas=pd.DataFrame(sla_totals(replays)),
-        warnings=warnings,
-    )
+    """Plan past weeks from their own past, then replay what really arrived. The result is by system."""
+    question = questions.Backtest(weeks=weeks, as_of=as_date(as_of), systems=as_names(systems))
+    result = answer(as_config(config), question)
+    return {
+        name: Backtest(
+            system=name,
+            promised=record.get("promised"),  # A system without a replayed week has no totals.
+            replayed=record.get("replayed"),
+            weeks=pd.DataFrame(record["weeks"]).drop(columns="slas", errors="ignore"),
+            slas=pd.DataFrame(record.get("slas", [])),
+            warnings=result.warnings,
+        )
+        for name, record in result.record()["systems"].items()
+    }

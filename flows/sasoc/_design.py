@@ -5,12 +5,11 @@ from datetime import date
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, PathLike, as_date, options_of
+from sasoc._arguments import DateLike, PathLike, as_config, as_date, explained_by
+from sasoc._results import result_of
 from sasoc_engine.calibration.results import Trust
-from sasoc_flows.answers.choices import Choices
-from sasoc_flows.answers.design import design_desk, shift_records
-from sasoc_flows.wording.constraints import breach_messages
-from sasoc_flows.wording.records import sla_records
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.design import answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +66,7 @@ class Design:
     rejected: pd.DataFrame | None
 
 
+@explained_by(questions.Design)
 def design(
     config: PathLike,
     system: str,
@@ -75,42 +75,17 @@ def design(
     max_shifts: int | None = None,
     seed: int | None = None,
 ) -> Design:
-    """Propose shifts for a system, and compare them with today's.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    system
-        The system whose shifts to design.
-    as_of, seed
-        As for `plan`.
-    max_shifts
-        The most distinct shifts. Default: as in the system's `shift_rules`.
-    """
-    options = options_of(config, Choices(as_of=as_date(as_of), systems=[system], seed=seed))
-    result = design_desk(options, max_shifts)
-    found = result.design
-    advised = found.advised
-    shifts = shift_records(advised)
-    cells = [(shift["name"], *cell) for shift in shifts for cell in shift["workers"].items()]
-    return Design(
-        system=system,
-        week_start=result.week_start,
-        status=advised.status,
-        cost=advised.score.cost,
-        current_cost=found.current.score.cost,
-        saving=found.advised_saving,
-        keep_current=found.keep_current,
-        verdict=result.verdict,
-        shifts=pd.DataFrame(shifts).drop(columns="workers"),
+    """Propose shifts for a system, and compare them with today's."""
+    question = questions.Design(system=system, as_of=as_date(as_of), max_shifts=max_shifts, seed=seed)
+    result = answer(as_config(config), question)
+    record = result.record()
+    cells = [(shift["name"], *cell) for shift in record["shifts"] for cell in shift["workers"].items()]
+    return result_of(
+        Design,
+        record,
+        shifts=pd.DataFrame(record["shifts"]).drop(columns="workers"),
         staffing=pd.DataFrame(cells, columns=["shift", "skill", "workers"]),
-        cost_by_shifts=pd.DataFrame(list(found.cost_by_shifts.items()), columns=["shifts", "cost"]),
-        slas=pd.DataFrame(sla_records(advised.score)),
         toml=result.toml(),
-        breaches=breach_messages(advised.score),
-        notes=result.notes,
         warnings=result.warnings,
-        trust=result.validation.trust,
-        rejected=pd.DataFrame(shift_records(found.rejected)) if found.rejected else None,
+        rejected=record["rejected"] and record["rejected"]["shifts"],
     )

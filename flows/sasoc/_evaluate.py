@@ -1,22 +1,17 @@
 """`sasoc.evaluate`"""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
-from pathlib import Path
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, PathLike, as_date
+from sasoc._arguments import DateLike, PathLike, as_config, as_date, as_staffing, explained_by
+from sasoc._results import result_of
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.model.system import Policy
 from sasoc_engine.simulation.engines import Engine
-from sasoc_flows.answers.choices import Choices
-from sasoc_flows.answers.evaluate import Scored, evaluate_staffing
-from sasoc_flows.answers.named_week import options_for_staffing
-from sasoc_flows.inputs.configuration import load_config
-from sasoc_flows.store.desks import FittedDesk
-from sasoc_flows.wording.constraints import breach_messages
-from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.evaluate import answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +65,7 @@ class Score:
         return not self.breaches
 
 
+@explained_by(questions.Evaluate)
 def evaluate(
     config: PathLike,
     system: str,
@@ -83,56 +79,17 @@ def evaluate(
     effort_factor: float = 1.0,
     policy: Policy | None = None,
 ) -> Score:
-    """Score a staffing of your own.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    system
-        The system that it staffs.
-    staffing
-        A DataFrame or a CSV file with the columns shift, skill and workers. A cell left out is empty.
-        If it has a column week_start, that week is scored, whatever `as_of` says.
-    as_of, seed, volume_factor, effort_factor, policy
-        As for `plan`.
-    replications
-        How many months to simulate. More narrow the intervals.
-    engine
-        compiled, or the slow and readable simpy. With the same replications, both give one result.
-    """
-    choices = Choices(
+    """Score a staffing of your own. It may be a DataFrame as well as a file."""
+    question = questions.Evaluate(
+        system=system,
+        staffing=as_staffing(staffing),
         as_of=as_date(as_of),
-        systems=[system],
+        replications=replications,
+        engine=engine,
         seed=seed,
         volume_factor=volume_factor,
         effort_factor=effort_factor,
         policy=policy,
     )
-    options, overruled = options_for_staffing(load_config(Path(config)), choices, staffing)
-    evaluation = evaluate_staffing(options, staffing, replications, engine)
-    desk = replace(evaluation.desk, warnings=(*overruled, *evaluation.desk.warnings))
-    return score_of(desk, evaluation.scored)
-
-
-def score_of(desk: FittedDesk, scored: Scored) -> Score:
-    score, promise, intervals = scored
-    return Score(
-        system=desk.system.name,
-        week_start=desk.demand.week_start,
-        workers=score.workers,
-        cost=score.cost,
-        trust=desk.trust,
-        real_attainment=desk.real_attainment,
-        attainment=score.attainment,
-        abandoned=score.abandoned,
-        slas=pd.DataFrame(sla_records(score)),
-        shifts=pd.DataFrame(shift_records(desk.system, score)),
-        breaches=breach_messages(score),
-        replications=score.replications,
-        warnings=desk.warnings,
-        attainment_low=promise.low if promise else None,
-        attainment_high=promise.high if promise else None,
-        intervals=pd.DataFrame(interval_records(intervals)),
-        days=pd.DataFrame(day_records(desk.system, score, intervals)),
-    )
+    result = answer(as_config(config), question)
+    return result_of(Score, result.record(), warnings=result.warnings)

@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from sasoc._arguments import DateLike, PathLike, as_date, options_of
-from sasoc._evaluate import Score, score_of
+from sasoc._evaluate import Score
+from sasoc._results import result_of
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.model.system import Policy
 from sasoc_flows.answers.choices import Choices
-from sasoc_flows.answers.evaluate import Sampling, fit_desk, score_on, workers_of
+from sasoc_flows.answers.evaluate import Sampling, fit_desk, score_on, score_record, workers_of
 from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest.staffing import named_week
@@ -66,7 +67,8 @@ class Desk:
         if (week := named_week(staffing, desk.system)) not in (None, self.week_start):
             warning = f"The staffing names the week of {week}, and is scored on that of {self.week_start}."
             desk = replace(desk, warnings=(warning, *desk.warnings))
-        return score_of(desk, score_on(desk, workers_of(staffing, desk.system), what_if, sampling))
+        scored = score_on(desk, workers_of(staffing, desk.system), what_if, sampling)
+        return result_of(Score, score_record(desk, scored), warnings=desk.warnings)
 
 
 def fit(config: PathLike, system: str, *, as_of: DateLike = None) -> Desk:

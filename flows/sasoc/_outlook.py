@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_flows.answers.choices import Choices
-from sasoc_flows.answers.outlook import look_ahead
-from sasoc_flows.store.outlook_rows import budget_rows, month_rows, skill_rows, week_rows
-from sasoc_flows.wording.outlook import notes_and_warnings
+from sasoc._arguments import DateLike, Names, PathLike, as_config, as_date, as_names, explained_by
+from sasoc._results import result_of
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.outlook import answer
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,44 +46,23 @@ class Outlook:
     budget: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
+@explained_by(questions.Outlook)
 def outlook(
     config: PathLike,
     *,
-    weeks: int = 52,
+    weeks: int = questions.Outlook.weeks,
     as_of: DateLike = None,
     systems: Names = None,
     forecast_only: bool = False,
 ) -> dict[str, Outlook]:
-    """Forecast volume, people, hires and the budget from the planned week on. The result is by system.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    weeks
-        How many weeks to give, up to 52.
-    as_of
-        Start with the first Monday on or after this date. Default: the configuration's, or today.
-    systems
-        Only these. Default: all.
-    forecast_only
-        The volume alone. It needs no effort, and takes daily totals too.
-    """
-    options = options_of(config, Choices(as_of=as_date(as_of), systems=as_names(systems)))
-    results = look_ahead(options, weeks, forecast_only=forecast_only)
-    found = {
-        name: Outlook(name, reason=reason) for name, reason in (results.skipped | results.failed).items()
-    }
-    for name, result in results.systems.items():
-        notes, warnings = notes_and_warnings(result)
-        found[name] = Outlook(
-            name,
-            weeks=pd.DataFrame(week_rows(result)),
-            skills=pd.DataFrame(skill_rows(result)),
-            months=pd.DataFrame(month_rows(result)),
-            budget=pd.DataFrame(budget_rows(result)),
-            seasonal=result.forecast.seasonal,
-            notes=tuple(notes),
-            warnings=(*results.warnings, *warnings),
+    """Forecast volume, people, hires and the budget from the planned week on. The result is by system."""
+    question = questions.Outlook(
+        as_of=as_date(as_of), weeks=weeks, systems=as_names(systems), forecast_only=forecast_only
+    )
+    result = answer(as_config(config), question)
+    found = {name: Outlook(name, reason=reason) for name, reason in (result.skipped | result.failed).items()}
+    for name, record in result.record()["systems"].items():
+        found[name] = result_of(
+            Outlook, record, system=name, warnings=(*result.warnings, *record["warnings"])
         )
-    return {system.name: found[system.name] for system in options.systems}
+    return {system.name: found[system.name] for system in result.options.systems}

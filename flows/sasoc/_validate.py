@@ -1,16 +1,16 @@
 """`sasoc.validate`"""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 
 import pandas as pd
 
-from sasoc._arguments import DateLike, Names, PathLike, as_date, as_names, options_of
-from sasoc_engine.calibration.results import Check, Trust, ValidatedWeek
-from sasoc_engine.calibration.validate import DEFAULT_WEEKS
-from sasoc_flows.answers.choices import Choices
-from sasoc_flows.answers.validate import validate_systems
-from sasoc_flows.wording import messages
-from sasoc_flows.wording.records import parameter_record
+from sasoc._arguments import DateLike, Names, PathLike, as_config, as_date, as_names, explained_by
+from sasoc._results import result_of
+from sasoc_engine.calibration.results import Trust
+from sasoc_flows.answers import questions
+from sasoc_flows.answers.validate import answer
+
+_PARAMETER_COLUMNS = ["name", "value", "source", "message", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,40 +47,20 @@ class Validation:
     promise_error: float | None = None
 
 
+@explained_by(questions.Validate)
 def validate(
-    config: PathLike, *, as_of: DateLike = None, weeks: int = DEFAULT_WEEKS, systems: Names = None
+    config: PathLike, *, as_of: DateLike = None, weeks: int = questions.Validate.weeks, systems: Names = None
 ) -> dict[str, Validation]:
-    """Compare the simulated desk with what really happened, week by week. The result is by system.
-
-    Parameters
-    ----------
-    config
-        The configuration file.
-    as_of
-        Check the weeks before this date. Default: the configuration's, or today.
-    weeks
-        How many of the last whole weeks to check.
-    systems
-        Only these. Default: all.
-    """
-    options = options_of(config, Choices(as_of=as_date(as_of), systems=as_names(systems)))
-    results = validate_systems(options, weeks)
-    return {name: _validation_of(name, check, results.warnings) for name, check in results.systems.items()}
-
-
-def _validation_of(name: str, check: Check, warnings: tuple[str, ...]) -> Validation:
-    found = check.validation
-    return Validation(
-        system=name,
-        trust=found.trust,
-        error=found.error,
-        baseline_error=found.baseline_error,
-        weeks=pd.DataFrame(map(asdict, found.weeks), columns=[field.name for field in fields(ValidatedWeek)]),
-        parameters=pd.DataFrame(
-            map(parameter_record, check.parameters),
-            columns=["name", "value", "source", "message", "low", "high"],
-        ),
-        messages=messages(found.findings),
-        warnings=warnings,
-        promise_error=found.promise_error,
-    )
+    """Compare the simulated desk with what really happened, week by week. The result is by system."""
+    question = questions.Validate(as_of=as_date(as_of), weeks=weeks, systems=as_names(systems))
+    result = answer(as_config(config), question)
+    return {
+        name: result_of(
+            Validation,
+            record,
+            system=name,
+            parameters=pd.DataFrame(record["parameters"], columns=_PARAMETER_COLUMNS),
+            warnings=result.warnings,
+        )
+        for name, record in result.record()["systems"].items()
+    }

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 from sasoc_flows.answers.blocks import Block
@@ -36,3 +37,15 @@ class Answer(ABC):
     @abstractmethod
     def blocks(self) -> Iterator[Block]:
         """What the terminal and Prefect show."""
+
+    def cautions(self) -> Iterable[str]:
+        """Warnings about the answer itself. They follow it, so that a long table cannot hide them."""
+        return ()
+
+    def failures(self) -> Iterable[str]:
+        """The parts of the question that failed, where the others were still answered."""
+        return ()
+
+    def store(self) -> Path | None:
+        """Store what is meant to last, and return its database. Most answers store nothing."""
+        return None

@@ -12,6 +12,7 @@ Tone = Literal["plain", "strong", "good", "doubtful", "faint"]
 @dataclass(frozen=True)
 class Heading:
     text: str
+    tone: Tone = "strong"
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,11 @@ class Table:
     def of(cls, rows: Sequence[Mapping[str, str | int]], words: int = 1) -> "Table":
         """From one row or more, in which each cell stands under its heading."""
         return cls([*rows[0]], [[*row.values()] for row in rows], words)
+
+    def records(self) -> list[dict[str, str | int]]:
+        """Each cell under its heading. A repeated heading gains a space, as a skill may have any name."""
+        keys = [heading + " " * self.headings[:at].count(heading) for at, heading in enumerate(self.headings)]
+        return [dict(zip(keys, row, strict=True)) for row in self.rows]
 
 
 @dataclass(frozen=True)

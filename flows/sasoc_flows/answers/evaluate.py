@@ -1,5 +1,6 @@
 """Scores a staffing that the user gives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -16,15 +17,27 @@ from sasoc_engine.simulation.intervals.week import IntervalCounter, Intervals
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.single_weeks import promise_of
+from sasoc_flows.answers.answer import Answer, Record
+from sasoc_flows.answers.blocks import Block, Paragraph
+from sasoc_flows.answers.logs import read_log
+from sasoc_flows.answers.named_week import options_for_staffing
 from sasoc_flows.answers.options import RunOptions, WhatIf, require_one_of, require_seed
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
+from sasoc_flows.answers.questions import Evaluate
+from sasoc_flows.answers.scores import day_table, sla_table, staffing_table, trust_paragraph, verification
 from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
-from sasoc_flows.inputs.ingest import Log, read_requests
+from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.inputs.ingest.staffing import read_staffing, staffing_from_frame
 from sasoc_flows.store.desks import FittedDesk
+from sasoc_flows.text.formatting import counted, money, percent
+from sasoc_flows.wording.constraints import breach_messages
+from sasoc_flows.wording.intervals import late_hours
+from sasoc_flows.wording.promise import promised
+from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records
+from sasoc_schemas.config import Config
 
 _MOST_REPLICATIONS = 100_000
 
@@ -55,31 +68,70 @@ class Scored(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
+class Evaluation(Answer):
     desk: FittedDesk
+    what_if: WhatIf
     scored: Scored
     validation: Validation  # whether the model that gave the score reproduces the real desk
 
+    def record(self) -> Record:
+        return score_record(self.desk, self.scored)
 
-def evaluate_staffing(
-    options: RunOptions,
-    staffing: str | PathLike[str] | pd.DataFrame,
-    replications: int | None = None,
-    engine: Engine = "compiled",
-    report: TaskProgress = quiet,
-) -> Evaluation:
-    """Fit the one system of these options, and simulate it with this staffing."""
-    sampling = Sampling(replications, engine, threads=options.search.threads)
-    workers = workers_of(staffing, options.systems[0])
+    def blocks(self) -> Iterator[Block]:
+        system = self.desk.system
+        score, promise, intervals = self.scored
+        tried = f", with {' and '.join(changes)}" if (changes := self.what_if.changes()) else ""
+        title = f"{system.name} in the week of {self.desk.demand.week_start}{tried}"
+        cost = money(score.cost, currency=system.currency)
+        yield Paragraph(f"{title}: {counted(score.workers, 'worker')} at a weekly cost of {cost}.", "strong")
+        if promise:
+            yield Paragraph(f"It would have {promised(promise)}.")
+            yield Paragraph(late_hours(intervals, score.target))
+        yield trust_paragraph(self.validation)
+        yield staffing_table(system, score)
+        yield sla_table(score)
+        yield day_table(system, score, intervals)
+        if score.abandoned is not None:
+            yield Paragraph(f"{percent(score.abandoned)} of the requests are abandoned.")
+        yield from verification(score, self.validation.trust)
+
+
+def answer(config: Config, question: Evaluate, report: TaskProgress = quiet) -> Evaluation:
+    options, overruled = options_for_staffing(config, question.choices(), question.staffing)
+    sampling = Sampling(question.replications, question.engine, threads=options.search.threads)
+    workers = workers_of(question.staffing, options.systems[0])
     desk, validation = fit_desk(options, report)
     scored = score_on(desk, workers, options.what_if, sampling, of_task(report, desk.system.name))
-    return Evaluation(desk, scored, validation)
+    return Evaluation(desk, options.what_if, scored, validation, warnings=(*overruled, *desk.warnings))
+
+
+def score_record(desk: FittedDesk, scored: Scored) -> Record:
+    system = desk.system
+    score, promise, intervals = scored
+    return {
+        "system": system.name,
+        "week_start": desk.demand.week_start,
+        "workers": score.workers,
+        "cost": score.cost,
+        "currency": system.currency,
+        "replications": score.replications,
+        "trust": desk.trust,
+        "real_attainment": desk.real_attainment,
+        "attainment": score.attainment,
+        "attainment_low": promise.low if promise else None,
+        "attainment_high": promise.high if promise else None,
+        "abandoned": score.abandoned,
+        "breaches": breach_messages(score),
+        "slas": sla_records(score),
+        "shifts": shift_records(system, score),
+        "days": day_records(system, score, intervals),
+        "intervals": interval_records(intervals),
+    }
 
 
 def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedDesk, Validation]:
     """The one system of these options, and its check against the real desk."""
-    log = read_requests(options.config, options.as_of, progress=of_task(report, "Logs"))
-    report("Logs", "done", 1)
+    log = read_log(options, report)
     desk = modelled(options, log)
     check = check_desk(desk, log)
     validation = check.validation

@@ -72,6 +72,34 @@ Output = Annotated[Path | None, Option("The folder that holds staffing.duckdb.",
 
 
 @dataclass(frozen=True, kw_only=True)
+class Evaluate(Question):
+    """Score a staffing of your own."""
+
+    system: Annotated[str, Option("The system that it staffs.")]
+    staffing: Annotated[
+        StaffingSource,
+        Option(
+            "A CSV file with the columns shift, skill and workers, such as the one beside each report. "
+            "A cell left out is empty. If it has a column week_start, that week is scored."
+        ),
+    ]
+    as_of: AsOf = None
+    replications: Annotated[int | None, Option("How many months to simulate. More narrow the intervals.")] = (
+        None
+    )
+    engine: Annotated[
+        Literal["compiled", "simpy"],
+        Option(
+            "The simulator. simpy is slow and readable. With the same replications, both give one result."
+        ),
+    ] = "compiled"
+    seed: Seed = None
+    volume_factor: VolumeFactor = 1.0
+    effort_factor: EffortFactor = 1.0
+    policy: Policy = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Allocate(Question):
     """Find the best service from the people or the money that there are."""
 
@@ -121,6 +149,49 @@ class Replan(Question):
         date | None, Option("The last day of the absences, such as 2026-07-09.", "the week's end")
     ] = None
     seed: Seed = None
+    output: Output = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Question):
+    """Propose cheaper shifts, within your rules."""
+
+    system: Annotated[str, Option("The system whose shifts to design.")]
+    as_of: AsOf = None
+    max_shifts: Annotated[
+        int | None, Option("The most distinct shifts.", "max_shifts in its shift_rules, or 8")
+    ] = None
+    seed: Seed = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Backtest(Question):
+    """Plan past weeks, and replay what really arrived."""
+
+    weeks: Annotated[int, Option("How many of the last whole weeks to replay.")] = 4
+    as_of: Annotated[date | None, Option("Replay the weeks before this date.", _TODAY)] = None
+    systems: Systems = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validate(Question):
+    """Compare the simulated desk with what really happened."""
+
+    as_of: Annotated[date | None, Option("Check the weeks before this date.", _TODAY)] = None
+    weeks: Annotated[int, Option("How many of the last whole weeks to check.")] = 6
+    systems: Systems = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outlook(Question):
+    """Forecast volume, people and hires for the coming year."""
+
+    as_of: AsOf = None
+    weeks: Annotated[int, Option("How many weeks to look ahead, up to 52.")] = 52
+    systems: Systems = ()
+    forecast_only: Annotated[
+        bool, Option("The volume alone. It needs no effort, takes daily totals too, and stores nothing.")
+    ] = False
     output: Output = None
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from sasoc_flows.answers import backtest as backtesting
 from sasoc_flows.answers.backtest import backtest_system, last_whole_week, replay_last_week
-from sasoc_flows.answers.backtest_totals import Summary
+from sasoc_flows.answers.backtest.weeks import Summary
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.fitting.desk import model_desk
 from sasoc_flows.inputs.ingest import read_requests

@@ -11,7 +11,8 @@ from cyclopts import Parameter
 
 from sasoc_flows.answers.questions import QUESTIONS, Question
 from sasoc_flows.apps.commands.options import ConfigFile, on_command_line
-from sasoc_flows.output.console.terminal import print_json, progress, warn
+from sasoc_flows.errors import SasocError
+from sasoc_flows.output.console.terminal import error, print_json, progress, warn
 
 _Json = Annotated[bool, Parameter(help="Print JSON alone.")]
 
@@ -49,8 +50,17 @@ def _ask(name: str, config: Path, question: Question, json: bool) -> int:
         answer: Answer = capability.answer(load_config(config), question, report)
     for warning in answer.warnings:
         warn(warning)
+    try:
+        answer.store()
+    except SasocError as refusal:  # The answer is still worth showing.
+        warn(f"The {name} is not stored. {refusal}")
     if json:
         print_json(answer.record())
     else:
         print_blocks(answer.blocks())
-    return 0
+    for caution in answer.cautions():
+        warn(caution)
+    failures = list(answer.failures())
+    for failure in failures:
+        error(failure)
+    return SasocError.exit_status if failures else 0

@@ -10,7 +10,7 @@ from cyclopts import Parameter, Token, validators
 from sasoc_flows.answers import questions
 
 
-def iso_date(_type: object, tokens: Sequence[Token]) -> date:
+def _iso_date(_type: object, tokens: Sequence[Token]) -> date:
     try:
         return date.fromisoformat(tokens[0].value)
     except ValueError:
@@ -28,7 +28,7 @@ def _parameter(hint: Any, is_optional: bool = True) -> Parameter:
     return Parameter(
         name=option.flag,
         help=option.explained(is_optional) + (" May be repeated." if repeats else ""),
-        converter=iso_date if date in get_args(kind) else None,
+        converter=_iso_date if date in get_args(kind) else None,
         show_default=False if repeats else None,
     )
 

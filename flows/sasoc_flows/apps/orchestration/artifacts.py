@@ -14,9 +14,10 @@ from sasoc_engine.calibration.results import Trust
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_flows.answers.answer import Answer
+from sasoc_flows.answers.blocks import percent_cell
+from sasoc_flows.answers.scores import worst_first
 from sasoc_flows.apps.orchestration.markdown import bullets, image, link, markdown, markdown_text, sentence
 from sasoc_flows.apps.ui.addresses import PAGE, site_of
-from sasoc_flows.output.console.score import percent, worst_first
 
 
 class Shelf(Enum):
@@ -46,9 +47,12 @@ class Shelf(Enum):
         with suppress(httpx.HTTPError):  # the result stands, whatever becomes of its artifacts
             create_markdown_artifact(text, self._key(kind, system), self._description(title))
 
-    def show_answer(self, title: str, answer: Answer, output: Path, system: str | None = None) -> None:
-        blocks = [*map(markdown, answer.blocks()), bullets(answer.warnings), way_to_published(output)]
-        self.show_text("summary", title, blocks, system)
+    def show_answer(
+        self, title: str, answer: Answer, output: Path, system: str | None = None, chart: str = ""
+    ) -> None:
+        blocks = [markdown(block, chart) for block in answer.blocks()]
+        warnings = bullets([*answer.failures(), *answer.cautions(), *answer.warnings])
+        self.show_text("summary", title, [*blocks, warnings, way_to_published(output)], system)
 
     def show_table(self, kind: str, title: str, rows: Iterable[Mapping[str, object]], system: str) -> None:
         records = [dict(row) for row in rows]
@@ -97,7 +101,7 @@ def _shifts(system: ServiceSystem, score: Score) -> list[dict[str, object]]:
         {
             "Shift": shift.name,
             **{f"Skill {skill}": int(cell) for skill, cell in zip(system.skills, workers, strict=True)},
-            "Occupancy": percent(occupancy),
+            "Occupancy": percent_cell(occupancy),
         }
         for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True)
     ]
@@ -109,8 +113,8 @@ def _slas(score: Score, trust: Trust) -> list[dict[str, object]]:
             "Customer": one.customer,
             "Priority": one.sla.priority,
             "Measure": one.sla.measure,
-            "Target": percent(one.sla.target),
-            "Attainment": percent(one.attainment),
+            "Target": percent_cell(one.sla.target),
+            "Attainment": percent_cell(one.attainment),
             "Status": "in doubt" if trust == "differs" and one.status == "met" else one.status,
             "Trust": trust,
         }

@@ -36,7 +36,8 @@ def table(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def markdown(block: Block) -> str:
+def markdown(block: Block, chart: str = "") -> str:
+    """`chart` is an image, which takes the place of a sketch."""
     match block:
         case Heading(text):
             return f"### {markdown_text(text)}"
@@ -51,7 +52,7 @@ def markdown(block: Block) -> str:
         case Code(text, language):
             return f"```{language}\n{text}\n```"
         case Sketch():
-            return ""  # The flows show a picture in its place.
+            return chart
 
 
 def link(words: str, address: str) -> str:

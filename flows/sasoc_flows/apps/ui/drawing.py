@@ -9,8 +9,8 @@ from sasoc_engine.model.results import SlaScore
 from sasoc_engine.simulation.intervals.days import days_of
 from sasoc_flows.answers.evaluate import Scored
 from sasoc_flows.answers.scenario import Scenario
+from sasoc_flows.answers.scores import worst_first
 from sasoc_flows.apps.ui.addresses import REPORTS, address
-from sasoc_flows.output.console.score import worst_first
 from sasoc_flows.output.report.heat_map import heat_map
 from sasoc_flows.output.report.page import templates
 from sasoc_flows.output.report.plan import Plan

@@ -33,9 +33,7 @@ def _stands_apart(block: Block, previous: Block) -> bool:
 
 def _print(block: Block) -> None:
     match block:
-        case Heading(text):
-            console.print(plain(text), style="bold")
-        case Paragraph(text, tone):
+        case Heading(text, tone) | Paragraph(text, tone):
             console.print(plain(text), style=_STYLES.get(tone))
         case Bullets(items):
             for item in items:

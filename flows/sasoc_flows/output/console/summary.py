@@ -8,8 +8,9 @@ from rich.padding import Padding
 
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.options import WhatIf
+from sasoc_flows.answers.scores import staffing_table
 from sasoc_flows.inputs.ingest.intake import Intake
-from sasoc_flows.output.console.score import staffing_table, table_of
+from sasoc_flows.output.console.blocks import drawn, table_of
 from sasoc_flows.output.console.terminal import console, warn
 from sasoc_flows.output.report.plan import Plan, Report
 from sasoc_flows.output.report.rows.outcomes import Finding
@@ -121,7 +122,8 @@ def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
         console.print()
         console.print(plain(f"{system.name}: {system.decision}".strip()), style="bold")
         if verbose and result.recommendation:
-            console.print(Padding.indent(staffing_table(result.system, result.recommendation.score), 2))
+            roster = staffing_table(result.system, result.recommendation.score)
+            console.print(Padding.indent(drawn(roster), 2))
         for finding in system.findings if verbose else system.gravest:
             text = finding.message if verbose else in_brief(finding)
             console.print(f"  {plain(text)}", style=_STYLES.get(finding.severity))

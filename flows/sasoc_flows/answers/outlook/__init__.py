@@ -1,6 +1,6 @@
 """The outlook of a configuration's systems: for the command, the flow and the API."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,32 +10,27 @@ from sasoc_engine.decisions.outlook.size import MOST_REQUESTS
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import Progress
 from sasoc_engine.week.planning import staff
+from sasoc_flows.answers import questions
 from sasoc_flows.answers.changed_history import compare_history
 from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan
-from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.options import RunOptions, resolve_options
+from sasoc_flows.answers.outlook.result import Outlooks
 from sasoc_flows.answers.outlook_job import OutlookJob, prepare_outlook, refuse_if_too_large
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError, fit_system
 from sasoc_flows.inputs.ingest import Log, read_requests
 from sasoc_flows.store.history import SeenHistory, seen_histories
+from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import quote
 
 _PLAN_SHARE = 0.4  # of an outlook's time
 
 
-@dataclass(frozen=True, eq=False)
-class Outlooks:
-    systems: dict[str, Outlook]
-    skipped: dict[str, str]  # the reason, for each system with too little history
-    failed: dict[str, str]
-    warnings: tuple[str, ...]  # about the logs
-
-
-def look_ahead(
-    options: RunOptions, weeks: int, *, forecast_only: bool = False, report: TaskProgress = quiet
-) -> Outlooks:
+def answer(config: Config, question: questions.Outlook, report: TaskProgress = quiet) -> Outlooks:
     """The outlook of each system. One system's failure is recorded, and raised only if no system is left."""
+    options = resolve_options(config, question.choices())
+    weeks, forecast_only = question.weeks, question.forecast_only
     if not (isinstance(weeks, int | np.integer) and 1 <= weeks <= MOST_WEEKS):
         raise InputError(
             f"An outlook of {weeks!r} weeks is out of range; give a number from 1 to {MOST_WEEKS}."
@@ -43,7 +38,9 @@ def look_ahead(
     log = read_requests(
         options.config, options.as_of, forecast_only=forecast_only, progress=of_task(report, "Logs")
     )
-    results = Outlooks({}, {}, {}, log.intake.warnings)
+    results = Outlooks(
+        options, forecast_only, systems={}, skipped={}, failed={}, warnings=log.intake.warnings
+    )
     seen = seen_histories(options.output, options.week_start) if len(log.requests) else {}
     for name in (system.name for system in options.systems):
         try:

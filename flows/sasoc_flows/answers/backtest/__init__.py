@@ -1,23 +1,25 @@
 """Holds plans to account: runs a week's staffing on the requests that really arrived in that week."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from numbers import Integral
-from typing import Literal
 
 import numpy as np
 
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.tables import ratio
-from sasoc_engine.model.results import Progress, Recommendation, Replay
+from sasoc_engine.model.results import Progress, Replay
 from sasoc_engine.model.system import Floats, ServiceSystem, Staffing
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.simulation.replay import RealRequests, replay
-from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.backtest.result import Backtests
+from sasoc_flows.answers.backtest.weeks import PlayedWeek, UnplayedWeek, Weeks
+from sasoc_flows.answers.options import resolve_options
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
+from sasoc_flows.answers.questions import Backtest
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.configuration import search_settings, service_system
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
@@ -37,47 +39,12 @@ _Promises = dict[tuple[str, str, str], float]  # attainment, by customer, priori
 
 
 @dataclass(frozen=True, eq=False)
-class PlayedWeek:
-    recommendation: Recommendation
-    replay: Replay
-
-
-@dataclass(frozen=True, eq=False)
 class ReplayedPlan:
     """A published plan on its week's real requests."""
 
     staffing: Staffing
     requests: RealRequests
     replay: Replay
-
-
-@dataclass(frozen=True)
-class UnplayedWeek:
-    week_start: date
-    status: Literal["skipped", "failed"]
-    reason: str
-
-
-Weeks = Sequence[PlayedWeek | UnplayedWeek]
-
-
-@dataclass(frozen=True, eq=False)
-class Backtests:
-    systems: dict[str, Weeks]
-    warnings: tuple[str, ...]  # about the logs
-
-    @property
-    def unplayed(self) -> list[tuple[str, UnplayedWeek]]:
-        return [
-            (name, week)
-            for name, weeks in self.systems.items()
-            for week in weeks
-            if isinstance(week, UnplayedWeek)
-        ]
-
-    @property
-    def failed(self) -> list[tuple[str, UnplayedWeek]]:
-        return [(name, week) for name, week in self.unplayed if week.status == "failed"]
 
 
 def last_whole_week(as_of: date) -> date:
@@ -90,11 +57,12 @@ def weeks_to_read(config: Config, weeks: int) -> int:
     return weeks + max(config.history_weeks, _BASELINE_WEEKS) + 1
 
 
-def backtest_systems(options: RunOptions, weeks: int, report: TaskProgress = quiet) -> Backtests:
-    """Backtest each system of these options. It is an error if not one week can be replayed."""
+def answer(config: Config, question: Backtest, report: TaskProgress = quiet) -> Backtests:
+    """Backtest each system. It is an error if not one week can be replayed."""
+    options = resolve_options(config, question.choices())
+    weeks = question.weeks
     if not (isinstance(weeks, Integral) and 1 <= weeks <= _MOST_WEEKS):
         raise InputError(f"--weeks {weeks} is out of range; give a number from 1 to {_MOST_WEEKS}")
-    config = options.config
     as_of = options.as_of
     log = read_requests(config, as_of, weeks=weeks_to_read(config, weeks), progress=of_task(report, "Logs"))
     systems: dict[str, Weeks] = {
@@ -103,7 +71,7 @@ def backtest_systems(options: RunOptions, weeks: int, report: TaskProgress = qui
         )
         for system in options.systems
     }
-    results = Backtests(systems, log.intake.warnings)
+    results = Backtests(as_of, systems, warnings=log.intake.warnings)
     if len(results.unplayed) == weeks * len(systems):
         name, week = (results.failed or results.unplayed)[-1]
         hint = "" if results.failed else " A backtest needs three whole weeks of logs before --as-of."

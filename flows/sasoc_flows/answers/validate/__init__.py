@@ -1,7 +1,7 @@
 """Holds each system's simulated desk against what really happened."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sasoc_engine.calibration import parameters
 from sasoc_engine.calibration.calibrate import can_replay, real_attainment
@@ -12,30 +12,26 @@ from sasoc_engine.calibration.uncertainty import effort_sd, uncertainty_of
 from sasoc_engine.calibration.validate import DEFAULT_WEEKS, validate
 from sasoc_engine.model.findings import found
 from sasoc_engine.model.promise import Uncertainty
-from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.options import resolve_options
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
+from sasoc_flows.answers.questions import Validate
+from sasoc_flows.answers.validate.result import Validations
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
 from sasoc_flows.inputs.fitting.record import RESOLUTIONS, STARTS
 from sasoc_flows.inputs.ingest import Log, read_requests
+from sasoc_schemas.config import Config
 
 _MOST_WEEKS = 104
 _WEEKS_TO_CALIBRATE = 13  # before the first validated week: a warm-up, and the most that is looked back
 
 
-@dataclass(frozen=True, eq=False)
-class Validations:
-    systems: dict[str, Check]
-    warnings: tuple[str, ...]  # about the logs
-
-
-def validate_systems(
-    options: RunOptions, weeks: int = DEFAULT_WEEKS, report: TaskProgress = quiet
-) -> Validations:
+def answer(config: Config, question: Validate, report: TaskProgress = quiet) -> Validations:
+    options = resolve_options(config, question.choices())
+    weeks = question.weeks
     if not (isinstance(weeks, int) and 1 <= weeks <= _MOST_WEEKS):
         raise InputError(f"--weeks {weeks} is out of range; give a number from 1 to {_MOST_WEEKS}")
-    config = options.config
     if weeks > DEFAULT_WEEKS:
         history_weeks = max(config.history_weeks, weeks + _WEEKS_TO_CALIBRATE)
         config = config.model_copy(update={"history_weeks": history_weeks})
@@ -48,7 +44,7 @@ def validate_systems(
             systems[system.name] = check_desk(model_desk(config, system.name, log, options.as_of), log, weeks)
         except TooLittleHistoryError as short:
             systems[system.name] = Check(Validation("unchecked", (found("skipped", error=short.reason),)))
-    return Validations(systems, log.intake.warnings)
+    return Validations(options.as_of, systems, warnings=log.intake.warnings)
 
 
 def trust_of(desk: Model, log: Log) -> Validation:

@@ -1,14 +1,31 @@
-"""A backtest's weeks added up: overall, and for each SLA."""
+"""A backtest's weeks, and their totals: overall, and for each SLA."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Literal
 
 import numpy as np
 
-from sasoc_engine.model.results import Attainment, Replay, ReplayedSla
-from sasoc_flows.answers.backtest import PlayedWeek, UnplayedWeek, Weeks
-from sasoc_flows.wording.records import Record
+from sasoc_engine.model.results import Attainment, Recommendation, Replay, ReplayedSla
+from sasoc_flows.answers.answer import Record
+
+
+@dataclass(frozen=True, eq=False)
+class PlayedWeek:
+    recommendation: Recommendation
+    replay: Replay
+
+
+@dataclass(frozen=True)
+class UnplayedWeek:
+    week_start: date
+    status: Literal["skipped", "failed"]
+    reason: str
+
+
+Weeks = Sequence[PlayedWeek | UnplayedWeek]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,82 @@
+"""The check against real outcomes, as a record and as blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from datetime import date
+
+from sasoc_engine.calibration.results import Check, Trust, ValidatedWeek, Validation
+from sasoc_flows.answers.answer import Answer, Record, Rows
+from sasoc_flows.answers.blocks import (
+    Block,
+    Bullets,
+    Heading,
+    Paragraph,
+    Table,
+    Tone,
+    percent_cell,
+)
+from sasoc_flows.wording import messages
+from sasoc_flows.wording.check import of_parameter
+from sasoc_flows.wording.promise import week_range
+from sasoc_flows.wording.records import parameter_record
+
+_TONES: dict[Trust, Tone] = {"matches": "good", "differs": "doubtful", "unchecked": "strong"}
+_LEGEND = (
+    "Shares of each week's requests that were on time. Simulated: with that week's requests and people, "
+    "by a model calibrated on the weeks before. Promised: with its people, and the forecast made before it; "
+    "the range should hold eight weeks in ten. Baseline: the real share of the four weeks before."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Validations(Answer):
+    as_of: date
+    systems: dict[str, Check]
+
+    def record(self) -> Record:
+        return {
+            "as_of": self.as_of,
+            "systems": {name: _record(check) for name, check in self.systems.items()},
+        }
+
+    def blocks(self) -> Iterator[Block]:
+        for name, check in self.systems.items():
+            yield Heading(f"{name}: {check.trust}.", _TONES[check.trust])
+            yield Bullets(messages(check.validation.findings))
+            if check.validation.weeks:
+                yield _table(check.validation)
+            if check.parameters:
+                yield Bullets([of_parameter(parameter) for parameter in check.parameters])
+        if any(check.validation.weeks for check in self.systems.values()):
+            yield Paragraph(_LEGEND, "faint")
+
+
+def _record(check: Check) -> Record:
+    validation = check.validation
+    figures = {
+        one.name: getattr(validation, one.name) for one in fields(validation) if one.name != "findings"
+    }
+    return figures | {
+        "weeks": Rows.of(ValidatedWeek, validation.weeks),
+        "messages": messages(validation.findings),
+        "parameters": [parameter_record(one) for one in check.parameters],
+    }
+
+
+def _table(validation: Validation) -> Table:
+    rows = [
+        [
+            str(week.week_start),
+            f"{week.requests:,}",
+            *map(percent_cell, (week.real, week.simulated, week.promised)),
+            week_range(week.promised_low, week.promised_high) or "-",
+            percent_cell(week.baseline),
+        ]
+        for week in validation.weeks
+    ]
+    replay, promise, baseline = (
+        "-" if error is None else f"{100 * error:.1f}"
+        for error in (validation.error, validation.promise_error, validation.baseline_error)
+    )
+    headings = ["Week of", "Requests", "Real", "Simulated", "Promised", "Range", "Baseline"]
+    return Table(headings, rows, total=["Error, points", "", "", replay, promise, "", baseline])
