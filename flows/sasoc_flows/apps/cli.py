@@ -13,11 +13,10 @@ from cyclopts import App, CycloptsError, Parameter
 
 from sasoc_engine.model.findings import FindingError
 from sasoc_flows.answers.questions import QUESTIONS
-from sasoc_flows.apps.commands import asking
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.console.terminal import error
 
-# The summaries live here so that `sasoc --help` imports no command's module.
+# The summaries live here so that `sasoc --help` imports no command.
 _COMMANDS = {
     "demo": "Run the weekly flow on a bundled synthetic sample.",
     "init": "Draft a configuration from ticket exports.",
@@ -47,8 +46,8 @@ def _app() -> App:
         suppress_keyboard_interrupt=False,
     )
     for place, (name, summary) in enumerate(_COMMANDS.items()):
-        command = asking.command(name) if name in QUESTIONS else f"sasoc_flows.apps.commands.{name}:{name}"
-        app.command(command, name=name, help=summary, sort_key=place)
+        module = "asking" if name in QUESTIONS else name
+        app.command(f"sasoc_flows.apps.commands.{module}:{name}", name=name, help=summary, sort_key=place)
     return app
 
 

@@ -17,7 +17,14 @@ from sasoc_flows.output.console.terminal import error, print_json, progress, war
 _Json = Annotated[bool, Parameter(help="Print JSON alone.")]
 
 
-def command(name: str) -> Callable[..., int]:
+def __getattr__(name: str) -> Callable[..., int]:
+    """Each command is made when it is first used, so that `sasoc --help` makes none."""
+    if name not in QUESTIONS:
+        raise AttributeError(name)
+    return _command(name)
+
+
+def _command(name: str) -> Callable[..., int]:
     """A function whose keywords are the question's options, as that is where Cyclopts looks for them."""
     question = QUESTIONS[name]
 
