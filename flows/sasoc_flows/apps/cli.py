@@ -12,6 +12,7 @@ from importlib.metadata import version
 from cyclopts import App, CycloptsError, Parameter
 
 from sasoc_engine.model.findings import FindingError
+from sasoc_flows.answers.questions import QUESTIONS
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.console.terminal import error
 
@@ -22,13 +23,7 @@ _COMMANDS = {
     "pull": "Fetch the tickets from the configured sources.",
     "check": "Read and fit the logs, and say what was understood.",
     "run": "Plan next week's staffing, publish it and write the report.",
-    "evaluate": "Score a staffing of your own.",
-    "allocate": "Find the best service from the people or the money that there are.",
-    "replan": "Look at the rest of a running week, and cover its absences.",
-    "design": "Propose cheaper shifts, within your rules.",
-    "backtest": "Plan past weeks, and replay what really arrived.",
-    "validate": "Compare the simulated desk with what really happened.",
-    "outlook": "Forecast volume, people and hires for the coming year.",
+    **{name: question.__doc__ for name, question in QUESTIONS.items()},
     "report": "Draw a stored run's report again.",
     "sql": "Query the results, read-only.",
     "withdraw": "Take a run out of the latest views and files.",
@@ -51,7 +46,8 @@ def _app() -> App:
         suppress_keyboard_interrupt=False,
     )
     for place, (name, summary) in enumerate(_COMMANDS.items()):
-        app.command(f"sasoc_flows.apps.commands.{name}:{name}", name=name, help=summary, sort_key=place)
+        module = "asking" if name in QUESTIONS else name
+        app.command(f"sasoc_flows.apps.commands.{module}:{name}", name=name, help=summary, sort_key=place)
     return app
 
 
