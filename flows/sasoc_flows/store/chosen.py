@@ -40,7 +40,10 @@ LASTING_KINDS = {
     *("scorecard", "last_plan"),
 }
 # What needs attention lasts too, unless it is about the staffing that is replaced.
-_ABOUT_THE_STAFFING = {"unmet", "step_back", "people_lacking", "chosen_falls_short", "beyond_evidence"}
+_ABOUT_THE_STAFFING = {
+    *("unmet", "not_hired", "step_back"),
+    *("people_lacking", "chosen_falls_short", "beyond_evidence"),
+}
 
 
 @dataclass(frozen=True, eq=False)
