@@ -9,7 +9,7 @@ from sasoc._arguments import DateLike, Names, PathLike, as_config, as_date, as_n
 from sasoc._results import result_of
 from sasoc_flows.answers import questions
 from sasoc_flows.answers.allocate import answer
-from sasoc_flows.answers.answer import Record
+from sasoc_flows.wording.records import Record
 
 _TABLES = "staffing", "slas", "curve"  # of each system
 

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
 
-from sasoc_flows.answers.answer import Record, Rows
+from sasoc_flows.answers.answer import Rows
+from sasoc_flows.wording.records import Record
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

@@ -4,12 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 from sasoc_flows.answers.blocks import Block
-
-# In a record, a list is a table and a tuple holds sentences.
-Record = dict[str, Any]
+from sasoc_flows.wording.records import Record
 
 
 class Rows(list[Record]):

@@ -17,7 +17,7 @@ from sasoc_engine.simulation.intervals.week import IntervalCounter, Intervals
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.single_weeks import promise_of
-from sasoc_flows.answers.answer import Answer, Record
+from sasoc_flows.answers.answer import Answer
 from sasoc_flows.answers.blocks import Block, Paragraph
 from sasoc_flows.answers.logs import read_log
 from sasoc_flows.answers.named_week import options_for_staffing
@@ -36,7 +36,7 @@ from sasoc_flows.text.formatting import counted, money, percent
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.intervals import late_hours
 from sasoc_flows.wording.promise import promised
-from sasoc_flows.wording.records import day_records, interval_records, shift_records, sla_records
+from sasoc_flows.wording.records import Record, day_records, interval_records, shift_records, sla_records
 from sasoc_schemas.config import Config
 
 _MOST_REPLICATIONS = 100_000

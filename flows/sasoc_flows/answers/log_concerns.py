@@ -9,6 +9,7 @@ from sasoc_flows.answers.options import RunOptions
 from sasoc_flows.inputs.configuration import holiday_dates
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
 from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.inputs.ingest.findings import is_doubt
 from sasoc_flows.store.history import SeenHistory
 
 _STALE_DAYS = 7
@@ -27,10 +28,7 @@ def vetted_desk(
     concerns = (
         *_staleness(options, name, desk.fit),
         *(change.concerns(desk.fit.demand) if change else ()),
-        *(
-            found("partial_log", "attention", cause=found("doubted_export", doubt=doubt))
-            for doubt in log.intake.doubts
-        ),
+        *(found("partial_log", "attention", cause=doubt) for doubt in filter(is_doubt, log.intake.findings)),
     )
     return desk, concerns
 

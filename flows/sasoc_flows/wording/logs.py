@@ -33,8 +33,13 @@ def partial_log(cause: Finding) -> Words:
 
 
 @wording
-def doubted_export(doubt: str) -> Words:
-    return Words("The log looks partial or misread.", remedy=doubt)
+def doubted_export(text: str) -> Words:
+    return Words("The log looks partial or misread.", remedy=text)
+
+
+@wording
+def log_oddity(text: str) -> Words:
+    return Words("Something in the log is odd.", remedy=text)
 
 
 @wording

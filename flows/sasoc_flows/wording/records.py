@@ -3,6 +3,7 @@
 import math
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 from sasoc_engine.calibration.results import Parameter
 from sasoc_engine.demand.model import DemandModel, Fit
@@ -14,7 +15,7 @@ from sasoc_engine.simulation.stagger import Stagger
 from sasoc_flows.wording import message
 from sasoc_flows.wording.check import of_parameter
 
-Record = dict[str, object]
+Record = dict[str, Any]  # in which a list is a table, and a tuple holds sentences
 
 _INTERVAL_FIGURES = [one.name for one in fields(Intervals) if one.name not in ("week_start", "start_minute")]
 

@@ -8,14 +8,14 @@ from sasoc_engine.calibration.results import Check
 from sasoc_engine.decisions.allocation import results
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Score
-from sasoc_flows.answers.answer import Answer, Record, Rows
+from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import Block, Paragraph, Table, percent_cell
 from sasoc_flows.text.formatting import money
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.allocation import BEST, CURVE, of_merger, of_move, summary
 from sasoc_flows.wording.constraints import breach_messages, shortfall
 from sasoc_flows.wording.promise import week_range
-from sasoc_flows.wording.records import sla_records, staffing_records
+from sasoc_flows.wording.records import Record, sla_records, staffing_records
 
 _REASONS = {
     "occupancy": "too busy",

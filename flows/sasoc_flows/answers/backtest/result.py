@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from sasoc_engine.model.results import Attainment, Replay
-from sasoc_flows.answers.answer import Answer, Record
+from sasoc_flows.answers.answer import Answer
 from sasoc_flows.answers.backtest.weeks import (
     Summary,
     UnplayedWeek,
@@ -16,6 +16,7 @@ from sasoc_flows.answers.backtest.weeks import (
     week_record,
 )
 from sasoc_flows.answers.blocks import Block, Bullets, Heading, Paragraph, Table, percent_cell
+from sasoc_flows.wording.records import Record
 
 _TOLERANCE = 0.02  # how far under its promise a plan may fall and still be said to hold
 _MOST_SLAS = 5

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from sasoc_engine.model.results import Attainment, Recommendation, Replay, ReplayedSla
-from sasoc_flows.answers.answer import Record
+from sasoc_flows.wording.records import Record
 
 
 @dataclass(frozen=True, eq=False)

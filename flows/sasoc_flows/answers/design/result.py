@@ -11,7 +11,7 @@ from sasoc_engine.calibration.results import Validation
 from sasoc_engine.decisions.shifts.results import ShiftDesign, StaffedShifts
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.system import WEEKDAYS, Break, Floats
-from sasoc_flows.answers.answer import Answer, Record, Rows
+from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import (
     BARS,
     Block,
@@ -29,7 +29,7 @@ from sasoc_flows.text.hours import describe_breaks, shift_hours
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.design import verdict
-from sasoc_flows.wording.records import sla_records
+from sasoc_flows.wording.records import Record, sla_records
 from sasoc_schemas.spelling import spell_minutes
 
 _HOURS = "0     6     12    18    "

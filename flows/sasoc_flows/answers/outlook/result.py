@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sasoc_engine.decisions.outlook.budget import BudgetMonth, over_systems
 from sasoc_engine.decisions.outlook.results import Outlook
-from sasoc_flows.answers.answer import Answer, Record
+from sasoc_flows.answers.answer import Answer
 from sasoc_flows.answers.blocks import Block, Heading, Paragraph, Table
 from sasoc_flows.answers.options import RunOptions
 from sasoc_flows.store.outlook_rows import (
@@ -27,6 +27,7 @@ from sasoc_flows.wording.budget import (
     systems_in_total,
 )
 from sasoc_flows.wording.outlook import notes_and_warnings
+from sasoc_flows.wording.records import Record
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,13 +8,13 @@ import numpy as np
 
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.decisions.replan.rest_of_week import RestOfWeek
-from sasoc_flows.answers.answer import Answer, Record, Rows
+from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import Block, Paragraph, Table
 from sasoc_flows.answers.replan.situation import Situation
 from sasoc_flows.text.formatting import counted, listed
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.intervals import of_cover, of_rest, of_shift_change
-from sasoc_flows.wording.records import interval_records, moment
+from sasoc_flows.wording.records import Record, interval_records, moment
 
 _MOST_STRETCHES = 8
 

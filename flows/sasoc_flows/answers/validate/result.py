@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import date
 
 from sasoc_engine.calibration.results import Check, Trust, ValidatedWeek, Validation
-from sasoc_flows.answers.answer import Answer, Record, Rows
+from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import (
     Block,
     Bullets,
@@ -18,7 +18,7 @@ from sasoc_flows.answers.blocks import (
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.check import of_parameter
 from sasoc_flows.wording.promise import week_range
-from sasoc_flows.wording.records import parameter_record
+from sasoc_flows.wording.records import Record, parameter_record
 
 _TONES: dict[Trust, Tone] = {"matches": "good", "differs": "doubtful", "unchecked": "strong"}
 _LEGEND = (

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.columns.demand import only_open
@@ -17,6 +18,7 @@ from sasoc_flows.inputs.ingest.columns.mapping import Places, locate, recogniser
 from sasoc_flows.inputs.ingest.columns.outcomes import outcome_candidates
 from sasoc_flows.inputs.ingest.columns.people import places_of_people
 from sasoc_flows.inputs.ingest.columns.sample import Sample
+from sasoc_flows.inputs.ingest.findings import misread, oddity, text_of
 from sasoc_flows.inputs.ingest.groups import Groups
 from sasoc_flows.inputs.ingest.guards.closing import SAMPLE_ROWS, Closings, closing_columns
 from sasoc_flows.inputs.ingest.guards.contents import of_efforts, of_encoding, of_ids, of_size, of_times
@@ -24,7 +26,7 @@ from sasoc_flows.inputs.ingest.guards.implied import Implied
 from sasoc_flows.inputs.ingest.guards.plausible import doubts_of
 from sasoc_flows.inputs.ingest.guards.rows import check_efforts, check_rows
 from sasoc_flows.inputs.ingest.guards.unused import check_unused
-from sasoc_flows.inputs.ingest.intake import Doubt, InputFile
+from sasoc_flows.inputs.ingest.intake import InputFile
 from sasoc_flows.inputs.ingest.reshaping.shapes import reshaped
 from sasoc_flows.inputs.ingest.tables.files import find_files, reading, shown_name
 from sasoc_flows.inputs.ingest.tables.opening import open_tables
@@ -71,7 +73,7 @@ class Export:
     closings: list[Closings]  # of the columns, mapped or not, that may tell when requests were closed
     names: frozenset[str]  # of the people in it, which must go no further
     rejected: dict[int, str]  # by line
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def read_exports(config: Config, progress: Progress | None = None, *, whole: bool = False) -> list[Export]:
@@ -113,10 +115,13 @@ def people_in(exports: Iterable[Export]) -> People:
 def _without_names(export: Export, people: People) -> Export:
     """Labels and warnings are the only ways by which a cell's text leaves a file."""
     labels = {field: column for field, column in export.texts.items() if field in _LABEL_FIELDS}
+    texts = [people.hide_in_message(text_of(one), export.header) for one in export.warnings]
     return replace(
         export,
         texts=export.texts | {field: people.hide_in_column(field, labels[field]) for field in labels},
-        warnings=[people.hide_in_message(warning, export.header) for warning in export.warnings],
+        warnings=[
+            replace(one, facts={"text": text}) for one, text in zip(export.warnings, texts, strict=True)
+        ],
     )
 
 
@@ -140,7 +145,7 @@ class _Reader:
         unchecked = set(self.other_people) - wanted
         self.cells = table.read([*wanted, *unchecked], on_rows, unchecked)
         self.rejected = dict(self.cells.broken)
-        self.warnings = list(table.warnings)
+        self.warnings = list(map(oddity, table.warnings))
 
     def parts(self, field: str) -> list[Column]:
         return [self.cells.columns[place] for place in self.places.fields.get(field, [])]
@@ -168,7 +173,7 @@ class _Reader:
             raise InputError(f"{name}: there are no rows below the header; export it again, or remove it")
         if not self.whole:
             self.warnings += of_size(self.table, self.cells)
-        self.warnings += of_encoding(name, self.cells)
+        self.warnings += map(oddity, of_encoding(name, self.cells))
         excluded = self._excluded()
         opened = self.column("opened_at")
         times, values = self._openings(opened, excluded)
@@ -276,7 +281,7 @@ class _Reader:
     def _keys(self) -> NDArray[np.uint64]:
         ids = self.parts("id")
         rounded = (text for part in ids for text in part.texts if is_rounded(text))
-        self.warnings += of_ids(self.table.name, rounded)
+        self.warnings += map(oddity, of_ids(self.table.name, rounded))
         return read_keys(ids) if ids else np.zeros(len(self.cells.lines), np.uint64)
 
     def _efforts(self, opened: Column, values: dict[str, NDArray[Any]]) -> Floats:
@@ -295,12 +300,12 @@ class _Reader:
                 return computed.mean_of(read(parts[0], headings[0]), counts)
         return read(self.column("effort"), self.heading("effort"))
 
-    def _doubts(self, values: dict[str, NDArray[Any]], is_worked: Bools) -> Iterator[str]:
+    def _doubts(self, values: dict[str, NDArray[Any]], is_worked: Bools) -> Iterator[Finding]:
         name, heading, logs = self.table.name, self.heading("effort"), self.logs
         unit = logs.effort_unit or unit_in(next(iter(self.mapped.get("effort", ())), ""))
         reading = Implied.of(self.sample, self.mapped, unit, values, is_worked)
         yield from of_efforts(name, heading, reading, logs)
-        yield from (Doubt(f"{name}: {doubt}") for doubt in doubts_of(reading))
+        yield from (misread(f"{name}: {doubt}") for doubt in doubts_of(reading))
         if heading and "count" not in values:
             order = values.get("updated_at", values["opened_at"])
             yield from check_efforts(name, heading, values["id"], order, values["effort"], logs)

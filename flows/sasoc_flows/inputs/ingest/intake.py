@@ -4,13 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from sasoc_engine.model.findings import Finding
+from sasoc_flows.inputs.ingest.findings import is_doubt, text_of
 from sasoc_flows.inputs.ingest.reading import Reading
-
-
-class Doubt(str):
-    """A warning that the log is partial or misread, so that a plan made from it needs attention."""
-
-    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,15 @@ class Intake:
     rows: dict[str, int]  # used, repeated, excluded, outside_history, other_system, rejected
     other_systems: dict[str, int]  # requests of each system that is not configured
     rejected: pd.DataFrame  # file, line, reason
-    warnings: tuple[str, ...]
-    doubts: tuple[str, ...] = ()  # those of the warnings that say the log is partial or misread
+    findings: tuple[Finding, ...]
     remarks: tuple[str, ...] = ()  # what rows were taken to be, where that is not a request each
     reading: Reading = field(default_factory=Reading)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(text_of, self.findings))
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings that say that the log is partial or misread."""
+        return tuple(text_of(one) for one in self.findings if is_doubt(one))

@@ -11,9 +11,10 @@ import pandas as pd
 from sasoc_engine.model.system import Floats
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.exports import Export, Progress
+from sasoc_flows.inputs.ingest.findings import oddity, text_of
 from sasoc_flows.inputs.ingest.guards.closing import check_closings
 from sasoc_flows.inputs.ingest.guards.history import check_history
-from sasoc_flows.inputs.ingest.intake import Doubt, Intake
+from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.inputs.ingest.pulled import read_inputs
 from sasoc_flows.inputs.ingest.reading import reading_of
 from sasoc_flows.inputs.ingest.rows import totals
@@ -117,27 +118,26 @@ def read_requests(
         min(last, end.replace(tzinfo=last.tzinfo)),
         are_totals=bool(intervals.any()),
     )
-    warnings = [
+    findings = [
         *doubts,
-        *(warning for export in exports for warning in export.warnings),
+        *(finding for export in exports for finding in export.warnings),
         *merged.warnings,
-        *_check_systems(labels, counts, config, f"from {start} to {as_of}", (first, last)),
-        *(warning for system in systems for warning in system.warnings),
-        *rejection_warnings(rejections, sum(rows.values())),
+        *map(oddity, _check_systems(labels, counts, config, f"from {start} to {as_of}", (first, last))),
+        *(oddity(warning) for system in systems for warning in system.warnings),
+        *map(oddity, rejection_warnings(rejections, sum(rows.values()))),
         *check_history(reading, exports, config),
-        *check_impossible(impossible & is_used, wanted, exports),
-        *check_placeholders(wanted, is_used),
-        *check_empty_columns(exports, config.logs),
-        *check_outcomes(wanted, is_used, exports),
-        *region_warnings([*config.systems.values(), *config.calendars.values()], as_of.year),
+        *map(oddity, check_impossible(impossible & is_used, wanted, exports)),
+        *map(oddity, check_placeholders(wanted, is_used)),
+        *map(oddity, check_empty_columns(exports, config.logs)),
+        *map(oddity, check_outcomes(wanted, is_used, exports)),
+        *map(oddity, region_warnings([*config.systems.values(), *config.calendars.values()], as_of.year)),
     ]
     intake = Intake(
         files=tuple(export.file for export in exports),
         rows=rows,
         other_systems=others,
         rejected=rejected_frame(rejections),
-        warnings=tuple(dict.fromkeys(map(str, warnings))),
-        doubts=tuple(dict.fromkeys(str(each) for each in warnings if isinstance(each, Doubt))),
+        findings=tuple({text_of(one): one for one in findings}.values()),
         remarks=remarks,
         reading=reading,
     )

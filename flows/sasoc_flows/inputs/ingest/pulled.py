@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.exports import Export, Progress, read_exports
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.values.labels import relabel
 from sasoc_schemas.config import Config, LogsConfig
 from sasoc_schemas.config.logs import Columns
@@ -69,9 +69,11 @@ def _read_source(config: Config, name: str, progress: Progress | None) -> Export
     date_format = None if notes.has_typed_times else logs.date_format
     logs = logs.model_copy(update={"paths": (path,), "date_format": date_format})
     [export] = read_exports(config.model_copy(update={"logs": logs}), progress, whole=source.kind != "sql")
-    warnings = [Doubt(warning) if warning in notes.doubts else warning for warning in notes.warnings]
+    warnings = [(misread if text in notes.doubts else oddity)(text) for text in notes.warnings]
     if notes.selection != source.selection:
-        warnings.append(f"Source {quote(name)} was last pulled under other settings. Run `sasoc pull`.")
+        warnings.append(
+            oddity(f"Source {quote(name)} was last pulled under other settings. Run `sasoc pull`.")
+        )
     return replace(export, warnings=[*warnings, *export.warnings])
 
 

@@ -7,7 +7,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_engine.model.findings import Finding
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.sources.replica import Replica
 from sasoc_flows.inputs.sources.results import SourceError
 from sasoc_flows.inputs.sources.vendor import DAY
@@ -27,7 +28,7 @@ def refuse_many(lost: int, held: int, cause: str) -> None:
         )
 
 
-def drop_gone(replica: Replica, systems: Collection[str | None], *, however_many: bool) -> str | None:
+def drop_gone(replica: Replica, systems: Collection[str | None], *, however_many: bool) -> Finding | None:
     """Drops what the vendor says is gone, and returns any warning. `systems` had tickets in this pull."""
     gone = replica.absent().dropna(subset="gone")
     if however_many:
@@ -47,10 +48,10 @@ def drop_gone(replica: Replica, systems: Collection[str | None], *, however_many
         "nothing of that team is dropped. If the query has a name that is out of date, correct it. If the "
         "team has left, run `sasoc pull --drop-missing`."
     )
-    return Doubt(warning) if kept > _FEW else warning
+    return misread(warning) if kept > _FEW else oddity(warning)
 
 
-def of_unlisted(tickets: pd.DataFrame, *, is_relabelled: bool) -> str | None:
+def of_unlisted(tickets: pd.DataFrame, *, is_relabelled: bool) -> Finding | None:
     """The warning for a full sweep that did not meet all of these tickets."""
     if tickets.listed.all():
         return None
@@ -59,7 +60,7 @@ def of_unlisted(tickets: pd.DataFrame, *, is_relabelled: bool) -> str | None:
     recent = tickets[tickets.opened_at > tickets.opened_at.max() - _RECENT]
     if (~recent.listed).sum() > max(_FEW, _MANY * len(recent)):
         check = "Check the query, and what the account may read."
-        return Doubt(f"{kept} Many are recent, so new ones may be missing too. {check} {remedy}")
+        return misread(f"{kept} Many are recent, so new ones may be missing too. {check} {remedy}")
     if is_relabelled and (~tickets.listed).sum() > _FEW:
-        return Doubt(f"{kept} Their labels come from the earlier fields: map those under [logs.values].")
-    return f"{kept} Archiving does that. {remedy}"
+        return misread(f"{kept} Their labels come from the earlier fields: map those under [logs.values].")
+    return oddity(f"{kept} Archiving does that. {remedy}")

@@ -12,9 +12,10 @@ import duckdb
 from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
+from sasoc_engine.model.findings import Finding
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.configuration.secrecy import refuse_secret
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_flows.inputs.ingest.findings import is_doubt, oddity, text_of
 from sasoc_flows.inputs.ingest.pulled import PullNotes, read_notes, systems_in
 from sasoc_flows.inputs.sources import losses, parquet
 from sasoc_flows.inputs.sources.api import RefusedError
@@ -143,13 +144,15 @@ class _Pull:
             since = self._since().timestamp()
             sweeper.update(since=since, needed_since=needed_since, full=full, drop_missing=self.drop_missing)
             self.progress("writing", 0.99)
-            columns, warnings = _sound_columns(replica)
-            warnings += [*sweeper.warnings, *self._of_blank_fields(replica)]
+            columns, said = _sound_columns(replica)
+            warnings = [*map(oddity, said), *sweeper.warnings, *map(oddity, self._of_blank_fields(replica))]
             whole_since = replica.state.whole_since or 0
             if whole_since > (since if sweeper.was_full else needed_since) and not self.config.logs.paths:
                 warnings.append(
-                    f"older tickets are archived, so its history starts on {utc(whole_since):%Y-%m-%d}. "
-                    "For more, add an export under [logs]."
+                    oddity(
+                        f"older tickets are archived, so its history starts on {utc(whole_since):%Y-%m-%d}. "
+                        "For more, add an export under [logs]."
+                    )
                 )
             with parquet.drafting(self.path.parent) as draft:
                 draft.add(replica.rows(), columns)
@@ -169,7 +172,9 @@ class _Pull:
             if draft.rows and not self.drop_missing:
                 held = round(draft.rows_of(self.path) * self._share_still_asked_for(query.weeks))
                 losses.refuse_many(held - draft.rows, held, "the query gives so many fewer rows")
-            notes = self._notes(query.warnings, has_typed_times=query.has_typed_times, weeks=query.weeks)
+            notes = self._notes(
+                list(map(oddity, query.warnings)), has_typed_times=query.has_typed_times, weeks=query.weeks
+            )
             return self._publish(draft, notes, draft.rows, 1)
 
     def _share_still_asked_for(self, weeks: float | None) -> float:
@@ -188,14 +193,16 @@ class _Pull:
                     raise InputError(blank)
                 yield blank
 
-    def _notes(self, warnings: list[str], *, has_typed_times: bool, weeks: float | None = None) -> PullNotes:
+    def _notes(
+        self, warnings: list[Finding], *, has_typed_times: bool, weeks: float | None = None
+    ) -> PullNotes:
         where = f"Source {quote(self.name)}"
         return PullNotes(
             selection=self.source.selection,
             has_typed_times=has_typed_times,
             weeks=weeks,
-            warnings=tuple(f"{where}: {warning}" for warning in warnings),
-            doubts=tuple(f"{where}: {warning}" for warning in warnings if isinstance(warning, Doubt)),
+            warnings=tuple(f"{where}: {text_of(one)}" for one in warnings),
+            doubts=tuple(f"{where}: {text_of(one)}" for one in warnings if is_doubt(one)),
         )
 
     def _publish(self, draft: parquet.Draft, notes: PullNotes, fetched: int, requests: int) -> Pulled:

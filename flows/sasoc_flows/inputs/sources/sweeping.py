@@ -12,7 +12,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_engine.model.findings import Finding
+from sasoc_flows.inputs.ingest.findings import is_doubt, misread, oddity, text_of
 from sasoc_flows.inputs.sources import archiving, losses
 from sasoc_flows.inputs.sources.api import RefusedError
 from sasoc_flows.inputs.sources.privacy import Pseudonyms
@@ -47,15 +48,17 @@ class Sweeper:
         self._progress = progress
         self._warnings: dict[str, str] = {}  # by feed
         self._refused: set[str] = set()  # the feeds that the last sweep did without
+        self._losses: dict[str, Finding] = {}  # by kind
         self._systems: set[str | None] = set()  # of the tickets that came
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Finding]:
         """Those that say that tickets are missing or wrong are doubts."""
         lasting = self._replica.state.history_warnings
         warnings = [*lasting.values(), *self._warnings.values(), *self._vendor.warnings]
         doubts = {lasting.get("unlisted"), lasting.get("tickets"), self._warnings.get("tickets")}
-        return [Doubt(each) if each in doubts else each for each in dict.fromkeys(warnings)]
+        findings = [(misread if text in doubts else oddity)(text) for text in dict.fromkeys(warnings)]
+        return [*findings, *self._losses.values()]
 
     def update(self, *, since: Moment, needed_since: Moment, full: bool, drop_missing: bool) -> None:
         """`since` is where a new history starts. One that starts after `needed_since` is fetched again."""
@@ -69,7 +72,7 @@ class Sweeper:
         self._sweep([feed for feed in feeds if not feed.once and feed.name not in self._refused])
         try:
             if warning := losses.drop_gone(self._replica, self._systems, however_many=drop_missing):
-                self._warnings["moves"] = warning
+                self._losses["moves"] = warning
         finally:
             self._rewind(feeds)
         if self._vendor.MAY_ARCHIVE:
@@ -223,7 +226,7 @@ class Sweeper:
             absent = self._replica.absent()
             self._replica.drop(absent.key[absent.opened_at >= listed_since])
         elif warning := losses.of_unlisted(history, is_relabelled=sweep.is_relabelled):
-            (state.history_warnings if isinstance(warning, Doubt) else self._warnings)["unlisted"] = warning
+            (state.history_warnings if is_doubt(warning) else self._warnings)["unlisted"] = text_of(warning)
 
     def _listed_since(self, tickets: pd.DataFrame) -> Moment:
         if not self._vendor.MAY_ARCHIVE:

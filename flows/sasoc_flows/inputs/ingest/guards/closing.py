@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Floats
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.columns.contents import Headers
 from sasoc_flows.inputs.ingest.columns.sample import Sample
 from sasoc_flows.inputs.ingest.columns.words import PROMISE, says
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_flows.inputs.ingest.findings import misread
 from sasoc_flows.inputs.ingest.values.times import Times
 from sasoc_schemas.spelling import quote
 
@@ -61,7 +62,7 @@ def closing_columns(sample: Sample, mapped: dict[str, Headers]) -> dict[str, boo
 
 def check_closings(
     files: Sequence[Sequence[Closings]], start: np.datetime64, until: np.datetime64
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     """Raises InputError where the history from `start` to `until` was chosen by closing date."""
     for columns in zip(*files, strict=False):  # a column is judged only if every file has it
         opened = _days(np.concatenate([each.opened for each in columns]))
@@ -89,12 +90,12 @@ def check_closings(
                 "the open requests"
             )
         if lacks_start:
-            yield Doubt(
+            yield misread(
                 f"{name} seems to lack the requests that closed before {day}, where {heading} begins, so the "
                 "weeks before then look too quiet. Export by opening date, or lower history_weeks."
             )
         elif lacks_end and columns[0].is_named:
-            yield Doubt(
+            yield misread(
                 f"{name} has no open requests: every row has a time under {heading}, so the latest weeks "
                 "look too quiet and too quick. Export the open requests too, or set an earlier as_of."
             )

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Floats
 from sasoc_flows.inputs.ingest.columns.efforts import elapsed_until
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.guards.implied import Implied
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.tables.table import Cells, Table, header_key
 from sasoc_flows.inputs.ingest.values.efforts import unit_in
 from sasoc_flows.inputs.ingest.values.times import ParsedTimes, in_zone
@@ -19,10 +20,10 @@ _CAPS = {10_000: "ServiceNow and Jira cut an export", 65_535: "an .xls sheet end
 _ELAPSED = re.compile(r"resol|elapsed|calendar|business.?(dur|stc)|turnaround|lead.?time|to.?close|\bage\b")
 
 
-def of_size(table: Table, cells: Cells) -> Iterator[str]:
+def of_size(table: Table, cells: Cells) -> Iterator[Finding]:
     caps = _CAPS | ({1_000: "Jira cuts an export"} if "issuekey" in map(header_key, table.header) else {})
     if (rows := table.rows_before or len(cells)) in caps:
-        yield Doubt(
+        yield misread(
             f"{table.name} stops at exactly {rows:,} rows, where {caps[rows]} without a word; "
             "requests may be missing. Export shorter periods, one file each."
         )
@@ -36,16 +37,16 @@ def of_encoding(name: str, cells: Cells) -> Iterator[str]:
         )
 
 
-def of_times(name: str, parsed: ParsedTimes, zone: str) -> Iterator[str]:
+def of_times(name: str, parsed: ParsedTimes, zone: str) -> Iterator[Finding]:
     if parsed.unknown_zone:
-        yield (
+        yield oddity(
             f"{name} names a time zone that is not known, {quote(parsed.unknown_zone)}, so its times are "
             f"read in {zone}. If that is wrong, set timezone under [logs]."
         )
     sample = parsed.times[:: len(parsed.times) // 20_000 + 1]
     hours = in_zone(sample, zone).dropna().hour
     if len(hours) >= 100 and {1, 2, 11, 12} <= set(hours) <= set(range(1, 13)):
-        yield Doubt(f"{name} has only times from 1:00 to 12:59; AM and PM seem lost. Export 24-hour times.")
+        yield misread(f"{name} has only times from 1:00 to 12:59; AM and PM seem lost. Export 24-hour times.")
 
 
 def of_ids(name: str, rounded: Iterator[str]) -> Iterator[str]:
@@ -56,11 +57,13 @@ def of_ids(name: str, rounded: Iterator[str]) -> Iterator[str]:
         )
 
 
-def of_efforts(name: str, heading: str, reading: Implied, logs: LogsConfig) -> Iterator[str]:
+def of_efforts(name: str, heading: str, reading: Implied, logs: LogsConfig) -> Iterator[Finding]:
     known, subject = reading.effort[reading.effort > 0], f"{name}: effort column {quote(heading)}"
     named, unit = unit_in(heading), logs.effort_unit
     if named and unit and named != unit:
-        yield f"{subject} is read in {unit}, though its name says {named}. Check effort_unit under [logs]."
+        yield oddity(
+            f"{subject} is read in {unit}, though its name says {named}. Check effort_unit under [logs]."
+        )
     if not len(known):
         return
     median = float(np.median(known))
@@ -69,7 +72,7 @@ def of_efforts(name: str, heading: str, reading: Implied, logs: LogsConfig) -> I
         closed = elapsed_until(reading.sample, reading.headers["effort"][0], reading.headers["opened_at"])
         sign = closed and f"it equals the time from opening until {quote(closed)}"
     if sign:
-        yield (
+        yield oddity(
             f"{subject} looks like elapsed time, not hands-on time: {sign}. Staffing would come out far too "
             "high. Check effort_unit, or set effort = false under [logs.columns] and give assumed_effort."
         )

@@ -10,7 +10,6 @@ from sasoc_flows.inputs.ingest.columns.contents import median
 from sasoc_flows.inputs.ingest.columns.sample import Sample
 from sasoc_flows.inputs.ingest.columns.words import IDENTIFIER, says
 from sasoc_flows.inputs.ingest.guards.implied import ENOUGH, Implied
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.values.efforts import unit_in
 from sasoc_flows.inputs.ingest.values.people import NOBODY
 from sasoc_flows.text.formatting import rough_duration
@@ -26,15 +25,15 @@ _MOST_TIMES_LIFE = 3  # a wrap-up follows a call's end, and several people may w
 _CHECK_UNIT = "Check that it is the right column, and effort_unit under [logs]."
 
 
-def doubts_of(reading: Implied) -> list[Doubt]:
-    """One for each test that a reading fails."""
+def doubts_of(reading: Implied) -> list[str]:
+    """A sentence for each test that a reading fails."""
     if len(reading.rows) < ENOUGH:
         return []
     tests = [_times_are_in_order, _agents_are_several, _teams_are_no_measure]
     if (reading.effort > 0).any():
         tests += [_effort_is_of_human_length, _effort_fits_the_request, _effort_leaves_out_the_wait]
         tests += [_one_call_at_a_time, _work_fits_the_week, _a_mean_is_no_total]
-    return [Doubt(fault) for test in tests for fault in test(reading)]
+    return [fault for test in tests for fault in test(reading)]
 
 
 def _times_are_in_order(reading: Implied) -> Iterator[str]:

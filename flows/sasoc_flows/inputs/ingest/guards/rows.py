@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Floats
 from sasoc_flows.inputs.ingest.columns.contents import Headers
 from sasoc_flows.inputs.ingest.columns.row_kinds import (
@@ -15,7 +16,7 @@ from sasoc_flows.inputs.ingest.columns.row_kinds import (
     judge_rows,
 )
 from sasoc_flows.inputs.ingest.columns.sample import Sample
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.values.times import Times
 from sasoc_schemas.config import LogsConfig
 from sasoc_schemas.spelling import listing, quote
@@ -24,13 +25,13 @@ _ENOUGH = 20  # ids, intervals or pairs of rows, to judge by
 _MOST_DISTINCT = 0.85  # ids a row, in a log whose rows are not requests
 
 
-def check_rows(name: str, sample: Sample, mapped: dict[str, Headers], logs: LogsConfig) -> Iterator[str]:
+def check_rows(name: str, sample: Sample, mapped: dict[str, Headers], logs: LogsConfig) -> Iterator[Finding]:
     """Compares the configuration with what `sasoc init` would take the rows for."""
     if "count" in mapped or "opened_at" not in mapped or sample.rows < _ENOUGH:
         return
     if "id" in mapped and len(sample.joined(mapped["id"]).texts) < _MOST_DISTINCT * sample.rows:
         if "updated_at" not in mapped and (updated := _falling_updates(sample, mapped["id"])):
-            yield Doubt(
+            yield misread(
                 f"{name} has each request's newest row first, yet its last row is taken for the latest. Set "
                 f"updated_at = {quote(updated)} under [logs.columns]."
             )
@@ -57,13 +58,13 @@ def check_rows(name: str, sample: Sample, mapped: dict[str, Headers], logs: Logs
 
 def check_efforts(
     name: str, heading: str, keys: NDArray[np.uint64], order: Times, efforts: Floats, logs: LogsConfig
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     steps = effort_steps(keys, order, efforts)
     if len(steps) < max(_ENOUGH, min(len(keys), ROWS_TO_COMPARE) / 20):
         return
     subject = f"{name}: effort column {quote(heading)}"
     if logs.effort_rows == "latest" and are_entries(steps):
-        yield Doubt(
+        yield misread(
             f"{subject} goes up and down among the rows of one request, as time entries and the legs of a "
             'call do, yet only the latest row counts. Set effort_rows = "sum" under [logs].'
         )
@@ -72,15 +73,15 @@ def check_efforts(
         and min(np.mean(steps > 0), np.mean(steps < 0)) < 0.01
         and len(np.unique(efforts)) > _ENOUGH
     ):
-        yield Doubt(
+        yield misread(
             f"{subject} looks like a request's total, repeated or growing from row to row, yet the rows are "
             'added up. Set effort_rows = "latest" under [logs].'
         )
 
 
-def _doubt_unless_declined(warning: str, logs: LogsConfig, field: str) -> str:
+def _doubt_unless_declined(warning: str, logs: LogsConfig, field: str) -> Finding:
     """Someone who has set the field to false has seen the column, and is only reminded."""
-    return warning if logs.columns.is_declined(field) else Doubt(warning)
+    return oddity(warning) if logs.columns.is_declined(field) else misread(warning)
 
 
 def _falling_updates(sample: Sample, ids: Headers) -> str | None:

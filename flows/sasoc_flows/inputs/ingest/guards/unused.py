@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools
 from sasoc_flows.inputs.ingest.columns.contents import Headers
 from sasoc_flows.inputs.ingest.columns.demand import no_demand, without_work
 from sasoc_flows.inputs.ingest.columns.efforts import is_talk_alone, wrap_up_column
 from sasoc_flows.inputs.ingest.columns.outcomes import answer_column
 from sasoc_flows.inputs.ingest.columns.sample import Sample
-from sasoc_flows.inputs.ingest.intake import Doubt
+from sasoc_flows.inputs.ingest.findings import misread
 from sasoc_flows.inputs.ingest.reshaping.query import is_mentioned
 from sasoc_flows.inputs.ingest.tables.table import header_key
 from sasoc_schemas.config import LogsConfig
@@ -20,7 +21,7 @@ _ENOUGH_ROWS = 50
 
 def check_unused(
     name: str, sample: Sample, mapped: Mapping[str, Headers], is_worked: Bools, logs: LogsConfig
-) -> Iterator[Doubt]:
+) -> Iterator[Finding]:
     """A column that `exclude` or `sql` names has been seen by the user, and is not doubted."""
     if sample.rows < _ENOUGH_ROWS:
         return
@@ -37,7 +38,7 @@ def check_unused(
     for column, labels in idle.items():
         share = sum(sample.labels(column)[label] for label in labels) / sample.rows
         if column in unseen and share >= _WORTH_SAYING:
-            yield Doubt(
+            yield misread(
                 f"{name}: {share:.0%} of the rows seem to be no demand, yet count in full. Set exclude = "
                 f"{{ {quote(column)} = [{listing(labels)}] }} under [logs], or give an empty list to keep "
                 "them."
@@ -46,7 +47,7 @@ def check_unused(
         yield from _check_wrap_up(name, sample, mapped, logs, unseen)
     is_unsettled = sample.is_live and "wait" in mapped and not {"answered", "count"} & set(mapped)
     if is_unsettled and (blank := answer_column(sample, mapped, is_worked)):
-        yield Doubt(
+        yield misread(
             f"{name}: calls without {quote(blank)} count as answered. Set answered = {quote(blank)} under "
             "[logs.columns], in place of any outcome."
         )
@@ -54,12 +55,12 @@ def check_unused(
 
 def _check_wrap_up(
     name: str, sample: Sample, mapped: Mapping[str, Headers], logs: LogsConfig, unseen: set[str]
-) -> Iterator[Doubt]:
+) -> Iterator[Finding]:
     talk, combine = mapped["effort"][0], logs.columns.effort.combine
     wrap_up = wrap_up_column(sample)
     if wrap_up and wrap_up in unseen and (combine == "span" or (combine != "sum" and is_talk_alone(talk))):
         remedy = f"Set effort = {{ sum = [{listing([talk, wrap_up])}] }} under [logs.columns]."
-        yield Doubt(
+        yield misread(
             f"{name}: the effort leaves out {quote(wrap_up)}, so staffing would come out too low. "
             + (remedy if combine == "join" else "Add it with sql under [logs].")
         )

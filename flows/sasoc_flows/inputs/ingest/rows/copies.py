@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_flows.inputs.ingest.exports import Export
+from sasoc_flows.inputs.ingest.findings import misread
 from sasoc_flows.inputs.ingest.groups import Groups
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.rows.overlaps import are_close
 from sasoc_flows.inputs.ingest.rows.requests import Requests
 from sasoc_flows.inputs.ingest.values.times import Times
@@ -66,7 +67,7 @@ def _go_together(ours: Floats, theirs: Floats) -> bool:
     return bool(np.corrcoef(np.log(ours), np.log(theirs))[0, 1] > 0.8)
 
 
-def check_overlaps(exports: Sequence[Export]) -> Iterator[str]:
+def check_overlaps(exports: Sequence[Export]) -> Iterator[Finding]:
     """At most one doubt for each file of requests: that an older one has them too, and no id says so."""
     requests = [each for each in exports if "count" not in each.fields]
     dated = [(each, times) for each in requests if len(times := each.times[~np.isnat(each.times)])]
@@ -76,7 +77,7 @@ def check_overlaps(exports: Sequence[Export]) -> Iterator[str]:
             if earlier.max() < later.min() or _are_matched(older, newer, has_ids):
                 break
             if doubt := _of_shared_times(earlier, later, has_ids):
-                yield Doubt(f"{older.file.file} and {newer.file.file} {doubt}")
+                yield misread(f"{older.file.file} and {newer.file.file} {doubt}")
                 break
 
 

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.columns.mapping import missing_column
 from sasoc_flows.inputs.ingest.exports import Export
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.groups import Groups
 from sasoc_flows.inputs.ingest.guards.history import check_lifetimes
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.rows import copies, hand_offs, overlaps, updates
 from sasoc_flows.inputs.ingest.rows.hand_offs import Visits
 from sasoc_flows.inputs.ingest.rows.requests import Requests, stack
@@ -43,19 +44,19 @@ class Merged:
     requests: Requests  # with hand-offs, visits; with counts, totals
     repeated: int  # rows
     ids_are_reused: bool
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) -> Merged:
     """Rows without a readable time are left out."""
     logs = config.logs
-    warnings = [*_check_columns(exports, config), *copies.check_overlaps(exports)]
+    warnings = [*map(oddity, _check_columns(exports, config)), *copies.check_overlaps(exports)]
     rows, requests, of_totals = _number_requests(exports, config)
     warnings += of_totals
     dated = sum(int((~np.isnat(export.times)).sum()) for export in exports)
     if reused := _reused_ids(rows, requests, config):
         warnings.append(
-            Doubt(
+            misread(
                 f"{reused:,} ids have rows that were opened more than a day apart, and each counts once. "
                 'If ids are used again, join columns that tell them apart: id = ["queue", "number"]. '
                 "If each row is an update, map that column as updated_at too."
@@ -72,7 +73,7 @@ def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) 
         rows, requests = updates.in_order_of_update(rows, requests)
         rows, requests = updates.known_before(rows, requests, period.until)
     if "state" in rows.texts and is_timed:
-        warnings += updates.check_states(rows.texts["state"], logs)
+        warnings += map(oddity, updates.check_states(rows.texts["state"], logs))
         rows, held = updates.with_states(rows, requests, logs, period.until)
         if "hold" not in rows.values and len(rows) > requests.count:  # one row each shows no past holds
             rows = rows.having(held=held)
@@ -85,16 +86,16 @@ def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) 
         merged = _combine(rows, requests, exports, config)
         if "system" in rows.texts and _has_updates(rows, requests):
             counts = period.contains(merged.time) & ~merged.excluded
-            warnings += hand_offs.check_missed(rows, requests, requests.last(), counts, config)
+            warnings += map(oddity, hand_offs.check_missed(rows, requests, requests.last(), counts, config))
     return Merged(merged, dated - len(merged), bool(reused), warnings)
 
 
-def _number_requests(exports: Sequence[Export], config: Config) -> tuple[Requests, Groups, list[str]]:
+def _number_requests(exports: Sequence[Export], config: Config) -> tuple[Requests, Groups, list[Finding]]:
     rows = stack(exports)
     kept = ~np.isnat(rows.time)
     keys = np.concatenate([export.keys for export in exports])
     keys = np.where(keys == 0, copies.own_keys(exports).astype(np.uint64), keys)
-    warnings: list[str] = []
+    warnings: list[Finding] = []
     if "count" in rows.values:
         is_counted, warnings = overlaps.counted_once(rows, exports, config)
         kept &= is_counted

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_flows.inputs.ingest.exports import Export
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.groups import Groups
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.rows.requests import Requests
 from sasoc_flows.inputs.ingest.rows.subtotals import find_subtotals
 from sasoc_flows.inputs.ingest.rows.totals import LONGEST_FOR_A_PLAN, step_of
@@ -23,7 +24,7 @@ _CLOSE_EFFORTS = 0.15  # which allows for a short call in whole minutes
 _DAY = 1440
 
 
-def counted_once(rows: Requests, exports: Sequence[Export], config: Config) -> tuple[Bools, list[str]]:
+def counted_once(rows: Requests, exports: Sequence[Export], config: Config) -> tuple[Bools, list[Finding]]:
     """Marks the rows of all files that are neither subtotals nor replaced, and gives the warnings."""
     kept = np.ones(len(rows), np.bool_)
     warnings = []
@@ -95,7 +96,7 @@ class _Cells:
 
 class _Overlaps:
     def __init__(self, rows: Requests, exports: Sequence[Export], config: Config) -> None:
-        self.warnings: dict[str, str] = {}  # one of each kind
+        self.warnings: dict[str, Finding] = {}  # one of each kind
         self._rows = rows
         self._exports = exports
         self._config = config
@@ -145,13 +146,13 @@ class _Overlaps:
         if not cells.shared.any():
             cells = self._cells(ours, theirs, frozenset())
             if are_close(cells.ours[cells.shared], cells.theirs[cells.shared]):
-                self.warnings["labels"] = Doubt(
+                self.warnings["labels"] = misread(
                     f"{names} have nearly the same totals under different labels, and are added up. If they "
                     "are exports of one queue, keep one."
                 )
         elif cells.are_of_one_queue():
             if revised := int((cells.whole & (cells.ours != cells.theirs)).sum()):
-                self.warnings["revised"] = (
+                self.warnings["revised"] = oddity(
                     f"{names} overlap, and differ in {counted(revised, 'total')} of {cells.shared.sum():,}. "
                     f"Only those of {theirs.name} count there."
                 )
@@ -177,15 +178,15 @@ class _Overlaps:
             of_our_rows=cells.number[is_ours],
         )
 
-    def _of_added(self, names: str, requests: int) -> str:
+    def _of_added(self, names: str, requests: int) -> Finding:
         warning = (
             f"{names} cover the same times and labels with different totals, and are added up as two queues. "
             f"If they are exports of one queue, up to {requests:,} requests count twice: keep one file."
         )
         columns = self._config.logs.columns
         if "system" in columns.model_fields_set and not columns.system.any_of:
-            return warning
-        return Doubt(
+            return oddity(warning)
+        return misread(
             f"{warning} If they are two, map the queue's column as customer under [logs.columns], or set "
             "system = false there."
         )

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats, Ints
 from sasoc_flows.inputs.ingest.exports import Export
+from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.groups import Groups
-from sasoc_flows.inputs.ingest.intake import Doubt
 from sasoc_flows.inputs.ingest.tables.table import Column
 from sasoc_flows.inputs.ingest.values.labels import relabel
 from sasoc_flows.inputs.ingest.values.times import Times, wall_clock
@@ -21,7 +22,7 @@ _MOST = 0.8
 _NEARLY = 0.25
 
 
-def find_subtotals(export: Export, config: Config) -> tuple[Bools, list[str]]:
+def find_subtotals(export: Export, config: Config) -> tuple[Bools, list[Finding]]:
     """Marks them among the file's rows, and gives the warnings."""
     rows = np.flatnonzero(~np.isnat(export.times) & ~export.excluded & (export.values["count"] > 0))
     times = wall_clock(export.times[rows], config.logs.timezone or config.timezone)
@@ -45,13 +46,15 @@ def find_subtotals(export: Export, config: Config) -> tuple[Bools, list[str]]:
     warnings = []
     if found.any():
         warnings.append(
-            f"{export.file.file} has {counted(int(found.sum()), 'subtotal')} of its other rows, left out "
-            f"here; the first is line {export.lines[found][0]}."
+            oddity(
+                f"{export.file.file} has {counted(int(found.sum()), 'subtotal')} of its other rows, left out "
+                f"here; the first is line {export.lines[found][0]}."
+            )
         )
     for scope in scopes:
         near, share = _near_sums(counts[left], Groups.by(days[left], scope.number[left]))
         if len(near) and (found.any() or share > 0.5):
-            doubt = Doubt(
+            doubt = misread(
                 f"{export.file.file} has {counted(len(near), 'row')} with about as many requests as the rest "
                 f"of the day; the first is line {export.lines[rows[left[near]]].min()}. A subtotal would "
                 "count them twice: export the file without subtotals, or name them under [logs.exclude]."

@@ -97,10 +97,9 @@ class People:
 
     def hide_in_message(self, message: str, header: Container[str]) -> str:
         """A message puts a file's texts between quotes."""
-        hidden = re.sub(
+        return re.sub(
             r'"([^"]*)"', lambda text: text[0] if text[1] in header else f'"{self.hide(text[1])}"', message
         )
-        return type(message)(hidden)
 
     def _coded(self, label: str, telling_words: Container[str]) -> str:
         words = set(_WORD.findall(fold(label)))
