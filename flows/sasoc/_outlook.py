@@ -57,7 +57,11 @@ def outlook(
 ) -> dict[str, Outlook]:
     """Forecast volume, people, hires and the budget from the planned week on. The result is by system."""
     question = questions.Outlook(
-        as_of=as_date(as_of), weeks=weeks, systems=as_names(systems), forecast_only=forecast_only
+        as_of=as_date(as_of),
+        weeks=weeks,
+        systems=as_names(systems),
+        forecast_only=forecast_only,
+        accept_history=True,  # as nothing is stored
     )
     result = answer(as_config(config), question)
     found = {name: Outlook(name, reason=reason) for name, reason in (result.skipped | result.failed).items()}

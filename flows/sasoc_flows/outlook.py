@@ -12,7 +12,8 @@ from sasoc_engine.decisions.outlook.forecast import MOST_WEEKS
 from sasoc_engine.decisions.outlook.notes import notes_on
 from sasoc_flows.answers.options import writable
 from sasoc_flows.answers.outlook import answer
-from sasoc_flows.answers.outlook.result import Outlooks, weeks_table
+from sasoc_flows.answers.outlook.result import Outlooks
+from sasoc_flows.answers.outlook.tables import weeks_table
 from sasoc_flows.answers.questions import Outlook
 from sasoc_flows.apps.orchestration import form
 from sasoc_flows.apps.orchestration.artifacts import Shelf, way_to_published
@@ -22,6 +23,7 @@ from sasoc_flows.apps.orchestration.steps import step
 from sasoc_flows.apps.orchestration.tracking import tracked
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.output.report.picture import outlook_charts
+from sasoc_flows.output.report.version import mend_latest
 from sasoc_flows.output.report.words import quoted
 from sasoc_flows.text.formatting import counted
 from sasoc_flows.wording import message
@@ -36,13 +38,17 @@ def outlook(
     weeks: Annotated[int, Field(ge=1, le=MOST_WEEKS)] = Outlook.weeks,
     systems: Sequence[str] = (),
     output: Annotated[str, "Results in another folder stay apart from the published plans."] = "",
+    accept_history: bool = False,
 ) -> State[Outlooks]:
     """Forecast each service system's volume, people, hires and budget, and store them. No plan is changed."""
     settings = load_config(Path(config))
     folder = writable(settings.path.parent / output if output else settings.output)
-    question = Outlook(as_of=as_of, weeks=weeks, systems=tuple(systems), output=folder)
+    question = Outlook(
+        as_of=as_of, weeks=weeks, systems=tuple(systems), output=folder, accept_history=accept_history
+    )
     results = _look_ahead(settings, question)
     database = results.store()
+    mend_latest(folder)
 
     logger = get_run_logger()
     for warning in results.warnings:
@@ -77,9 +83,9 @@ def _look_ahead(config: Config, question: Outlook) -> Outlooks:
 
 
 def _show(results: Outlooks, title: str) -> None:
-    """Each system's weeks are a table of their own, which keeps the summary short."""
+    """The summary goes by month. Each system's weeks are a table of their own."""
     blocks = [way_to_published(results.options.output), bullets([*results.failures(), *results.cautions()])]
-    blocks += map(markdown, results.blocks(with_weeks=False))
+    blocks += map(markdown, results.blocks())
     Shelf.OUTLOOK.show_text("summary", title, [*blocks, bullets(results.warnings)])
     for name, found in results.systems.items():
         weeks = weeks_table(found).records()

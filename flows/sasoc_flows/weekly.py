@@ -10,6 +10,7 @@ from prefect.states import Completed
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.answers.jobs import SystemJob, optimise, prepare_jobs
+from sasoc_flows.answers.log_concerns import refuse_a_late_date
 from sasoc_flows.answers.options import RunOptions, resolve_options, writable
 from sasoc_flows.apps.orchestration import form
 from sasoc_flows.apps.orchestration.artifacts import Shelf
@@ -23,7 +24,8 @@ from sasoc_flows.inputs.configuration.record import recorded
 from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.output.console.summary import PublishedRun, state_message
-from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.files import write_report
+from sasoc_flows.output.report.version import mend_latest
 from sasoc_flows.output.report.words import quoted
 from sasoc_flows.store import database, publishing
 from sasoc_flows.store.run import Run, new_run_id
@@ -58,10 +60,11 @@ def weekly(
     )
     settings = load_config(Path(config))
     options = resolve_options(settings, choices, runtime.flow_run.scheduled_start_time)
-    writable(options.output)
+    mend_latest(writable(options.output))
 
     failed = pull_sources(options)
     log, files = ingest_files(options)
+    refuse_a_late_date(options, log)
     jobs = _fit(options, log, failed)
     results = files.vouch_for(optimise_each(_optimise, jobs, options.config.cluster))
     run = _publish(options, log.intake, unsearched(results))
@@ -119,16 +122,12 @@ def _publish(options: RunOptions, intake: Intake, results: list[SystemResult]) -
 @step(name="report", task_run_name="report")
 def _report(options: RunOptions, run: Run, configured_output: Path) -> PublishedRun:
     page, stored = write_report(options.output, run.run_id)
-    with database.connect(options.output) as connection:
-        query = "SELECT system FROM latest_systems WHERE run_id = ? AND workers IS NOT NULL"
-        latest_for = connection.execute(query, [run.run_id]).fetchall()
     outcome = PublishedRun(
         run=run,
         what_if=options.what_if,
         database=database.database_path(options.output),
         report=page,
         stored=stored,
-        latest_for=frozenset(name for (name,) in latest_for),
         is_elsewhere=options.output.resolve() != configured_output.resolve(),
     )
     show_run(outcome)

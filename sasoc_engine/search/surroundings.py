@@ -16,7 +16,7 @@ from sasoc_engine.model.results import Binding, Reason, Score
 from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.simulation.scoring import describe
+from sasoc_engine.simulation.scoring import describe, score_with
 from sasoc_engine.simulation.stats import ReplicationStats
 
 _RUNGS = 3  # of a curve, on each side and beyond each of its landmarks
@@ -57,6 +57,13 @@ class Surroundings:
 
     def precise_score(self, staffing: Staffing) -> Score:
         return self._scored(staffing, _PRECISE_LOOKS)
+
+    def evaluated(self, staffing: Staffing) -> Score:
+        """The score that `sasoc evaluate` and a what-if give this staffing."""
+        key = staffing.astype(np.int64).tobytes()
+        if key not in self._scores:
+            self._scores[key] = score_with(self._simulator, staffing, seed=self._settings.seed)
+        return self._scores[key]
 
     def _scored(self, staffing: Staffing, looks: _Looks, sample: Replications | None = None) -> Score:
         key = staffing.astype(np.int64).tobytes()

@@ -29,8 +29,8 @@ def explain(
             progress("explaining", done)
 
     around = Surroundings(Simulator(system, demand, settings.threads, tick), settings, score)
-    # The most precise first, as a staffing keeps its first score.
-    current_score = None if current is None else around.precise_score(current)
+    # Today's comes first, as a staffing keeps its first score.
+    current_score = None if current is None else around.evaluated(current)
     done = 0.1
     alternatives = around.curve(current)
     done = 0.5

@@ -6,7 +6,6 @@ from typing import Literal
 
 from sasoc_engine.calibration.results import Check, Trust
 from sasoc_engine.decisions.allocation.weekly import Monday
-from sasoc_engine.decisions.outlook.notes import action_notes
 from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.findings import Finding, found, gravest_first
@@ -111,9 +110,8 @@ class SystemResult:
             yield self.move
         staffing = self.recommendation.score.staffing
         if (people := sum(self.system.people_to_employ(staffing))) > staffing.sum():
-            yield found("people_to_employ", "advice", value=people, system=self.system)
-        if self.outlook:
-            yield from action_notes(self.outlook)
+            full_time = self.system.full_time_equivalents(staffing)
+            yield found("people_to_employ", value=people, bound=full_time, system=self.system)
         if self.outlook_error:
             yield found("outlook_not_refreshed", "warning", error=self.outlook_error)
         if pooling := self.prospects.pooling:

@@ -6,6 +6,7 @@ from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.findings import Finding, found
 from sasoc_flows.answers.changed_history import compare_history
 from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import holiday_dates
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
 from sasoc_flows.inputs.ingest import Log
@@ -13,6 +14,19 @@ from sasoc_flows.inputs.ingest.findings import is_doubt
 from sasoc_flows.store.history import SeenHistory
 
 _STALE_DAYS = 7
+_MOST_WEEKS_AFTER_THE_LOG = 5
+
+
+def refuse_a_late_date(options: RunOptions, log: Log) -> None:
+    """What is stored for a mistyped week would outrank all that is stored for the right ones."""
+    if options.trial or options.accept_history or not options.as_of_is_given or log.daily.empty:
+        return
+    last = log.daily["day"].max().date()
+    if (weeks := (options.as_of - last).days / 7) > _MOST_WEEKS_AFTER_THE_LOG:
+        raise InputError(
+            f"The as-of date {options.as_of} is {weeks:.0f} weeks after the log ends, on {last}, so nothing "
+            "was published. Correct the date, or add a newer export. To insist, use --accept-history."
+        )
 
 
 def vetted_desk(

@@ -58,12 +58,13 @@ class WhatIf:
 class RunOptions:
     config: Config
     as_of: date
+    as_of_is_given: bool  # by somebody, and not by the clock
     week_start: date
     systems: tuple[ServiceSystem, ...]
     search: SearchSettings
     what_if: WhatIf
     trial: bool
-    accept_history: bool  # even if its past has changed since the last plan
+    accept_history: bool  # even if its past has changed since the last plan, or it ended long ago
     started_at: datetime
 
     @property
@@ -85,6 +86,7 @@ def resolve_options(config: Config, choices: Choices, slot: datetime | None = No
     return RunOptions(
         config=config,
         as_of=as_of,
+        as_of_is_given=bool(choices.as_of or config.as_of),
         week_start=week_start,
         systems=tuple(what_if.system(service_system(config, name, week_start)) for name in names),
         search=chosen_search(config, choices.algorithm, choices.seed),

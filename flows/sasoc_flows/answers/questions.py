@@ -192,6 +192,9 @@ class Outlook(Question):
     forecast_only: Annotated[
         bool, Option("The volume alone. It needs no effort, takes daily totals too, and stores nothing.")
     ] = False
+    accept_history: Annotated[
+        bool, Option("Store it even if the as-of date is over five weeks after the log ends.")
+    ] = False
     output: Output = None
 
 

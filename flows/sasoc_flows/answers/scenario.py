@@ -1,5 +1,6 @@
 """A planner's own variation of a stored plan: its score, a search from it, and its evidence as a run."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from threading import Lock
@@ -12,7 +13,7 @@ from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staf
 from sasoc_engine.decisions.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, found, gravest_first
-from sasoc_engine.model.results import Progress, Recommendation, Score
+from sasoc_engine.model.results import Progress, Recommendation, Score, part_of
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.refine import full_budget
@@ -27,10 +28,11 @@ from sasoc_engine.week.prospects.advice import on_hours
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.evaluate import Scored
 from sasoc_flows.answers.options import WhatIf
-from sasoc_flows.store.chosen import Chosen
+from sasoc_flows.store.chosen import Chosen, Need
 from sasoc_flows.store.desks import FittedDesk
 
 _SHOWN_AFTER_BLOCKS = (2, 8, 32, SCORE_BLOCKS)
+_SEARCH_SHARE = 0.7  # of the time to store a scenario of another desk
 _BLOCKS_AT_ONCE = 2  # so that several planners' simulations take turns
 _ONE_RANGE_AT_A_TIME = Lock()  # its traces are large
 
@@ -108,7 +110,10 @@ def best_with_its_people(scenario: Scenario, progress: Progress) -> Staffing:
 
 
 def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress) -> Chosen:
-    *_, (scored, _) = sharpening(scenario, lambda stage, share: progress(stage, share / 3))
+    searching = _SEARCH_SHARE if scenario.changes_the_desk else 0
+    need = _need_of(scenario, part_of(progress, 0, searching)) if searching else None
+    progress = part_of(progress, searching, 1)
+    *_, (scored, _) = sharpening(scenario, part_of(progress, 0, 1 / 3))
     score = scored.score
     status: Literal["ok", "unmet"] = "unmet" if score.breaches else "ok"
     recommendation = Recommendation(status, score, score.staffing, (), 0, kept_previous=False, notes=())
@@ -118,7 +123,7 @@ def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress
         recommendation,
         _settings(scenario),
         current=today,
-        progress=lambda stage, share: progress(stage, (1 + 2 * share) / 3),
+        progress=part_of(progress, 1 / 3, 1),
     )
     result = SystemResult(
         scenario.system,
@@ -134,10 +139,17 @@ def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress
         ),
         scenario.what_if.volume_factor,
         scenario.what_if.effort_factor,
-        scenario.changes_the_desk,
+        need,
         result,
         gravest_first(_findings(scenario, scored, evidence.current)),
     )
+
+
+def _need_of(scenario: Scenario, progress: Progress) -> Need:
+    """The model's, raised to the hours that the real desk's weeks justify."""
+    model = cheapest_that_holds(scenario, progress).score
+    lacking = scenario.least_hours / max(scenario.system.paid_hours(model.staffing), 1e-9)
+    return Need(math.ceil(round(model.workers * max(lacking, 1), 6)), model.workers)
 
 
 def _findings(scenario: Scenario, scored: Scored, current: Score | None) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import TypeVar, get_args
+from typing import NamedTuple, TypeVar, get_args
 
 from duckdb import DuckDBPyConnection
 
@@ -32,18 +32,27 @@ _OF_THE_DESK = (
     *(outcomes.Parameter, outcomes.TimeSpent, outcomes.OpenRequests),
     *(last_plan.ScoredWeek, last_plan.Replay, last_plan.ReplayedSla),
 )
-# Findings of these kinds judge the model or an earlier plan, so they hold for any staffing.
-LASTING_KINDS = {
-    *("replayed", "differs", "unchecked", "check_cannot_fail"),
-    *("not_calibrated", "stated_behaviour", "unsteady_desk", "model_leans"),
-    *("duty_as_stated", "work_outside_shifts", "abandonment_not_modelled"),
-    *("scorecard", "last_plan"),
+# These follow from the need, and so last while the desk is the same.
+_OF_THE_NEED = outcomes.Backlog, outcomes.Reach, outcomes.EffortEnd
+
+# A finding lasts unless it describes the staffing that is replaced.
+ABOUT_THE_STAFFING = {
+    *("attainment", "unchecked_gain", "closed_hours", "unanswered_hours", "could_close", "floors_decide"),
+    *("monthly_risk", "volume_risk", "left_to_save", "nine_in_ten", "never_nine_in_ten", "storm_repeat"),
+    *("monday", "monday_uncovered", "step", "large_move", "people_to_employ"),
+    *("previous_fails", "previous_staffing", "nothing_feasible", "chosen_falls_short", "beyond_evidence"),
 }
-# What needs attention lasts too, unless it is about the staffing that is replaced.
-_ABOUT_THE_STAFFING = {
-    *("unmet", "not_hired", "step_back"),
-    *("people_lacking", "chosen_falls_short", "beyond_evidence"),
+# These do not hold for another volume, effort or target either.
+_ABOUT_THE_NEED = {
+    *("unmet", "people_lacking", "not_hired", "held", "not_cut", "unchecked_step", "more_work", "backlog"),
+    *("current_falls_short", "today_under_real", "today_over_real", "more_people", "hiring_cannot_help"),
+    *("effort_range", "pooling_would_free"),
 }
+
+
+class Need(NamedTuple):
+    workers: int
+    model_workers: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +62,7 @@ class Chosen:
     desk: FittedDesk  # It has the planner's targets, volume and effort.
     volume_factor: float
     effort_factor: float
-    changes_the_desk: bool
+    need: Need | None  # It is None where the desk is as planned, and so has the need that it had.
     result: SystemResult  # It has no fit and no check, as those of the other run stand.
     findings: tuple[Finding, ...]
 
@@ -110,13 +119,12 @@ def store_chosen(output_dir: Path, based_on: str, chosen: Chosen, note: str, *, 
 def _system_rows(base: _Base, chosen: Chosen, previous: str | None) -> Batches:
     result = chosen.result
     assert result.recommendation, "a chosen staffing is its result's recommendation"
-    said = [*worded(chosen.findings), *_lasting_findings(base)]
+    said = [*worded(chosen.findings), *_lasting_findings(base, chosen)]
     said.sort(key=lambda one: get_args(Severity).index(one.severity))
 
     [system] = base.rows(systems.System)
     system = replace(
         system,
-        ordinal=1,
         status=result.status,
         reason=status_reason(result),
         previous_run_id=previous,
@@ -125,26 +133,24 @@ def _system_rows(base: _Base, chosen: Chosen, previous: str | None) -> Batches:
     )
     [planned] = base.rows(systems.Totals)
     totals = systems.totals_row(result, result.recommendation)
-    is_as_safe = totals.paid_hours >= planned.paid_hours and not chosen.changes_the_desk
+    need = chosen.need or Need(planned.needed_workers or planned.workers, planned.model_workers)
+    is_as_safe = totals.paid_hours >= planned.paid_hours and chosen.need is None
+    basis = planned.basis if is_as_safe else "model"
     yield [system]
-    yield [
-        replace(totals, model_workers=planned.model_workers, basis=planned.basis if is_as_safe else "model")
-    ]
+    yield [replace(totals, needed_workers=need.workers, model_workers=need.model_workers, basis=basis)]
     yield from plan_rows(result, chosen.desk.demand)
     yield from findings.finding_rows(said)
     yield [demand.Desk(desk=to_json(chosen.desk))]
     yield from (base.rows(kind) for kind in _OF_THE_DESK)
+    yield from (base.rows(kind) for kind in _OF_THE_NEED if chosen.need is None)
     on_duty = demand.on_duty(result.system, result.recommendation.score.staffing)
     yield from _scaled_demand(base, chosen.volume_factor, chosen.effort_factor, on_duty.tolist())
 
 
-def _lasting_findings(base: _Base) -> list[Worded]:
-    kinds = LASTING_KINDS | {of_the_fit.name for of_the_fit in base.rows(demand.Diagnostic)}
-    return [
-        one
-        for one in base.rows(findings.Finding)
-        if one.kind in kinds or (one.severity == "attention" and one.kind not in _ABOUT_THE_STAFFING)
-    ]
+def _lasting_findings(base: _Base, chosen: Chosen) -> list[Worded]:
+    void = ABOUT_THE_STAFFING | (_ABOUT_THE_NEED if chosen.need else set())
+    void |= {finding.kind for finding in chosen.findings}
+    return [one for one in base.rows(findings.Finding) if one.kind not in void]
 
 
 def _scaled_demand(base: _Base, volume: float, effort: float, on_duty: list[float]) -> Batches:

@@ -16,7 +16,7 @@ def percent(share: float, beside: float | None = None) -> str:
         and f"{share:.{digits}%}" == f"{beside:.{digits}%}"
     ):
         digits += 1
-    return f"{share:.{digits}%}"
+    return f"{share:z.{digits}%}"
 
 
 def goal(share: float) -> str:
@@ -67,6 +67,12 @@ def short_day(when: date) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def requests_of(customer: str, priority: str) -> str:
+    """A log without customers or priorities calls the only one `all`."""
+    kind = "requests" if priority == "all" else f"{priority} requests"
+    return kind if customer == "all" else f"{kind} from {customer}"
 
 
 def promise(measure: str, within_minutes: float, clock: str | None) -> str:

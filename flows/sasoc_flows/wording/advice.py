@@ -87,10 +87,14 @@ def attainment(
 
 
 @wording
-def people_to_employ(value: float, system: ServiceSystem) -> Words:
+def people_to_employ(value: float, bound: float, system: ServiceSystem) -> Words:
+    why = f"some shifts exceed a contract of {system.contract_hours:g} hours"
     if system.shrinkage:
-        return Words(f"Employ {value:,.0f} to cover {system.shrinkage:.0%} shrinkage.")
-    return Words(f"Employ {value:,.0f}, as some shifts exceed a contract of {system.contract_hours:g} hours.")
+        why = f"{system.shrinkage:.0%} of paid time is absence"
+    return Words(
+        f"The plan takes {bound:,.1f} full-time equivalents, as {why}.",
+        f"That is {value:,.0f} heads if nobody works two shifts.",
+    )
 
 
 @wording
@@ -175,10 +179,12 @@ def backlog(backlog: Backlog) -> Words:
     weeks = backlog.weeks_to_clear
     details = [f"That is up to {backlog.work_hours:,.0f} hours of work."]
     if weeks is None:
-        details.append("The plan has no spare time to clear it.")
+        details.append("The staffing that it needs has no spare time to clear it.")
     else:
         takes = counted(round(7 * weeks), "day") if weeks < 2 else counted(round(weeks), "week")
-        details.append(f"The plan's spare time does it in about {takes}; waiting on others comes on top.")
+        details.append(
+            f"The staffing that it needs clears it in about {takes}, apart from waiting on others."
+        )
     if backlog.extra_hours:
         details.append(f"{counted(math.ceil(backlog.extra_hours), 'extra hour')} would do it in a week.")
     if backlog.attainment is not None:
@@ -204,7 +210,7 @@ def monthly_risk(value: float, subject: str, sla: Sla, misses: float, slas: int)
 
 @wording
 def volume_risk(value: float, score: Score) -> Words:
-    outcome = shortfall(score) if score.breaches else "still hold"
+    outcome = shortfall(score) if score.breaches else "still hold in the model"
     return Words(f"With {value:.0%} more requests the plan would {outcome}.")
 
 

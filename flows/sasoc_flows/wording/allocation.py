@@ -84,8 +84,8 @@ def monday_uncovered(cause: Finding) -> Words:
 def people_lacking(value: float, bound: float, workers: int) -> Words:
     lacking = counted(int(value), "person", "people")
     return Words(
-        f"The limits leave it {lacking} short: it needs {bound:,.0f}, and the plan has {workers:,}.",
-        f"The plan is the best within the limits. {BEST}",
+        f"The limits leave it {lacking} short: it needs {bound:,.0f}, and they allow {workers:,}.",
+        f"The search gave the best staffing within the limits. {BEST}",
         "Raise `max_workers` or `limits`.",
     )
 

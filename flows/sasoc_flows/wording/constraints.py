@@ -3,11 +3,12 @@
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Breach, Reason, Score
 from sasoc_engine.model.system import Bools, Sla
-from sasoc_flows.text.formatting import counted, goal, listed, percent, promise
+from sasoc_flows.text.formatting import counted, goal, listed, percent, promise, requests_of
 from sasoc_flows.text.hours import days_of, stretches
 from sasoc_flows.wording.words import Words, wording, words
 from sasoc_schemas.spelling import quote
 
+_NO_GROWTH = 0.0005  # Less would print as none.
 _FAULTS = {
     "limits": "is outside the limits",
     "close": "is now too close to a limit",
@@ -33,9 +34,7 @@ def of_reason(reason: Reason) -> str:
 
 
 def sla_requests(customer: str, sla: Sla) -> str:
-    """A log without customers or priorities calls the only one `all`."""
-    kind = "requests" if sla.priority == "all" else f"{sla.priority} requests"
-    return kind if customer == "all" else f"{kind} from {customer}"
+    return requests_of(customer, sla.priority)
 
 
 @wording
@@ -80,6 +79,8 @@ def occupancy(value: float, bound: float, subject: str) -> Words:
 
 @wording
 def backlog_growth(value: float, bound: float, subject: str) -> Words:
+    if value < _NO_GROWTH:
+        return Words(f"The backlog of {subject} work does not grow.")
     return Words(
         f"The backlog of {subject} work grows by {percent(value, bound)} of its arrivals against a cap of "
         f"{goal(bound)}."
@@ -222,9 +223,9 @@ def shortfall(score: Score) -> str:
     if missed := sum(not breach.is_close for breach in breaches):
         return f"miss {missed} {of_all}"
     clear = next((breach for breach in score.breaches if not breach.is_close), None)
-    if breaches and clear is None:
-        return f"be too close to call on {len(breaches)} {of_all}"
-    match standing := (clear or score.breaches[0]).standing:
+    if clear is None:
+        return f"be too close to call on {f'{len(breaches)} {of_all}' if breaches else 'a limit'}"
+    match standing := clear.standing:
         case Finding(kind="occupancy", value=float(busy), bound=float(cap)):
             return f"keep shift {standing.subject} {percent(busy, cap)} busy, over the cap of {goal(cap)}"
         case Finding(kind="abandonment", value=float(lost), bound=float(cap)):

@@ -119,7 +119,7 @@ def trend(value: float, level: Level, mean: float, poisson_only: bool) -> Words:
     moved = f"{'rose' if value > 0 else 'fell'} by {abs(value):.1%} a week"
     return Words(
         f"Recent weeks point to {level.weekly_requests:,.0f} requests a week, against a mean of {mean:,.0f}.",
-        f"Volume {moved if level.growth_is_clear else 'shows no clear trend'}.",
+        f"Volume {moved}." if level.growth_is_clear else "",
         '`arrivals = "poisson"` plans for the mean.' if poisson_only else "",
     )
 

@@ -12,17 +12,23 @@ def verdict(design: ShiftDesign) -> str:
     currency = design.current.system.currency
     cost, today = (money(one.score.cost, currency=currency) for one in (design.designed, design.current))
     if design.keep_current and not design.rejected:
-        return f"Keep today's shifts: at {today} a week, they are as good as any found within the rules."
+        return f"Keep today's shifts: they are as good as any found within the rules. {_at_best(today)}."
     if design.keep_current and design.saving is None:
         return "Keep today's shifts: no design was found within the rules that can take their place."
     if design.keep_current:
-        return f"Keep today's shifts: they cost {today} a week, and the best found within the rules {cost}."
+        return f"Keep today's shifts. {_at_best(today)}, and the best found within the rules {cost}."
     costs = f"A design of {counted(len(design.designed.system.shifts), 'shift')} costs {cost} a week"
     if design.saving is None:
         return f"{costs}. Today's shifts cost {today}, but cannot serve as well however they are staffed."
     return (
-        f"{costs}, {percent(design.saving)} less than the {today} of today's shifts at their best staffing."
+        f"{costs}, {percent(design.saving)} less than the {today} of today's shifts. "
+        "Both are staffed by the model alone."
     )
+
+
+def _at_best(cost: str) -> str:
+    """A design is compared at the model's staffing, which need be neither today's nor the plan's."""
+    return f"Staffed by the model alone, they cost {cost} a week"
 
 
 def _or_shorter_weeks(min_weekly_hours: float | None) -> str:

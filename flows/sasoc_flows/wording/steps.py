@@ -10,9 +10,10 @@ _REMEDY = "`max_cut` sets how far a plan may go."
 @wording
 def step(value: float, bound: float, workers: int, today: int, beyond: float) -> Words:
     toward = "This is a step" if value == workers else f"This is a step toward the model's {value:.0f}"
+    back = "today's shifts" if today == workers else f"today's {today}"
     load = f"{beyond:.0%} more than" if beyond >= 0.005 else "about as much as"
     return Words(
-        f"{toward}. Go back to {today} if under {bound:.0%} are on time, or open requests pile up.",
+        f"{toward}. Go back to {back} if under {bound:.0%} are on time, or open requests pile up.",
         f"Each person gets {load} the most work that the desk has carried within its targets. "
         "The next run looks at what really happened, and goes on, stays or goes back.",
         _REMEDY,
@@ -31,7 +32,7 @@ def held(value: float, share: float, is_doubted: bool, has_holiday: bool) -> Wor
 @wording
 def not_cut(value: float, bound: float, model_workers: int) -> Words:
     return Words(
-        f"It misses its targets, so it is not cut to the model's {model_workers}.",
+        f"It misses its targets, so its need is not cut to the model's {model_workers}.",
         _last_week(value, bound),
         _REMEDY,
     )
@@ -40,7 +41,7 @@ def not_cut(value: float, bound: float, model_workers: int) -> Words:
 @wording
 def step_back(value: float, bound: float, model_workers: int) -> Words:
     return Words(
-        f"It missed its targets last week, so it gets more people than the model's {model_workers}.",
+        f"It missed its targets last week, so it needs more people than the model's {model_workers}.",
         f"{_last_week(value, bound)} The next weeks will show whether more people help.",
     )
 
@@ -63,7 +64,7 @@ def unchecked_step(value: float, is_cut: bool, is_doubted: bool, today_is_stated
         return Words(f"{model} the log is in doubt.", remedy=_REMEDY)
     remedy = "Lower `current` once a step has held" if today_is_stated else "State `current` to allow a step"
     return Words(
-        f"{model} no outcome can check a cut, so the plan goes {'one step' if is_cut else 'no lower'}.",
+        f"{model} no outcome can check a cut, so the need goes {'one step' if is_cut else 'no lower'}.",
         "Watch the real share on time for three weeks before another step." if is_cut else "",
         f"{remedy}, or map the log's outcomes.",
     )

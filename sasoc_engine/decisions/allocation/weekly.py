@@ -6,7 +6,7 @@ from sasoc_engine.decisions.allocation.allocate import first_shares
 from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing
 from sasoc_engine.decisions.allocation.pool import Pool, Team
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.model.findings import Finding, FindingError, found
+from sasoc_engine.model.findings import Finding, FindingError, Severity, found
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import ServiceSystem, Staffing
@@ -57,9 +57,10 @@ def on_monday(
         return Monday(None, found("monday_uncovered", "warning", cause=too_few.finding))
     staffing = best_staffing(ServiceProblem.of(simulator, settings, rows), start, quickly=True)
     score = Surroundings(simulator, settings, current).precise_score(staffing)
-    if not _is_worth_a_move(score, current):
-        return Monday(current, found("monday", system=system, best=current, current=current))
-    return Monday(score, found("monday", "advice", system=system, best=score, current=current))
+    best = score if _is_worth_a_move(score, current) else current
+    severity: Severity = "note" if best is current else "advice"
+    finding = found("monday", severity, value=best.attainment, system=system, best=best, current=current)
+    return Monday(best, finding)
 
 
 def _is_worth_a_move(best: Score, current: Score) -> bool:

@@ -18,7 +18,7 @@ def notes_on(outlook: Outlook) -> list[Finding]:
     """The figures first, then the doubts."""
     notes = [*_of_volume(outlook)]
     if outlook.curve:
-        notes += [*_of_people(outlook, outlook.curve), *action_notes(outlook)]
+        notes += [*_of_people(outlook, outlook.curve), *_actions(outlook)]
     if outlook.hiring:
         notes += _of_shortage(outlook, outlook.hiring)
     return [*notes, *_doubts(outlook), *outlook.warnings]
@@ -63,7 +63,7 @@ def _of_people(outlook: Outlook, curve: PeopleCurve) -> Iterator[Finding]:
         yield found("short_shifts", "warning", value=share * contract, bound=contract, full_time=full_time)
 
 
-def action_notes(outlook: Outlook) -> Iterator[Finding]:
+def _actions(outlook: Outlook) -> Iterator[Finding]:
     """What has to be done."""
     if outlook.curve:
         yield from _of_limits(outlook, outlook.curve)

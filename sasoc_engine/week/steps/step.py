@@ -76,6 +76,9 @@ def take_step(
             as_today = score_of(today)
             score = score if _must_move(system, experience, as_today) else as_today
         plan = _instead(model, score, is_met=not score.breaches)
+    elif plan is model and _only_moves(system, modelled, today) and hours(today) >= allowed.least_hours:
+        as_today = score_of(today)
+        plan = model if as_today.breaches else _instead(model, as_today, is_met=True)
 
     # A forecast of less work may be wrong, so it does not make a load look carried.
     load = max(work, experience.recent_work_hours or 0) / max(hours(plan.score.staffing), 1e-9)
@@ -142,6 +145,14 @@ def _overruled(experience: Experience) -> set[str]:
         *([] if experience.effort_is_recorded else ["occupancy"]),
         *(["floor_attainment"] if experience.differs else []),
     }
+
+
+def _only_moves(system: ServiceSystem, staffing: Staffing, today: Staffing) -> bool:
+    """Whether it puts today's people on other shifts, and saves nothing by that."""
+    are_the_same = np.array_equal(staffing.sum(axis=0), today.sum(axis=0))
+    return (
+        are_the_same and not np.array_equal(staffing, today) and system.cost(staffing) >= system.cost(today)
+    )
 
 
 def _must_move(system: ServiceSystem, experience: Experience, as_today: Score) -> bool:

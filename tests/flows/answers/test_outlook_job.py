@@ -13,7 +13,7 @@ from sasoc_flows.answers.outlook_job import refresh_outlook
 from sasoc_flows.errors import SasocError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest import read_requests
-from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.files import write_report
 from sasoc_flows.store.publishing import publish
 from sasoc_flows.wording import warnings_of
 from tiny_desk import query, write_desk

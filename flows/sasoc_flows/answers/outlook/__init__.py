@@ -13,6 +13,7 @@ from sasoc_engine.week.planning import staff
 from sasoc_flows.answers import questions
 from sasoc_flows.answers.changed_history import compare_history
 from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan
+from sasoc_flows.answers.log_concerns import refuse_a_late_date
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.outlook.result import Outlooks
 from sasoc_flows.answers.outlook_job import OutlookJob, prepare_outlook, refuse_if_too_large
@@ -38,6 +39,8 @@ def answer(config: Config, question: questions.Outlook, report: TaskProgress = q
     log = read_requests(
         options.config, options.as_of, forecast_only=forecast_only, progress=of_task(report, "Logs")
     )
+    if not forecast_only:
+        refuse_a_late_date(options, log)
     results = Outlooks(
         options, forecast_only, systems={}, skipped={}, failed={}, warnings=log.intake.warnings
     )

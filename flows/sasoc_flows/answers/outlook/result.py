@@ -9,6 +9,7 @@ from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_flows.answers.answer import Answer
 from sasoc_flows.answers.blocks import Block, Heading, Paragraph, Table
 from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.outlook.tables import months_table
 from sasoc_flows.store.outlook_rows import (
     budget_row,
     budget_rows,
@@ -46,11 +47,10 @@ class Outlooks(Answer):
             record["budget"] = [budget_row(month) for month in total]
         return record | {"skipped": self.skipped, "failed": self.failed}
 
-    def blocks(self, with_weeks: bool = True) -> Iterator[Block]:
+    def blocks(self) -> Iterator[Block]:
         for name, outlook in self.systems.items():
             yield Heading(name)
-            if with_weeks:
-                yield weeks_table(outlook)
+            yield months_table(outlook)
             notes, _ = notes_and_warnings(outlook)
             yield from map(Paragraph, notes)
         yield from self._budgets()
@@ -101,41 +101,3 @@ def _budget(title: str, months: Sequence[BudgetMonth], currency: str | None, not
     yield Heading(title)
     yield Table(cells.headings, cells.months, words=0, total=cells.total, is_dense=True)
     yield Paragraph(f"{budget_summary(months, currency)} {note}")
-
-
-def weeks_table(outlook: Outlook) -> Table:
-    forecast = outlook.forecast
-    mondays = outlook.mondays
-    skills = outlook.system.skills
-    weeks = range(outlook.weeks)
-    columns: list[tuple[str, Sequence[str | int]]] = [
-        ("Week of", [str(monday) for monday in mondays]),
-        ("Requests", [f"{forecast.requests[week]:,.0f}" for week in weeks]),
-        ("80% band", [f"{forecast.low[week]:,.0f}-{forecast.high[week]:,.0f}" for week in weeks]),
-    ]
-    if (people := outlook.people) is not None:
-        columns.append(("People", people.sum(axis=1).tolist()))
-        if len(skills) > 1:
-            columns += [(skill, count.tolist()) for skill, count in zip(skills, people.T, strict=True)]
-    if plan := outlook.hiring:
-        starting = [
-            ", ".join(f"{count} {skill}" for skill, count in zip(skills, hires, strict=True) if count)
-            for hires in plan.hires[: outlook.weeks]
-        ]
-        months = [monday.replace(day=1) for monday in mondays]
-        chances = [f"{outlook.chance_short[month]:.0%}" for month in months]
-        columns += [
-            ("Available", [f"{plan.available[week].sum():.1f}" for week in weeks]),
-            ("Starting", starting),
-            ("Recruit by", [str(plan.recruit_by(mondays[week])) if starting[week] else "" for week in weeks]),
-            (
-                "Overtime",
-                [f"{hours:,.0f} h" if hours else "" for hours in plan.overtime_hours[: outlook.weeks]],
-            ),
-            (
-                "Short in month",
-                [chances[week] if months.index(months[week]) == week else "" for week in weeks],
-            ),
-        ]
-    rows = zip(*(cells for _, cells in columns), strict=True)
-    return Table([heading for heading, _ in columns], list(rows), words=0)

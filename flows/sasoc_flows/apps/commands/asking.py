@@ -51,16 +51,19 @@ def _ask(name: str, config: Path, question: Question, json: bool) -> int:
     from sasoc_flows.answers.answer import Answer
     from sasoc_flows.inputs.configuration import load_config
     from sasoc_flows.output.console.blocks import print_blocks
+    from sasoc_flows.output.report.version import mend_latest
 
     capability = import_module(f"sasoc_flows.answers.{name}")
+    settings = load_config(config)
     with progress() as report:
-        answer: Answer = capability.answer(load_config(config), question, report)
+        answer: Answer = capability.answer(settings, question, report)
     for warning in answer.warnings:
         warn(warning)
     try:
         answer.store()
     except SasocError as refusal:  # The answer is still worth showing.
         warn(f"The {name} is not stored. {refusal}")
+    mend_latest(getattr(question, "output", None) or settings.output)
     if json:
         print_json(answer.record())
     else:

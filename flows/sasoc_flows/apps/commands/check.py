@@ -6,7 +6,7 @@ from sasoc_flows.output.console.terminal import print_json, progress
 
 
 def check(config: ConfigFile, /, *, as_of: AsOf = None, json: bool = False) -> None:
-    """Read, validate and fit the logs, and say what was understood. Nothing is written.
+    """Read, validate and fit the logs, and say what was understood. No plan is changed.
 
     Parameters
     ----------
@@ -17,8 +17,10 @@ def check(config: ConfigFile, /, *, as_of: AsOf = None, json: bool = False) -> N
     from sasoc_flows.answers.options import resolve_options
     from sasoc_flows.inputs.configuration import load_config
     from sasoc_flows.output.console.check import as_json, print_findings
+    from sasoc_flows.output.report.version import mend_latest
 
     options = resolve_options(load_config(config), Choices(as_of=as_of))
+    mend_latest(options.output)
     with progress() as report:
         findings = check_logs(options, report)
     if json:

@@ -13,7 +13,7 @@ def report(config: ConfigFile, /, *, run: str | None = None, output: ResultsFold
     """
     from sasoc_flows.inputs.configuration import load_config
     from sasoc_flows.output.console.terminal import console
-    from sasoc_flows.output.report import write_report
+    from sasoc_flows.output.report.files import write_report
     from sasoc_flows.text.escaping import plain
 
     console.print(plain(write_report(output or load_config(config).output, run).page))

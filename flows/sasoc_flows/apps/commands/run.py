@@ -44,7 +44,7 @@ def run(
     trial
         Store and report the run, but leave the latest recommendation alone. Each what-if implies it.
     accept_history
-        Plan even on a log whose past has changed since the last plan. Needed once, after a deliberate change.
+        Plan even on a log whose past has changed since the last plan, or that ends long before the date.
     """
     from sasoc_flows.apps.runners.once import run_once
 

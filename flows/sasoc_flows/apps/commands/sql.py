@@ -24,8 +24,8 @@ def sql(
     format
         A table rounds its numbers; csv and json keep every digit.
     """
-    from sasoc_flows.inputs.configuration import load_config
+    from sasoc_flows.apps.commands.results import results_of
     from sasoc_flows.output.console.query import PRINTERS
     from sasoc_flows.store.queries import ask
 
-    PRINTERS[format](*ask(output or load_config(config).output, query))
+    PRINTERS[format](*ask(results_of(config, output), query))

@@ -17,11 +17,11 @@ def ui(
     host
         The address to listen on. Any but loopback needs PREFECT_SERVER_API_AUTH_STRING=user:password.
     """
+    from sasoc_flows.apps.commands.results import results_of
     from sasoc_flows.apps.ui.addresses import announced
     from sasoc_flows.apps.ui.serving import page_server
-    from sasoc_flows.inputs.configuration import load_config
 
-    results = (output or load_config(config).output).absolute()
+    results = results_of(config, output).absolute()
     login = login_for(host, "read and publish plans")
     with (
         stopped_by_signals(),

@@ -11,14 +11,14 @@ def withdraw(config: ConfigFile, run_id: str, /, *, output: ResultsFolder = None
     run_id
         From the table `runs`, the page, or the name of its report.
     """
-    from sasoc_flows.inputs.configuration import load_config
-    from sasoc_flows.output import report
+    from sasoc_flows.apps.commands.results import results_of
     from sasoc_flows.output.console.terminal import console
+    from sasoc_flows.output.report import files
     from sasoc_flows.store.database import connect
     from sasoc_flows.text.escaping import plain
 
-    folder = output or load_config(config).output
-    report.withdraw(folder, run_id)
+    folder = results_of(config, output)
+    files.withdraw(folder, run_id)
     with connect(folder) as connection:
         query = (
             "SELECT system, week_start, run_id FROM latest_systems WHERE workers IS NOT NULL ORDER BY system"

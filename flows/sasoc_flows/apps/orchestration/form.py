@@ -89,7 +89,8 @@ AcceptHistory = Annotated[
     bool,
     Field(
         description="A run stops if past weeks of the log have changed much since the last plan, as when an "
-        "export is cut short. Turn this on once if the change was meant."
+        "export is cut short, or if the as-of date is over five weeks after the log ends. Turn this on once "
+        "if that was meant."
     ),
 ]
 

@@ -20,9 +20,11 @@ class PortInUseError(InputError):
 
 def login_for(host: str, risk: str) -> str | None:
     """Any host but loopback needs one. `risk` is what anybody could do without it."""
+    from dotenv import dotenv_values  # Prefect reads that file too
+
     from sasoc_schemas.config.sources import is_loopback  # too heavy for `--help`
 
-    login = os.environ.get(LOGIN) or None
+    login = os.environ.get(LOGIN) or dotenv_values(".env").get(LOGIN) or None
     if not login and not is_loopback(host):
         raise InputError(
             f"--host {host} would let anyone who reaches this machine {risk}. "

@@ -3,8 +3,8 @@
 from sasoc_flows.apps.orchestration.artifacts import Shelf
 from sasoc_flows.apps.orchestration.markdown import bullets, link, markdown_text, sentence, table
 from sasoc_flows.apps.ui.addresses import REPORTS, address, site_of
-from sasoc_flows.output.console.summary import PublishedRun, describe_intake, headline, in_brief
-from sasoc_flows.output.report import changes, words
+from sasoc_flows.output.console.summary import PublishedRun, describe_intake, headline
+from sasoc_flows.output.report import changes
 from sasoc_flows.output.report.picture import week_chart
 from sasoc_flows.output.report.plan import Plan
 from sasoc_flows.output.report.verdict import HEADINGS
@@ -24,13 +24,14 @@ def shelf_of(outcome: PublishedRun, system: str | None = None) -> Shelf:
 
 
 def show_run(outcome: PublishedRun) -> None:
-    shelf = shelf_of(outcome)
-    shelf.show_text("summary", headline(outcome.run), [markdown_text(shelf.notice), *_summary(outcome)])
+    """The UI lists the newest artifact first, so the summary is made last."""
     for result in outcome.run.systems:
         if result.recommendation and result.fit:
             system, score = result.system, result.recommendation.score
             picture = week_chart(system, result.fit.demand, score.staffing)
             shelf_of(outcome, system.name).show_staffing(system, score, result.trust, picture)
+    shelf = shelf_of(outcome)
+    shelf.show_text("summary", headline(outcome.run), [markdown_text(shelf.notice), *_summary(outcome)])
 
 
 def _summary(outcome: PublishedRun) -> list[str]:
@@ -42,21 +43,20 @@ def _summary(outcome: PublishedRun) -> list[str]:
     if outcome.latest_for and outcome.outdated:
         blocks.append(sentence(f"A newer plan stands for {listed(outcome.outdated)}."))
     blocks += [table(HEADINGS, verdict.rows()), markdown_text(verdict.footnote)]
-    blocks.append(bullets(f"{systems}: {in_brief(finding)}" for systems, finding in verdict.caveats))
-    for system, plan in zip(verdict.systems, outcome.plans, strict=True):
+    blocks.append(bullets(line.in_full for line in verdict.shared))
+    for system, plan in zip(verdict.systems, outcome.stored.plans, strict=True):
         name = system.name.strip()
         title = link(name, site + address("system", plan.name, run.run_id)) if site else markdown_text(name)
-        blocks.append(f"**{title}:** {sentence(system.decision)}")
+        blocks += [f"**{title}**", bullets(line.in_full for line in system.lines)]
         if run.trial:
-            blocks.append(_difference(plan))
-        blocks.append(bullets(map(in_brief, system.gravest)))
+            blocks.append(_beside_the_published(plan))
     blocks += map(sentence, (describe_intake(run.intake), *run.intake.warnings))
     blocks.append(markdown_text(f"Database: {outcome.database}, run {run.run_id}"))
     return blocks
 
 
 def _way_to_report(outcome: PublishedRun, site: str | None) -> str:
-    """To the run's own files, since latest.* moves on."""
+    """An artifact never changes, so it links both to the run's own report and to what stands by then."""
     name = outcome.stored.run.file_name
     if site is None:
         path = outcome.report.with_name(f"{name}.html")
@@ -66,36 +66,27 @@ def _way_to_report(outcome: PublishedRun, site: str | None) -> str:
         "Report": f"{REPORTS}{name}.html",
         "Workbook": f"{REPORTS}{name}.xlsx",
         "Planner's page": address("", run=outcome.run.run_id),
+        "What stands now": address(""),
     }
     return " \N{MIDDLE DOT} ".join(link(title, site + path) for title, path in links.items())
 
 
-def _difference(plan: Plan) -> str:
-    """A trial beside the plan that stands: the totals, and then each cell that differs."""
-    before, trial = plan.previous, plan.totals
+def _beside_the_published(plan: Plan) -> str:
+    """The totals, and then each cell that differs. Changes are counted from today's people alone."""
+    before, trial = plan.earlier.totals, plan.totals
     if trial is None:
         return ""
     if before is None:
         return "No plan is published for that week or an earlier one, so there is none to compare with."
     currency = plan.system.currency
     rows = [
-        _counts("Workers", before.workers, trial.workers),
-        (
-            "Weekly cost",
-            money(before.cost, trial.cost, currency),
-            money(trial.cost, currency=currency),
-            words.change(trial.cost / before.cost) if before.cost else "",
-        ),
+        ("Places", number(before.workers), number(trial.workers)),
+        ("Weekly cost", money(before.cost, trial.cost, currency), money(trial.cost, currency=currency)),
     ]
     if before.attainment is not None and trial.attainment is not None:
-        shares = percent(before.attainment), percent(trial.attainment)
-        rows.append(("On time, each at its own load", *shares, ""))
-    staffed = {(cell.shift, cell.skill): cell.workers for cell in plan.cells}
-    for shift, skill, gain in changes.moves_since_previous(plan):
-        workers = staffed.get((shift, skill), 0)
-        rows.append(_counts(f"{skill} on {shift}", workers - gain, workers))
-    return table(["", capital(changes.previous_name(plan)), "This trial", "Change"], rows)
-
-
-def _counts(name: str, before: int, after: int) -> tuple[str, str, str, str]:
-    return name, number(before), number(after), words.signed(after - before)
+        rows.append(("On time, each at its own load", percent(before.attainment), percent(trial.attainment)))
+    published = {(cell.shift, cell.skill): cell.workers for cell in plan.earlier.cells}
+    for cell in plan.cells:
+        if cell.workers != (workers := published.get((cell.shift, cell.skill), 0)):
+            rows.append((f"{cell.skill} on {cell.shift}", number(workers), number(cell.workers)))
+    return table(["", capital(changes.previous_name(plan)), "This trial"], rows)

@@ -61,6 +61,11 @@ class Server:
                 yield
         except httpx.HTTPStatusError as failure:
             answer = failure.response
+            if self.process and answer.status_code == httpx.codes.UNAUTHORIZED:
+                raise SasocError(
+                    "Prefect's server wants a login from one of its own settings files. "
+                    f"Set {LOGIN} in the environment or in .env instead."
+                ) from failure
             raise self._lost(f"it answered {answer.status_code} {answer.reason_phrase}") from failure
         except (httpx.HTTPError, httpx.InvalidURL) as failure:
             raise self._lost(str(failure).rstrip(".")) from failure

@@ -50,6 +50,7 @@ def _app() -> "ASGIApp":
     from prefect.server.api.server import create_app
     from prefect.settings import get_current_settings
 
+    from sasoc_flows.apps.orchestration.patience import Patient
     from sasoc_flows.apps.orchestration.server import PAGE_RESULTS
     from sasoc_flows.apps.ui.origins import OwnPagesOnly
     from sasoc_flows.apps.ui.serving import WithPage
@@ -57,7 +58,7 @@ def _app() -> "ASGIApp":
     settings = get_current_settings().server
     app = create_app(ephemeral=not settings.ui.enabled, final=True)
     login = settings.api.auth_string.get_secret_value() if settings.api.auth_string else None
-    prefect = OwnPagesOnly(app, any_host=login is not None)
+    prefect = OwnPagesOnly(Patient(app), any_host=login is not None)
     return WithPage(Path(results), login, prefect) if (results := os.environ.get(PAGE_RESULTS)) else prefect
 
 

@@ -1,23 +1,21 @@
 """What the page shows of the database. No connection stays open, so it never holds up a run."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
 from pathlib import Path
 from threading import RLock
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from sasoc_engine.model.system import Staffing
 from sasoc_flows.errors import InputError
 from sasoc_flows.output.report.plan import Plan, Report
-from sasoc_flows.output.report.reading import latest_run_id, read_report
+from sasoc_flows.output.report.reading import read_report, read_standing
+from sasoc_flows.output.report.version import LATEST, mend_latest
 from sasoc_flows.store.database import connect, database_path
 from sasoc_flows.store.desks import FittedDesk, stored_desk
 from sasoc_schemas.spelling import quote
 
-_RUNS_LISTED = 30
+RUNS_LISTED = 30  # at a time
+
 _WEEKS_LISTED = 52
 
 
@@ -46,24 +44,6 @@ class PastWeek(NamedTuple):
     real_attainment: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """One system of one run."""
-
-    report: Report
-    plan: Plan
-    stands: bool  # as the system's latest plan
-
-    def staffing(self) -> Staffing:
-        return np.array([cell.workers for cell in self.plan.cells], np.int64).reshape(
-            len(self.plan.shifts), -1
-        )
-
-    def today(self) -> Staffing | None:
-        workers = [cell.current_workers or 0 for cell in self.plan.cells]
-        return np.array(workers, np.int64).reshape(len(self.plan.shifts), -1) if self.plan.current else None
-
-
 class Results:
     def __init__(self, output: Path) -> None:
         self.output = output
@@ -74,7 +54,7 @@ class Results:
         self._rows = lru_cache(maxsize=64)(self._read_rows)
 
     def report(self, run_id: str | None = None) -> Report | None:
-        """By default the latest, or None while there is none."""
+        """By default what stands, or None while nothing does."""
         if version := self._version():
             with self.lock:
                 return self._report(version, run_id)
@@ -82,13 +62,25 @@ class Results:
             raise NotFoundError(f"There is no run {quote(run_id)}, nor any other yet.")
         return None
 
-    def shown(self, name: str, run_id: str | None) -> Shown:
-        report = self.report(run_id)
-        plan = next((plan for plan in report.plans if plan.name == name), None) if report else None
-        if report is None or plan is None:
-            raise NotFoundError(f"{'That run' if run_id else 'The latest run'} has no system {quote(name)}.")
-        standing = self._query("SELECT run_id FROM latest_systems WHERE system = ?", name)
-        return Shown(report, plan, standing == [(plan.system.run_id,)])
+    def report_named(self, name: str) -> Report | None:
+        """By the name of its files, without the suffix."""
+        if name == LATEST:
+            return self.report()
+        report = self.report(name.partition("_")[2].removesuffix("_trial") or name)
+        return report if report and report.run.file_name == name else None
+
+    def shown(self, name: str, run_id: str | None) -> tuple[Report, Plan]:
+        """A run's plan that stands is shown as part of what stands."""
+        for asked in dict.fromkeys([None, run_id]):
+            report = self.report(asked)
+            for plan in report.plans if report else ():
+                if report and plan.name == name and run_id in (asked, plan.system.run_id):
+                    return report, plan
+        raise NotFoundError(f"{'That run' if run_id else 'The latest run'} has no system {quote(name)}.")
+
+    def systems_of(self, run_id: str) -> list[str]:
+        query = "SELECT system FROM systems WHERE run_id = ? ORDER BY ordinal"
+        return [name for (name,) in self._query(query, run_id)]
 
     def desk(self, plan: Plan) -> FittedDesk:
         with self.lock:
@@ -99,16 +91,18 @@ class Results:
             self._query("SELECT 1 FROM desks WHERE run_id = ? AND system = ?", plan.system.run_id, plan.name)
         )
 
-    def runs(self) -> list[ListedRun]:
+    def runs(self, after: str) -> list[ListedRun]:
+        """Those older than that run, the newest first. One beyond the list shows that more follow."""
         query = f"""
             SELECT run_id, runs.week_start, finished_at, trial, run_id IN (SELECT run_id FROM withdrawals),
                 run_id IN (SELECT run_id FROM weekly_systems), count(workers) > 0, note,
                 list(system ORDER BY ordinal)
             FROM runs JOIN systems USING (run_id) LEFT JOIN run_notes USING (run_id)
-            GROUP BY run_id, runs.week_start, finished_at, trial, note
-            ORDER BY finished_at DESC LIMIT {_RUNS_LISTED}
+            WHERE run_number < ALL (SELECT run_number FROM runs WHERE run_id = ?)
+            GROUP BY run_id, run_number, runs.week_start, finished_at, trial, note
+            ORDER BY run_number DESC LIMIT {RUNS_LISTED + 1}
         """
-        return [ListedRun(*row) for row in self._query(query)]
+        return [ListedRun(*row) for row in self._query(query, after)]
 
     def past_weeks(self, name: str) -> list[PastWeek]:
         query = f"""
@@ -134,10 +128,10 @@ class Results:
         return status.st_ino, status.st_mtime_ns
 
     def _read_report(self, _version: object, run_id: str | None) -> Report | None:
+        mend_latest(self.output)
         with connect(self.output) as connection:
             try:
-                chosen = run_id or latest_run_id(connection)
-                return read_report(connection, chosen, as_latest=run_id is None) if chosen else None
+                return read_report(connection, run_id) if run_id else read_standing(connection)
             except InputError as unknown:
                 raise NotFoundError(str(unknown)) from None
 

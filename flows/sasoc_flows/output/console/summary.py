@@ -12,10 +12,9 @@ from sasoc_flows.answers.scores import staffing_table
 from sasoc_flows.inputs.ingest.intake import Intake
 from sasoc_flows.output.console.blocks import drawn, table_of
 from sasoc_flows.output.console.terminal import console, warn
-from sasoc_flows.output.report.plan import Plan, Report
+from sasoc_flows.output.report.plan import Report
 from sasoc_flows.output.report.verdict import HEADINGS, Verdict, verdict_on
 from sasoc_flows.store.run import Run
-from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.text.escaping import plain
 from sasoc_flows.text.formatting import counted, listed
 from sasoc_flows.wording import message
@@ -35,7 +34,6 @@ class PublishedRun:
         database: Path,
         report: Path,
         stored: Report,
-        latest_for: frozenset[str],
         is_elsewhere: bool,
     ) -> None:
         self.run = run
@@ -43,17 +41,16 @@ class PublishedRun:
         self.database = database
         self.report = report
         self.stored = stored
-        self.latest_for = latest_for  # the systems whose latest plan is this run's
         self.is_elsewhere = is_elsewhere  # than in the configured folder
-
-    @property
-    def plans(self) -> list[Plan]:
-        """Of the systems of this run."""
-        return [plan for plan in self.stored.plans if plan.attempt]
 
     @cached_property
     def verdict(self) -> Verdict:
-        return verdict_on(self.plans)
+        return verdict_on(self.stored.plans)
+
+    @property
+    def latest_for(self) -> set[str]:
+        """The systems for which this run's plan stands."""
+        return {plan.name for plan in self.stored.plans if plan.stands and plan.totals and not plan.carried}
 
     @property
     def planned(self) -> list[str]:
@@ -104,29 +101,24 @@ def describe_intake(intake: Intake) -> str:
     return f"Read {rows} from {counted(len(intake.files), 'file')}: {outcomes}."
 
 
-def in_brief(finding: Finding) -> str:
-    """Whoever must look at a plan also needs the remedy."""
-    remedy = finding.remedy if finding.severity == "attention" else ""
-    return f"{finding.headline} {remedy}".strip()
-
-
 def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
     run = outcome.run
     console.print(f"{headline(run)}\n", style="bold")
     _print_table(outcome.verdict)
-    if outcome.verdict.caveats and not verbose:
+    if outcome.verdict.shared:
         console.print()
-        for systems, finding in outcome.verdict.caveats:
-            console.print(plain(f"{systems}: {in_brief(finding)}"), style=_STYLES.get(finding.severity))
-    for system, result in zip(outcome.verdict.systems, run.systems, strict=True):
+    for line in outcome.verdict.shared:
+        console.print(plain(line.in_full), style=_STYLES[line.severity])
+    for system, plan, result in zip(outcome.verdict.systems, outcome.stored.plans, run.systems, strict=True):
         console.print()
-        console.print(plain(f"{system.name}: {system.decision}".strip()), style="bold")
+        console.print(plain(system.name), style="bold")
+        for line in system.lines:
+            console.print(f"  {plain(line.in_full)}", style=_STYLES.get(line.severity))
         if verbose and result.recommendation:
             roster = staffing_table(result.system, result.recommendation.score)
             console.print(Padding.indent(drawn(roster), 2))
-        for finding in system.findings if verbose else system.gravest:
-            text = finding.message if verbose else in_brief(finding)
-            console.print(f"  {plain(text)}", style=_STYLES.get(finding.severity))
+        for finding in plan.findings if verbose else ():
+            console.print(f"  {plain(finding.message)}", style=_STYLES.get(finding.severity))
 
     console.print()
     if names := [result.system.name for result in run.systems if result.attention]:
@@ -147,9 +139,8 @@ def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
 
 
 def _print_table(verdict: Verdict) -> None:
-    name, *figures, how_sure = HEADINGS
+    name, *figures = HEADINGS
     table = table_of([name], figures)
-    table.add_column(how_sure)
     for row in verdict.rows():
         table.add_row(*map(plain, row))
     console.print(table)

@@ -1,13 +1,15 @@
-"""What to change: a plan against the staffing before it, in a sentence or two."""
+"""A staffing as changes from one base: today's people where they are known, and else the plan before."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sasoc_engine.model.system import FULL_TIME_HOURS
 from sasoc_flows.output.report import words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows import Scenario, Totals
-from sasoc_flows.text.formatting import capital, counted, day, listed, money, short_day
+from sasoc_flows.store.tables.evidence import Scenario
+from sasoc_flows.store.tables.staffing import Workers
+from sasoc_flows.text.formatting import capital, counted, listed, money, short_day
 
 _MOST_MOVES_NAMED = 4
 
@@ -18,61 +20,88 @@ class Move(NamedTuple):
     gain: int  # in workers
 
 
-class Baseline(NamedTuple):
-    """The staffing that a plan is a change from."""
-
+class Base(NamedTuple):
     name: str
-    workers: int
     cost: float
-    moves: list[Move]
+    cells: dict[tuple[str, str], int]  # workers, by shift and skill
+
+    def moves_to(self, cells: Iterable[Workers]) -> list[Move]:
+        """A shift or a skill that is no longer configured loses all its workers."""
+        gains = Counter({(cell.shift, cell.skill): cell.workers for cell in cells})
+        gains.subtract(self.cells)
+        return [Move(*cell, gain) for cell, gain in gains.items() if gain]
+
+    def gain(self, cells: Iterable[Workers]) -> int:
+        """In these cells alone."""
+        return sum(cell.workers - self.cells.get((cell.shift, cell.skill), 0) for cell in cells)
+
+    def gone_from(self, cells: Iterable[Workers]) -> dict[tuple[str, str], int]:
+        """Its workers whose shift or skill these cells lack."""
+        kept = _by_cell(cells)
+        return {cell: workers for cell, workers in self.cells.items() if workers and cell not in kept}
 
 
-def baseline(plan: Plan) -> Baseline | None:
-    """The current staffing if there is one, as that is what a planner alters. A trial alters the plan."""
-    if plan.totals is None:
-        return None
-    previous = plan.previous
-    if previous and (plan.current is None or previous.week_start == plan.system.week_start):
-        return Baseline(previous_name(plan), previous.workers, previous.cost, moves_since_previous(plan))
-    if plan.current is None:
-        return None
-    moves = [Move(cell.shift, cell.skill, cell.workers - (cell.current_workers or 0)) for cell in plan.cells]
-    return Baseline(current_name(plan), plan.current.workers, plan.current.cost, _made(moves))
-
-
-def moves_since_previous(plan: Plan) -> list[Move]:
-    moves = [Move(cell.shift, cell.skill, cell.workers - (cell.previous_workers or 0)) for cell in plan.cells]
-    moves += [Move(cell.shift, cell.skill, -cell.previous_workers) for cell in plan.dropped_cells]
-    return _made(moves)
-
-
-def current_name(plan: Plan) -> str:
-    return "the estimated current staffing" if plan.system.current_is_estimated else "the current staffing"
+def base_of(plan: Plan) -> Base | None:
+    if plan.current:
+        cells = {(cell.shift, cell.skill): cell.current_workers or 0 for cell in plan.cells}
+        return Base("today's staffing", plan.current.cost, cells)
+    if before := plan.earlier.totals:
+        return Base(previous_name(plan), before.cost, _by_cell(plan.earlier.cells))
+    return None
 
 
 def previous_name(plan: Plan) -> str:
-    assert plan.previous
-    match (plan.system.week_start - plan.previous.week_start).days:
+    assert plan.earlier.totals
+    week = plan.earlier.totals.week_start
+    match (plan.system.week_start - week).days:
         case 0:
-            return "the published plan"
+            return "the published plan" if plan.is_trial else "the plan that it replaced"
         case 7:
             return "last week's plan"
-    return f"the plan for {short_day(plan.previous.week_start)}"
+    return f"the plan for {short_day(week)}"
 
 
-def what_to_change(plan: Plan) -> str:
-    if plan.totals is None:
-        return ""
-    change = _change(plan, plan.totals)
-    if plan.totals.needed_workers is not None:
-        change = f"Within the limits, {change[0].lower()}{change[1:]}"
-    if plan.differs and plan.totals.model_workers != plan.totals.workers:
-        change = f"Do not rely on the model. {change}"
-    elif plan.differs:
-        change = f"Do not rely on this plan. If the model were right: {change[0].lower()}{change[1:]}"
-    if plan.carried:
-        return f"Its plan for the week of {day(plan.system.week_start)} stands. {change}"
-    return change
+def to_roster(plan: Plan, cells: list[Workers]) -> str:
+    """What to do so that this staffing works, as a sentence."""
+    base = base_of(plan)
+    staffed = +sum((Counter({cell.shift: cell.workers}) for cell in cells), Counter())
+    if base is None:
+        if 0 < len(staffed) <= _MOST_MOVES_NAMED:
+            return f"Roster {listed([f'{count} on {shift}' for shift, count in staffed.items()])}."
+        return f"Roster {counted(staffed.total(), 'place')} on {len(staffed)} shifts."
+    moves = base.moves_to(cells)
+    if not moves:
+        return "Leave today's people on their shifts." if plan.current else f"Keep {base.name}."
+    steps = _describe_moves(plan, [move for move in moves if move.shift in staffed])
+    if closed := [*dict.fromkeys(move.shift for move in moves if move.shift not in staffed)]:
+        steps = "; ".join(filter(None, [f"close {listed(closed)}", steps]))
+    return f"{capital(steps)}." if plan.current else f"From {base.name}, {steps}."
+
+
+def by_skill(plan: Plan, base: Base) -> str:
+    """For example `2 more medium and 1 fewer low`."""
+    gains: Counter[str] = Counter()
+    for move in base.moves_to(plan.cells):
+        gains[move.skill if len(plan.skills) > 1 else ""] += move.gain
+    changed = [(skill, gain) for skill, gain in gains.most_common() if gain]
+    return listed([f"{more_or_fewer(gain)} {skill}".rstrip() for skill, gain in changed])
+
+
+def more_or_fewer(gain: int) -> str:
+    return f"{abs(gain):,} {'more' if gain > 0 else 'fewer'}"
+
+
+def cost_against(plan: Plan, cost: float) -> str:
+    """For example `17,910 EUR a week, 11% more than today's staffing`."""
+    weekly = f"{money(cost, currency=plan.system.currency)} a week"
+    base = base_of(plan)
+    if base is None or not base.cost:
+        return weekly
+    share = round(cost / base.cost - 1, 9)
+    if not share:
+        return f"{weekly}, the same as {base.name}"
+    size = "under 1%" if abs(share) < 0.01 else words.whole_percent(abs(share))
+    return f"{weekly}, {size} {'more' if share > 0 else 'less'} than {base.name}"
 
 
 def long_shifts(plan: Plan) -> str:
@@ -95,36 +124,13 @@ def long_shifts(plan: Plan) -> str:
 
 
 def describe_alternative(plan: Plan, scenario: Scenario) -> str:
-    planned = {(cell.shift, cell.skill): cell.workers for cell in plan.cells}
-    moves = [
-        Move(cell.shift, cell.skill, cell.workers - planned[cell.shift, cell.skill])
-        for cell in plan.scenario_cells
-        if cell.scenario == scenario.scenario
-    ]
-    return capital(_describe_moves(plan, _made(moves)) or "recommended")
+    cells = [cell for cell in plan.scenario_cells if cell.scenario == scenario.scenario]
+    moves = Base("the plan", 0, _by_cell(plan.cells)).moves_to(cells)
+    return capital(_describe_moves(plan, moves) or "the plan")
 
 
-def _change(plan: Plan, totals: Totals) -> str:
-    before = baseline(plan)
-    workers = counted(totals.workers, "worker")
-    staffed = {shift.shift: shift.workers for shift in plan.shifts if shift.workers}
-    if before is None:
-        if 0 < len(staffed) <= _MOST_MOVES_NAMED:
-            return f"Roster {listed([f'{count} on {shift}' for shift, count in staffed.items()])}."
-        return f"Roster {workers} on {len(staffed)} shifts."
-    if not before.moves:
-        return f"Keep {before.name}."
-    moves = _describe_moves(plan, [move for move in before.moves if move.shift in staffed])
-    if closed := [*dict.fromkeys(move.shift for move in before.moves if move.shift not in staffed)]:
-        moves = "; ".join(filter(None, [f"close {listed(closed)}", moves]))
-    if before.name == current_name(plan):  # the verdict's table has its workers and its cost
-        return f"{capital(moves)}."
-    size = "Stay at" if before.workers == totals.workers else f"Go from {before.workers} to"
-    return f"{size} {workers}: {moves}. {_cost_change(totals.cost, before)}"
-
-
-def _made(moves: list[Move]) -> list[Move]:
-    return [move for move in moves if move.gain]
+def _by_cell(cells: Iterable[Workers]) -> dict[tuple[str, str], int]:
+    return {(cell.shift, cell.skill): cell.workers for cell in cells}
 
 
 def _describe_moves(plan: Plan, moves: list[Move]) -> str:
@@ -136,7 +142,7 @@ def _describe_moves(plan: Plan, moves: list[Move]) -> str:
         by_shift[move.shift] += move.gain
     clauses = [_add_and_take([Move(shift, "", gain) for shift, gain in by_shift.items()])]
     if sum(map(abs, by_shift.values())) < sum(abs(move.gain) for move in moves):
-        clauses.append("change the mix of skills")
+        clauses.append("mix the skills as the roster shows")
     return "; ".join(filter(None, clauses))
 
 
@@ -153,14 +159,3 @@ def _clause(verb: str, preposition: str, moves: list[Move]) -> str:
         return f"{verb} {sum(abs(move.gain) for move in moves)} across {len(moves)} shifts"
     named = [f"{abs(move.gain)} {move.skill}".rstrip() + f" {preposition} {move.shift}" for move in moves]
     return f"{verb} {listed(named)}"
-
-
-def _cost_change(cost: float, before: Baseline) -> str:
-    change = round(cost - before.cost, 9)
-    if not change:
-        return f"That costs the same as {before.name}."
-    if not before.cost:
-        return f"That costs {money(cost)} a week."
-    share = abs(change) / before.cost
-    size = "under 1%" if share < 0.01 else words.whole_percent(share)
-    return f"That costs {size} {'more' if change > 0 else 'less'} than {before.name}."

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Protocol
 
 from sasoc_engine.model.system import WEEK_HOURS
 from sasoc_flows.output.report import labels, words
 from sasoc_flows.output.report.plan import Plan
 from sasoc_flows.output.report.plot import Axis, Chart, Point, Series, Tick, round_axis
-from sasoc_flows.output.report.rows import JudgedSla, PastWeek, Scenario
-from sasoc_flows.store.tables.evidence import SearchStep
+from sasoc_flows.output.report.rows import JudgedSla, PastWeek
+from sasoc_flows.store.tables.evidence import Scenario, SearchStep
 from sasoc_flows.store.tables.outlook import Week
 from sasoc_flows.store.tables.systems import Forecast
 from sasoc_flows.text.formatting import goal, short_day
@@ -124,19 +123,8 @@ def _of_shares(description: str, x: Axis, series: list[Series]) -> Chart:
     return Chart(description, x, y, _drawn(series))
 
 
-class _WithOutlook(Protocol):
-    """A plan, or an outlook that came without one."""
-
-    @property
-    def outlook_weeks(self) -> list[Week]: ...
-
-    @property
-    def outlook_history(self) -> list[PastWeek]: ...
-
-
-def requests_ahead(plan: _WithOutlook) -> Chart:
-    weeks = plan.outlook_weeks
-    past = plan.outlook_history[-len(weeks) :]
+def requests_ahead(weeks: list[Week], history: list[PastWeek]) -> Chart:
+    past = history[-len(weeks) :]
     first = past[0].history_week if past else weeks[0].outlook_week
     middles = [_weeks_from(first, week.outlook_week) + 0.5 for week in weeks]
     lows = [(x, week.requests_low) for x, week in zip(middles, weeks, strict=True)]
@@ -150,8 +138,7 @@ def requests_ahead(plan: _WithOutlook) -> Chart:
     return _from_zero("Requests per week, past and in the year ahead", x, series)
 
 
-def people_ahead(plan: _WithOutlook) -> Chart:
-    weeks = plan.outlook_weeks
+def people_ahead(weeks: list[Week]) -> Chart:
     starts = _known((n + 0.5, week.people_available) for n, week in enumerate(weeks) if week.hires)
     series = [
         Series("To employ", "area", "demand", _known(enumerate(week.people_to_employ for week in weeks))),

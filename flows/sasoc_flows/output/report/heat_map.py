@@ -21,6 +21,7 @@ _LABELLED_EVERY_HOURS = 3
 class Cell(NamedTuple):
     level: int | None  # None where hardly a request arrives
     hint: str
+    interval: Interval
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def heat_map(intervals: Sequence[Interval], target: float) -> HeatMap | None:
     def cell(interval: Interval) -> Cell:
         under = target - (interval.attainment or 0)
         level = sum(under > most for most in _UNDER_TARGET) if matters(interval) else None
-        return Cell(level, _hint(interval))
+        return Cell(level, _hint(interval), interval)
 
     active = [one.interval_start for one in intervals if one.on_duty or one in telling]
     hours = range(min(one.hour for one in active), max(one.hour for one in active) + 1)

@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 from sasoc_flows.output.report import words
 from sasoc_flows.output.report.plan import Plan
-from sasoc_flows.output.report.rows import Scenario
+from sasoc_flows.store.tables.evidence import Scenario
+from sasoc_flows.text.formatting import counted
 
 
 class Label(NamedTuple):
@@ -25,7 +26,6 @@ _TRUST = {
     "differs": Label("bad", "Differs from the real desk"),
     "unchecked": Label("doubt", "Unchecked"),
 }
-_BASES = {"seen": Label("good", "Load already carried"), "step": Label("doubt", "A trial step")}
 
 
 def closes_hours(plan: Plan) -> bool:
@@ -41,7 +41,7 @@ def status(plan: Plan) -> Label:
 
 
 def _status(plan: Plan) -> Label:
-    status = (plan.attempt or plan.system).status
+    status = plan.attempt.status
     if status == "skipped" and plan.totals:  # the plan that stands had history enough
         return Label("doubt", "Not renewed")
     if status == "ok" and not plan.slas:
@@ -50,23 +50,17 @@ def _status(plan: Plan) -> Label:
         return Label("good", "Met at the real desk")
     if status == "ok" and plan.differs:
         return Label("doubt", "Holds only in the model")
+    if status == "ok" and not plan.is_for_monday:
+        return Label("doubt", "Needs other people")
     return _STATUSES[status]
 
 
-def how_sure(plan: Plan) -> list[Label]:
-    """What stands in the way of the plan, if anything does, and how far the model can be trusted."""
-    if plan.totals is None:
-        return [status(plan)]
-    is_ok = (plan.attempt or plan.system).status == "ok"
-    obstacle = [] if is_ok or (plan.differs and not plan.carried) else [status(plan)]
-    is_cut = plan.current is not None and plan.totals.cost < plan.current.cost
-    basis = plan.totals.basis
-    return [
-        *([Label("doubt", "Closes hours")] if closes_hours(plan) else []),
-        *obstacle,
-        trust(plan),
-        *([_BASES[basis]] if basis == "seen" or (basis == "step" and is_cut) else []),
-    ]
+def staffing_title(plan: Plan) -> str:
+    if plan.is_trial:
+        return "What it would need" if plan.note is None else "The staffing that was tried"
+    if plan.is_for_monday:
+        return "Who to roster"
+    return "What the model would staff" if plan.differs else "What to work toward"
 
 
 def trust(plan: Plan) -> Label:
@@ -74,16 +68,30 @@ def trust(plan: Plan) -> Label:
 
 
 def outcome(plan: Plan, scenario: Scenario) -> Label:
-    if scenario.slas_missed == scenario.slas_close:
-        return Label("doubt", "Too close to call")
     if not scenario.holds:
-        return Label("bad", "Falls short")
+        return Label("doubt", "Too close to call") if scenario.is_close else Label("bad", "Falls short")
+    if scenario.volume_factor > 1 and is_over_the_model(plan):
+        return Label("plain", "Holds in the model")
     return Label("plain", "Not verified") if is_unverified(plan, scenario) else Label("good", "Holds")
 
 
+def would(scenario: Scenario) -> str:
+    """What a staffing would do. A miss that sampling error could explain is not called one."""
+    if scenario.holds:
+        return "hold"
+    if missed := scenario.slas_missed - scenario.slas_close:
+        return f"miss {missed} of {counted(scenario.slas_judged, 'SLA')}"
+    return "be too close to call" if scenario.is_close else "break a floor or a limit"
+
+
 def slas_missed(scenario: Scenario) -> str:
-    close = scenario.slas_close or 0
+    close = scenario.slas_close
     return f"{scenario.slas_missed - close}" + (f", and {close} too close to call" if close else "")
+
+
+def is_over_the_model(plan: Plan) -> bool:
+    """Whether the real desk's record, and not the model, sets how much work a person gets."""
+    return plan.totals is not None and plan.totals.model_workers < plan.need
 
 
 def is_unverified(plan: Plan, scenario: Scenario) -> bool:

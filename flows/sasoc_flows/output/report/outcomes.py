@@ -16,7 +16,7 @@ _SOURCES = {
     "stated": "Stated in the configuration",
     "assumed": "Assumed",
 }
-_STAFFINGS = {"today": "Today", "plan": "The plan", "more": "More people", "unlimited": "Any number"}
+_STAFFINGS = {"today": "Today", "plan": "The need", "more": "More people", "unlimited": "Any number"}
 
 
 class TimePart(NamedTuple):

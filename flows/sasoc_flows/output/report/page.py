@@ -9,7 +9,7 @@ from sasoc_flows.output.report import changes, charts, labels, outcomes, words
 from sasoc_flows.output.report.assumptions import assumptions
 from sasoc_flows.output.report.heat_map import LEVELS, heat_map
 from sasoc_flows.output.report.plan import Report
-from sasoc_flows.output.report.verdict import verdict_on
+from sasoc_flows.output.report.verdict import HEADINGS, verdict_on
 from sasoc_flows.text.escaping import plain
 from sasoc_flows.text.formatting import (
     capital,
@@ -43,7 +43,9 @@ def templates() -> Environment:
         finalize=_visible,
     )
     environment.globals.update(changes=changes, outcomes=outcomes, labels=labels)
-    environment.globals.update(heat_map=heat_map, heat_levels=LEVELS)
+    environment.globals.update(
+        heat_map=heat_map, heat_levels=LEVELS, verdict_headings=HEADINGS, is_interactive=False
+    )
     environment.globals.update(assumptions=assumptions, charts=charts, budget=budget)
     environment.globals.update(
         words=words, counted=counted, goal=goal, listed=listed, rough_duration=rough_duration

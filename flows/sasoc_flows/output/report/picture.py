@@ -1,6 +1,6 @@
 """The report's charts as files of their own, for the Prefect UI. They hold no name from a log or a desk."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_engine.decisions.shifts.results import ShiftDesign, StaffedShifts
@@ -11,13 +11,7 @@ from sasoc_flows.output.report.page import templates
 from sasoc_flows.output.report.plot import Chart, Series
 from sasoc_flows.output.report.rows import PastWeek
 from sasoc_flows.store.tables.demand import on_duty
-from sasoc_flows.store.tables.outlook import Week, history_of, weeks_of
-
-
-@dataclass(frozen=True)
-class _Ahead:
-    outlook_weeks: list[Week]
-    outlook_history: list[PastWeek]
+from sasoc_flows.store.tables.outlook import history_of, weeks_of
 
 
 def week_chart(system: ServiceSystem, demand: DemandModel, staffing: Staffing) -> str:
@@ -38,8 +32,8 @@ def design_chart(design: ShiftDesign, demand: DemandModel) -> str:
 def outlook_charts(outlook: Outlook) -> dict[str, str]:
     """Each SVG document, under what it shows."""
     history = [PastWeek.of(week) for week in history_of(outlook) if week.requests is not None]
-    ahead = _Ahead(weeks_of(outlook), history)
-    drawn = charts.requests_ahead(ahead), charts.people_ahead(ahead)
+    weeks = weeks_of(outlook)
+    drawn = charts.requests_ahead(weeks, history), charts.people_ahead(weeks)
     return {chart.description: _svg(chart) for chart in drawn}
 
 

@@ -4,8 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from sasoc_engine.decisions.outlook.budget import BudgetMonth, over_systems
-from sasoc_engine.model.system import FULL_TIME_HOURS
+from sasoc_engine.model.system import FULL_TIME_HOURS, Staffing
 from sasoc_flows.output.report import rows
 from sasoc_flows.store.tables import (
     demand,
@@ -28,11 +30,11 @@ _Kind = tuple[str, str]  # of SLA: a priority and a measure
 class Tables:
     """One system's rows of one run. Each field's type says which rows to read into it."""
 
+    run: rows.RunOfSystem
     system: rows.System
     totals: rows.Totals | None
     forecast: systems.Forecast | None
-    cells: list[rows.Cell]
-    dropped_cells: list[rows.DroppedCell]
+    cells: list[staffing.Cell]
     monday_cells: list[staffing.MondayCell]
     days: list[staffing.Day]
     intervals: list[staffing.Interval]
@@ -49,7 +51,7 @@ class Tables:
     history_weeks: list[demand.HistoryWeek]
     slas: list[rows.JudgedSla]
     idle_slas: list[rows.IdleSla]
-    scenarios: list[rows.Scenario]
+    scenarios: list[evidence.Scenario]
     scenario_cells: list[evidence.ScenarioCell]
     current_shifts: list[rows.CurrentShift]
     scenario_breaches: list[evidence.Breach]
@@ -66,30 +68,98 @@ class Tables:
     effort_ends: list[outcomes.EffortEnd]
     backlog: outcomes.Backlog | None
     open_requests: list[outcomes.OpenRequests]
-    outlook_weeks: list[outlook.Week]
-    outlook_history: list[rows.PastWeek]
-    outlook_months: list[outlook.Month]
-    outlook_notes: list[outlook.Note]
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """A system's outlook, which another run than its plan's may have made."""
+
+    summary: rows.OutlookSummary | None
+    weeks: list[outlook.Week]
+    history: list[rows.PastWeek]
+    months: list[outlook.Month]
+    notes: list[outlook.Note]
     hires: list[rows.Hire]
     budget: list[outlook.Budgeted]
+
+    @classmethod
+    def none(cls) -> "Outlook":
+        return cls(None, [], [], [], [], [], [])
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The plan that stood before. For a trial, that is the published one."""
+
+    system: rows.System | None
+    totals: rows.Totals | None
+    cells: list[staffing.Cell]
+    configured_slas: list[rules.ConfiguredSla]
 
 
 @dataclass(frozen=True)
 class Plan(Tables):
-    """What the report shows of one system: this run's result, or else the plan that still stands."""
+    """What the report shows of one system."""
 
-    attempt: rows.System | None  # this run's own result; None where the run left the system out
-    previous: rows.Totals | None  # the plan that it is compared with
+    outlook: Outlook
+    earlier: Earlier
+    attempt: rows.System  # It is another than `system` where a later run made no plan.
     findings: list[Finding]  # the gravest first
+    stands: bool
+    carried: bool  # from an earlier run, as none has renewed it
 
     @property
     def name(self) -> str:
         return self.system.system
 
     @property
-    def carried(self) -> bool:
-        """Whether it comes from another run."""
-        return self.attempt != self.system
+    def is_trial(self) -> bool:
+        return self.run.trial
+
+    @property
+    def note(self) -> str | None:
+        """A plan has one where a planner chose its staffing."""
+        return self.run.note
+
+    @property
+    def need(self) -> int:
+        if self.totals is None:
+            return 0
+        return self.totals.workers if self.totals.needed_workers is None else self.totals.needed_workers
+
+    @property
+    def workers(self) -> Staffing:
+        return np.array([cell.workers for cell in self.cells], np.int64).reshape(len(self.shifts), -1)
+
+    @property
+    def today(self) -> Staffing | None:
+        workers = [cell.current_workers or 0 for cell in self.cells]
+        return np.array(workers, np.int64).reshape(len(self.shifts), -1) if self.current else None
+
+    @cached_property
+    def on_monday(self) -> list[staffing.Workers]:
+        """Who works on Monday. Today's people stay as they are on the word of a model that differs."""
+        today = [staffing.Workers.of(cell, workers=cell.current_workers or 0) for cell in self.cells]
+        if self.current and self.note is None and not self.is_trial:
+            if self.differs or any(finding.kind == "monday_uncovered" for finding in self.findings):
+                return today
+            if self.monday_cells:
+                return list(self.monday_cells)
+        return list(self.cells)
+
+    @property
+    def is_for_monday(self) -> bool:
+        return [cell.workers for cell in self.on_monday] == [cell.workers for cell in self.cells]
+
+    @property
+    def moves_on_monday(self) -> bool:
+        return [cell.workers for cell in self.on_monday] != [cell.current_workers for cell in self.cells]
+
+    @property
+    def part_time_places(self) -> int:
+        """Those of at most half a contract."""
+        contract = self.system.contract_hours or FULL_TIME_HOURS
+        return sum(shift.workers or 0 for shift in self.shifts if shift.weekly_hours <= contract / 2)
 
     @property
     def differs(self) -> bool:
@@ -105,11 +175,11 @@ class Plan(Tables):
         return self.totals.paid_hours / (1 - self.system.shrinkage) / contract
 
     @property
-    def recommended(self) -> rows.Scenario | None:
+    def recommended(self) -> evidence.Scenario | None:
         return next(iter(self.of_kind("recommended")), None)
 
     @property
-    def current(self) -> rows.Scenario | None:
+    def current(self) -> evidence.Scenario | None:
         return next(iter(self.of_kind("current")), None)
 
     @property
@@ -130,7 +200,7 @@ class Plan(Tables):
     def messages(self, severity: str) -> str:
         return " ".join(finding.message for finding in self.findings if finding.severity == severity)
 
-    def of_kind(self, kind: str) -> list[rows.Scenario]:
+    def of_kind(self, kind: str) -> list[evidence.Scenario]:
         return [scenario for scenario in self.scenarios if scenario.kind == kind]
 
     def breaches(self, scenario: str) -> list[str]:
@@ -150,13 +220,15 @@ class Report:
 
     @property
     def budgeted(self) -> list[Plan]:
-        """The plans whose budgets add up. One that stands from an earlier week covers other days."""
-        return [plan for plan in self.plans if plan.budget and plan.system.week_start == self.run.week_start]
+        """The plans whose budgets add up. One from an earlier week covers other days."""
+        plans = [plan for plan in self.plans if plan.outlook.budget]
+        newest = max((plan.outlook.weeks[0].outlook_week for plan in plans), default=None)
+        return [plan for plan in plans if plan.outlook.weeks[0].outlook_week == newest]
 
     @cached_property
     def total_budget(self) -> list[BudgetMonth]:
         """Empty unless several systems have a budget."""
-        budgets = [plan.budget for plan in self.budgeted]
+        budgets = [plan.outlook.budget for plan in self.budgeted]
         return over_systems(budgets) if len(budgets) > 1 else []
 
     @property

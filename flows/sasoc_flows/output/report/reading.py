@@ -1,136 +1,129 @@
-"""Reads one run back from the database."""
+"""Reads a report back from the database: that of one run, or that of what stands."""
 
-import tomllib
-from dataclasses import fields, replace
-from typing import Any, get_args, get_origin
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 from duckdb import DuckDBPyConnection
 
 from sasoc_flows.errors import InputError
-from sasoc_flows.output.report.plan import Plan, Report, Tables
-from sasoc_flows.output.report.rows import RejectedRow, Run, System, Totals
+from sasoc_flows.output.report.plan import Earlier, Outlook, Plan, Report, Tables
+from sasoc_flows.output.report.rows import RejectedRow, Run, System
 from sasoc_flows.store.reader import Source, rows_by_source, rows_of_run
 from sasoc_flows.store.tables import runs
 from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.store.withdrawals import unknown_run
 
+_T = TypeVar("_T", Tables, Outlook, Earlier)
 
-def latest_run_id(connection: DuckDBPyConnection) -> str | None:
-    """The run that latest.* shows. One without a plan is the latest only while no plan stands."""
-    query = """
-        SELECT run_id FROM runs ANTI JOIN withdrawals USING (run_id) WHERE NOT trial
-        ORDER BY CASE WHEN run_id IN (SELECT run_id FROM latest_systems WHERE workers IS NOT NULL)
-            THEN week_start END DESC NULLS LAST, started_at DESC, run_number DESC
-        LIMIT 1
-    """
-    return next(iter(_texts(connection, query)), None)
+
+class _Runs(NamedTuple):
+    """Where a system's parts come from, as in the view `latest_runs`."""
+
+    system: str
+    plan: str
+    attempt: str
+    outlook: str | None
 
 
 def newest_run_id(connection: DuckDBPyConnection) -> str:
-    """The latest, or else the last trial or withdrawn run."""
-    found = latest_run_id(connection) or next(
-        iter(_texts(connection, "SELECT run_id FROM runs ORDER BY run_number DESC")), None
-    )
-    if not found:
-        raise InputError("There is no run to report on yet. `sasoc run` makes one.")
-    return found
+    """The run that heads what stands, or else the last trial or withdrawn run."""
+    query = """
+        SELECT run_id FROM runs LEFT JOIN (
+            SELECT run_id, count(workers) > 0 AS has_plan FROM latest_systems GROUP BY run_id
+        ) USING (run_id)
+        ORDER BY has_plan DESC NULLS LAST, CASE WHEN has_plan THEN week_start END DESC, started_at DESC,
+            run_number DESC
+        LIMIT 1
+    """
+    if found := connection.execute(query).fetchone():
+        return str(found[0])
+    raise InputError("There is no run to report on yet. `sasoc run` makes one.")
 
 
-def read_report(connection: DuckDBPyConnection, run_id: str, *, as_latest: bool = False) -> Report:
-    """`as_latest` adds the later attempts that made no plan, which a reader of the latest must know of."""
+def read_standing(connection: DuckDBPyConnection) -> Report | None:
+    """What stands for every system, under the heading of the newest run among them."""
+    standing = _standing(connection)
+    if not standing:
+        return None
+    [run] = rows_of_run(connection, Run, newest_run_id(connection))
+    return _report(connection, run, standing, standing)
+
+
+def read_report(connection: DuckDBPyConnection, run_id: str) -> Report:
+    """A system for which the run made no plan shows its last one, except in a trial."""
     found = rows_of_run(connection, Run, run_id)
     if not found:
         raise unknown_run(connection, run_id)
-    run = found[0]
-    attempts = {attempt.system: attempt for attempt in rows_of_run(connection, System, run_id)}
-    newest_for = "SELECT system FROM latest_systems WHERE ? IN (run_id, attempt_run_id)"
+    standing = _standing(connection)
+    newest = {one.system: one for one in standing if one.attempt == run_id}
+    shown = []
+    for attempt in rows_of_run(connection, System, run_id):
+        has_own = found[0].trial or attempt.status in ("ok", "unmet")
+        plan = run_id if has_own else attempt.previous_run_id or run_id
+        shown.append(newest.get(attempt.system, _Runs(attempt.system, plan, run_id, plan)))
+    return _report(connection, found[0], shown, standing)
+
+
+def _standing(connection: DuckDBPyConnection) -> list[_Runs]:
+    """In the order of the last configuration."""
+    query = """
+        SELECT system, run_id, attempt_run_id, outlook_run_id FROM latest_runs LEFT JOIN (
+            SELECT system, max(configured_systems.rowid) AS place
+            FROM configured_systems JOIN runs USING (run_id) WHERE NOT trial GROUP BY system
+        ) USING (system)
+        ORDER BY place, system
+    """
+    return [_Runs(*row) for row in connection.execute(query).fetchall()]
+
+
+def _report(connection: DuckDBPyConnection, run: Run, shown: list[_Runs], standing: list[_Runs]) -> Report:
     return Report(
         run=run,
-        plans=_plans(connection, run, attempts | (_failed_attempts(connection) if as_latest else {})),
-        superseded=not run.trial and not _texts(connection, newest_for, run_id),
-        input_files=rows_of_run(connection, runs.InputFile, run_id),
-        row_outcomes=rows_of_run(connection, runs.RowOutcome, run_id),
-        other_systems=rows_of_run(connection, runs.OtherSystem, run_id),
-        input_warnings=rows_of_run(connection, runs.InputWarning, run_id),
-        rejected_rows=rows_of_run(connection, RejectedRow, run_id),
+        plans=_plans(connection, run, shown, {Source(one.plan, one.system) for one in standing}),
+        superseded=not run.trial and not any(run.run_id in (one.plan, one.attempt) for one in standing),
+        input_files=rows_of_run(connection, runs.InputFile, run.run_id),
+        row_outcomes=rows_of_run(connection, runs.RowOutcome, run.run_id),
+        other_systems=rows_of_run(connection, runs.OtherSystem, run.run_id),
+        input_warnings=rows_of_run(connection, runs.InputWarning, run.run_id),
+        rejected_rows=rows_of_run(connection, RejectedRow, run.run_id),
     )
 
 
-def has_other_failures(connection: DuckDBPyConnection, run_id: str | None) -> bool:
-    return any(attempt.run_id != run_id for attempt in _failed_attempts(connection).values())
+def _plans(connection: DuckDBPyConnection, run: Run, shown: list[_Runs], stand: set[Source]) -> list[Plan]:
+    systems = _read(connection, Tables, (Source(one.plan, one.system) for one in shown))
+    outlooks = _read(connection, Outlook, (Source(one.outlook or "", one.system) for one in shown))
+    before = (Source(one.system.previous_run_id or "", one.system.system) for one in systems)
+    earlier = _read(connection, Earlier, before)
+    attempts = rows_by_source(connection, System, (one.attempt for one in shown))
+    findings = rows_by_source(connection, Finding, (run for one in shown for run in (one.plan, one.attempt)))
+    return [
+        Plan(
+            **vars(tables),
+            outlook=outlook,
+            earlier=previous,
+            attempt=attempts[Source(one.attempt, one.system)][0],
+            # Why the attempt made no plan comes before the findings of the plan that still stands.
+            findings=[
+                finding
+                for run_id in dict.fromkeys([one.attempt, one.plan])
+                for finding in findings[Source(run_id, one.system)]
+            ],
+            stands=Source(one.plan, one.system) in stand,
+            carried=one.plan != one.attempt or tables.system.week_start < run.week_start,
+        )
+        for one, tables, outlook, previous in zip(shown, systems, outlooks, earlier, strict=True)
+    ]
 
 
-def _failed_attempts(connection: DuckDBPyConnection) -> dict[str, System]:
-    """Each system's newest attempt, where it made no plan. It falls back on the plan that stands now."""
-    query = """
-        SELECT attempt_run_id, system, CASE WHEN stale THEN run_id END FROM latest_systems
-        WHERE attempt_status NOT IN ('ok', 'unmet')
-    """
-    failed = connection.execute(query).fetchall()
-    rows = rows_by_source(connection, System, [run_id for run_id, _, _ in failed])
-    return {
-        name: replace(rows[Source(run_id, name)][0], previous_run_id=standing)
-        for run_id, name, standing in failed
-    }
-
-
-def _plans(connection: DuckDBPyConnection, run: Run, attempts: dict[str, System]) -> list[Plan]:
-    shown = {name: _shown_run(run, attempt) for name, attempt in attempts.items()}
-    if not run.trial:
-        for source in _standing_plans(connection, run):
-            shown.setdefault(source.system, source.run_id)
-
-    systems = _read_tables(connection, [Source(run_id, name) for name, run_id in shown.items()])
-    earlier = [tables.system.previous_run_id for tables in systems]
-    totals = rows_by_source(connection, Totals, [run_id for run_id in earlier if run_id])
-    findings = rows_by_source(
-        connection, Finding, [*(one.run_id for one in attempts.values()), *shown.values()]
-    )
-    plans = []
-    for tables, previous_run_id in zip(systems, earlier, strict=True):
-        name = tables.system.system
-        attempt = attempts.get(name)
-        previous = totals[Source(previous_run_id, name)][0] if previous_run_id else None
-        # Why the attempt made no plan comes before the findings of the plan that still stands.
-        runs_shown = dict.fromkeys([(attempt or tables.system).run_id, tables.system.run_id])
-        own = [finding for run_id in runs_shown for finding in findings[Source(run_id, name)]]
-        plans.append(Plan(**vars(tables), attempt=attempt, previous=previous, findings=own))
-    return plans
-
-
-def _shown_run(run: Run, attempt: System) -> str:
-    """A system without a new plan shows its last one, except in a trial."""
-    if run.trial or attempt.status in ("ok", "unmet"):
-        return attempt.run_id
-    return attempt.previous_run_id or attempt.run_id
-
-
-def _standing_plans(connection: DuckDBPyConnection, run: Run) -> list[Source]:
-    """The plans of all the systems that the run's configuration names, whether or not it ran them."""
-    try:
-        configured = tomllib.loads(run.configuration).get("systems", {})
-    except tomllib.TOMLDecodeError:
-        return []
-    query = """
-        SELECT run_id, system FROM weekly_systems WHERE week_start <= ?
-        QUALIFY week_start = max(week_start) OVER (PARTITION BY system) ORDER BY system
-    """
-    standing = connection.execute(query, [run.week_start]).fetchall()
-    return [Source(run_id, system) for run_id, system in standing if system in configured]
-
-
-def _read_tables(connection: DuckDBPyConnection, sources: list[Source]) -> list[Tables]:
-    """One query for each field, however many systems there are."""
-    run_ids = [source.run_id for source in sources]
-    found: dict[Source, dict[str, Any]] = {source: {} for source in sources}
-    for field in fields(Tables):
+def _read(connection: DuckDBPyConnection, group: type[_T], wanted: Iterable[Source]) -> list[_T]:
+    """One query for each field, however many systems there are. The field's type says which rows it holds."""
+    sources = list(wanted)
+    found: list[dict[str, Any]] = [{} for _ in sources]
+    for field in fields(group):
         kind: Any = next(iter(get_args(field.type)), field.type)  # X, of list[X], X | None or X
-        rows = rows_by_source(connection, kind, run_ids)
-        for source in sources:
-            is_list = get_origin(field.type) is list
-            found[source][field.name] = rows[source] if is_list else next(iter(rows[source]), None)
-    return [Tables(**values) for values in found.values()]
-
-
-def _texts(connection: DuckDBPyConnection, query: str, *parameters: object) -> list[str]:
-    return [text for (text,) in connection.execute(query, parameters).fetchall()]
+        rows = rows_by_source(connection, kind, (source.run_id for source in sources))
+        is_list = get_origin(field.type) is list
+        for values, source in zip(found, sources, strict=True):
+            values[field.name] = rows[source] if is_list else next(iter(rows[source]), None)
+    return [group(**values) for values in found]

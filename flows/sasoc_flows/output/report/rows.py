@@ -2,21 +2,30 @@
 
 from datetime import date, datetime
 
-from sasoc_flows.store.tables import evidence, last_plan, outlook, runs, staffing, systems
+from sasoc_flows.store.tables import evidence, last_plan, outlook, runs, systems
 from sasoc_flows.store.tables.row import Row
 
 
-class Run(
-    runs.StoredRun, table="runs LEFT JOIN withdrawals USING (run_id) LEFT JOIN run_notes USING (run_id)"
-):
+class Run(runs.StoredRun, table="runs LEFT JOIN withdrawals USING (run_id)"):
     run_id: str
     withdrawn_at: datetime | None
-    note: str | None  # A run has one where a planner chose the staffing.
 
     @property
     def file_name(self) -> str:
         """Of its report, without the suffix."""
         return f"{self.week_start}_{self.run_id}{'_trial' if self.trial else ''}"
+
+
+class RunOfSystem(
+    Row, table="systems JOIN runs USING (run_id) LEFT JOIN run_notes USING (run_id)", order_by="run_number"
+):
+    """How a system's plan came about."""
+
+    as_of: date
+    trial: bool
+    volume_factor: float
+    effort_factor: float
+    note: str | None  # A run has one where a planner chose the staffing.
 
 
 class RejectedRow(runs.RejectedRow, order_by="rowid LIMIT 10000"):
@@ -31,27 +40,6 @@ class System(systems.System):
 
 class Totals(systems.Totals):
     week_start: date
-
-
-class Cell(
-    staffing.Cell,
-    table="recommendations LEFT JOIN staffing_changes USING (run_id, system, shift, skill, workers)",
-    order_by="recommendations.rowid",
-):
-    previous_workers: int | None
-
-
-class DroppedCell(
-    Row,
-    table="staffing_changes ANTI JOIN recommendations USING (run_id, system, shift, skill)",
-    where="previous_workers > 0",
-    order_by="shift, skill",
-):
-    """One that the previous plan staffed, and whose shift or skill is no longer configured."""
-
-    shift: str
-    skill: str
-    previous_workers: int
 
 
 class JudgedSla(
@@ -75,18 +63,6 @@ class IdleSla(
     """One of the plan's that has no demand."""
 
 
-class Scenario(
-    evidence.Scenario,
-    table="""
-        scenarios LEFT JOIN (
-            SELECT run_id, system, scenario, count(*) AS slas_close FROM scenario_slas
-            WHERE status = 'unmet' AND attainment < target AND target <= ci_high GROUP BY ALL
-        ) USING (run_id, system, scenario)
-    """,
-):
-    slas_close: int | None  # Sampling error could explain so many of the misses.
-
-
 class CurrentShift(evidence.ScenarioShift, where="scenario = 'current'"):
     """A shift with today's people."""
 
@@ -105,6 +81,10 @@ class ScoredWeek(
     order_by="scored_week",
 ):
     """The system's record, up to the planned week."""
+
+
+class OutlookSummary(outlook.Summary):
+    week_start: date
 
 
 class PastWeek(outlook.HistoryWeek, where="requests IS NOT NULL"):

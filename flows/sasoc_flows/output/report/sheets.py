@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import timedelta
 
 from sasoc_engine.decisions.outlook.budget import BudgetMonth
-from sasoc_flows.output.report import changes, labels, words
+from sasoc_flows.output.report import changes, labels
 from sasoc_flows.output.report.assumptions import assumptions
+from sasoc_flows.output.report.instruction import HOW_SURE, instruction
 from sasoc_flows.output.report.lines import Line, line, line_as
-from sasoc_flows.output.report.outcomes import staffing_name, time_parts
+from sasoc_flows.output.report.outcomes import parameters_by_source
 from sasoc_flows.output.report.plan import Plan, Report
+from sasoc_flows.output.report.sureness import how_sure
 from sasoc_flows.store.tables.outlook import Budgeted
-from sasoc_flows.store.tables.row import AMOUNT, ROUGH_SHARE, TENTHS, Heading
+from sasoc_flows.store.tables.row import ROUGH_SHARE, TENTHS, Heading
 from sasoc_flows.store.tables.rules import Terms
 from sasoc_flows.store.tables.systems import Check, Totals
 from sasoc_flows.wording.budget import RANGE
@@ -33,23 +35,15 @@ def sheets(report: Report) -> dict[str, list[Line]]:
         "People": each(lambda plan: map(line, plan.skills)),
         "SLAs": each(_slas),
         "What if": each(_scenarios),
-        "Hours": each(_hours),
         "Days": each(lambda plan: map(line, plan.days)),
         "Intervals": each(_intervals),
         "Timetable": each(_timetable),
-        "Effort": each(lambda plan: map(line, plan.efforts), caution=False),
-        "Effort range": each(lambda plan: map(line, plan.effort_ends)),
-        "Real and simulated": each(lambda plan: map(line, plan.validated_weeks)),
         "Scorecard": each(_scorecard),
-        "Behaviour": each(lambda plan: map(line, plan.parameters), caution=False),
-        "Time spent": each(_time_spent),
-        "More people": each(_reach),
         "Backlog": each(lambda plan: map(line, plan.open_requests)),
         "Outlook": each(_outlook),
-        "Hires": each(lambda plan: map(line, plan.hires)),
-        "Budget": each(lambda plan: (_budget(month, plan) for month in plan.budget)),
+        "Hires": each(lambda plan: map(line, plan.outlook.hires)),
+        "Budget": each(lambda plan: (_budget(month, plan) for month in plan.outlook.budget)),
         "Budget in all": list(_total_budget(report)),
-        "Replay": each(_replay),
         "Assumptions": [*_about_the_run(report), *each(_statements, caution=False), *_about_budgets(report)],
         "Rejected rows": [line(row) for row in report.rejected_rows],
     }
@@ -72,9 +66,8 @@ def _summary(plan: Plan) -> Iterator[Line]:
         "Trust": labels.trust(plan).text,
         "Needs attention": plan.messages("attention"),
         **line_as(Totals, plan.totals, after={"attainment_high": checked, "people_to_employ": fte}),
-        "What to change": changes.what_to_change(plan),
-        "What is at risk": plan.messages("warning"),
-        "What would help": plan.messages("advice"),
+        "What to change": " ".join(one.in_full for one in instruction(plan, []) if one.title != HOW_SURE),
+        HOW_SURE: how_sure(plan) if plan.totals else "",
         **line(plan.system),
     }
 
@@ -86,11 +79,11 @@ def _findings(plan: Plan) -> Iterator[Line]:
 
 
 def _staffing(plan: Plan) -> Iterator[Line]:
-    on_monday = {(cell.shift, cell.skill): cell.workers for cell in plan.monday_cells}
-    for cell in plan.cells:
+    before = {(cell.shift, cell.skill): cell.workers for cell in plan.earlier.cells}
+    for cell, on_monday in zip(plan.cells, plan.on_monday, strict=True):
         others: Line = {
-            "Today's people on Monday": on_monday.get((cell.shift, cell.skill)),
-            "Workers in the previous plan": cell.previous_workers,
+            "Today's people on Monday": None if plan.is_for_monday else on_monday.workers,
+            "Workers in the previous plan": before.get((cell.shift, cell.skill), 0) if before else None,
         }
         yield {"Week of": plan.system.week_start, **line(cell, after={"current_workers": others})}
 
@@ -106,13 +99,7 @@ def _slas(plan: Plan) -> Iterator[Line]:
 def _scenarios(plan: Plan) -> Iterator[Line]:
     for scenario in [*plan.of_kind("current"), *plan.of_kind("alternative"), *plan.of_kind("volume")]:
         name = "Current" if scenario.kind == "current" else changes.describe_alternative(plan, scenario)
-        close: Line = {"Of those, too close to call": scenario.slas_close}
-        yield {"Staffing": name, **line(scenario, after={"slas_missed": close})}
-
-
-def _hours(plan: Plan) -> Iterator[Line]:
-    for hour in plan.hours:
-        yield {"Day": words.weekday(hour.hour_of_week), "Hour": hour.hour_of_week % 24, **line(hour)}
+        yield {"Staffing": name, **line(scenario)}
 
 
 def _intervals(plan: Plan) -> Iterator[Line]:
@@ -137,19 +124,9 @@ def _scorecard(plan: Plan) -> Iterator[Line]:
         yield line(week, after={"replayed_attainment": {"Chief cause": CAUSES[week.cause]}})
 
 
-def _time_spent(plan: Plan) -> Iterator[Line]:
-    for part in time_parts(plan, plan.time_spent) if plan.time_spent else []:
-        yield {"Part": part.name, Heading("Mean hours", AMOUNT): part.hours, "Source": part.source}
-
-
-def _reach(plan: Plan) -> Iterator[Line]:
-    for row in plan.reach:
-        yield {"Staffing": staffing_name(plan, row), **line(row)}
-
-
 def _outlook(plan: Plan) -> Iterator[Line]:
-    chances = {month.month: month.chance_short for month in plan.outlook_months}
-    for week in plan.outlook_weeks:
+    chances = {month.month: month.chance_short for month in plan.outlook.months}
+    for week in plan.outlook.weeks:
         chance = chances.get(week.outlook_week.replace(day=1))
         yield {**line(week), Heading("Chance of being short that month", ROUGH_SHARE): chance}
 
@@ -169,11 +146,6 @@ def _total_budget(report: Report) -> Iterator[Line]:
         yield {**_budget(month, report.budgeted[0]), "Systems": report.total_budget_covers}
 
 
-def _replay(plan: Plan) -> Iterator[Line]:
-    for sla in plan.replayed_slas:
-        yield {"Week of": sla.replayed_week, "Customer": sla.customer, **line(sla)}
-
-
 def _about_the_run(report: Report) -> Iterator[Line]:
     run = report.run
     statements = [("Run", f"Run {run.run_id}, from the history before {run.as_of}.")]
@@ -186,14 +158,18 @@ def _about_the_run(report: Report) -> Iterator[Line]:
 
 
 def _statements(plan: Plan) -> Iterator[Line]:
-    for note in plan.outlook_notes:
+    for note in plan.outlook.notes:
         yield {"Topic": "Outlook", "Statement": note.message}
-    for topic, sentences in assumptions(plan).items():
+    for topic, sentences in (assumptions(plan) | parameters_by_source(plan)).items():
         for sentence in sentences:
             yield {"Topic": topic, "Statement": sentence}
 
 
 def _about_budgets(report: Report) -> Iterator[Line]:
     for plan in report.plans:
-        if plan.budget:
-            yield {"System": plan.name, "Topic": "Budget", "Statement": f"{plan.budget[0].rests_on} {RANGE}"}
+        if plan.outlook.budget:
+            yield {
+                "System": plan.name,
+                "Topic": "Budget",
+                "Statement": f"{plan.outlook.budget[0].rests_on} {RANGE}",
+            }

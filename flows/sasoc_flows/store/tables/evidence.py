@@ -1,10 +1,11 @@
 """What was simulated to find a staffing and to defend it."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 import numpy as np
 
-from sasoc_engine.model.results import Evidence, Recommendation, Score
+from sasoc_engine.model.results import Evidence, Recommendation, Score, SlaScore
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_flows.store.tables.row import (
     AMOUNT,
@@ -51,10 +52,12 @@ class Scenario(Row, table="scenarios", order_by="volume_factor, cost, scenario")
     attainment: Annotated[float | None, Heading("On time", FINE_SHARE)]
     slas_judged: int
     slas_missed: Annotated[int, Heading("SLAs missed")]
+    slas_close: Annotated[int, Heading("Of those, too close to call")]
     monthly_misses: Annotated[float, Heading("SLAs missed in an average month", AMOUNT)]
     peak_occupancy: Annotated[float | None, Heading("Busiest shift", SHARE)]
     abandoned: Annotated[float | None, Heading("Abandoned", SHARE)]
     holds: Annotated[bool, Heading("Holds")]
+    is_close: bool
     replications: int
 
 
@@ -100,12 +103,12 @@ def evidence_rows(system: ServiceSystem, recommendation: Recommendation, evidenc
     scenarios += [("current", 1.0, evidence.current)] if evidence.current else []
     scenarios += [(f"volume {n}", *volume) for n, volume in enumerate(evidence.volumes, start=1)]
     scenarios += [(f"alternative {n}", 1.0, score) for n, score in enumerate(evidence.alternatives, start=1)]
-    yield [_scenario(name, volume_factor, score, plan) for name, volume_factor, score in scenarios]
+    yield [scenario_row(name, volume_factor, score, plan) for name, volume_factor, score in scenarios]
     for name, _, score in scenarios:
         yield from _details(system, name, score)
 
 
-def _scenario(name: str, volume_factor: float, score: Score, plan: Score) -> Scenario:
+def scenario_row(name: str, volume_factor: float, score: Score, plan: Score) -> Scenario:
     judged = score.judged_slas
     return Scenario.of(
         score,
@@ -115,20 +118,26 @@ def _scenario(name: str, volume_factor: float, score: Score, plan: Score) -> Sce
         is_recommended_staffing=np.array_equal(score.staffing, plan.staffing),
         slas_judged=len(judged),
         slas_missed=sum(sla.status != "met" for sla in judged),
+        slas_close=sum(sla.breach.is_close for sla in judged if sla.breach),
+        is_close=bool(score.breaches) and all(breach.is_close for breach in score.breaches),
         monthly_misses=sum(1 - sla.monthly_chance for sla in judged if sla.monthly_chance is not None),
         peak_occupancy=max((share for share in score.occupancy if share is not None), default=None),
         holds=not score.breaches,
     )
 
 
-def _details(system: ServiceSystem, name: str, score: Score) -> Batches:
-    yield [ScenarioCell.of(cell, scenario=name) for cell in workers_of(system, score.staffing)]
-    yield [
+def sla_rows(name: str, slas: Iterable[SlaScore]) -> list[ScenarioSla]:
+    return [
         ScenarioSla.of(
             one, terms_of(one.sla), scenario=name, cause=one.breach and of_breach(one.breach).message
         )
-        for one in score.slas
+        for one in slas
     ]
+
+
+def _details(system: ServiceSystem, name: str, score: Score) -> Batches:
+    yield [ScenarioCell.of(cell, scenario=name) for cell in workers_of(system, score.staffing)]
+    yield sla_rows(name, score.slas)
     occupancies = zip(system.shifts, score.occupancy, strict=True)
     yield [ScenarioShift(scenario=name, shift=shift.name, occupancy=share) for shift, share in occupancies]
     growths = zip(system.skills, score.backlog_growth, strict=True)

@@ -3,7 +3,7 @@
 import pytest
 
 from made_up import made_up_result, made_up_run, without_plan
-from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.files import write_report
 from sasoc_flows.store.publishing import publish
 from tiny_desk import query, write_desk
 

@@ -13,7 +13,7 @@ from sasoc_flows.apps.orchestration.listening import LOOPBACK, listen, site_at
 from sasoc_flows.apps.ui.serving import page_server
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest import read_requests
-from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.files import write_report
 from sasoc_flows.store.publishing import publish
 from tiny_desk import write_desk
 

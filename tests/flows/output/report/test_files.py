@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from made_up import HOSTILE, MONDAY, STAFFING, made_up_result, made_up_run, made_up_system, without_plan
 from sasoc_flows.inputs.ingest.staffing import read_staffing
-from sasoc_flows.output.report import write_report
+from sasoc_flows.output.report.files import write_report
 from sasoc_flows.output.report.staffing_csv import staffing_csv
 from sasoc_flows.output.report.workbook import workbook
 from sasoc_flows.store.publishing import publish

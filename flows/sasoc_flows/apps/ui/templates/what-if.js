@@ -1,23 +1,29 @@
 "use strict";
 
 const form = document.getElementById("scenario");
-const [answer, gist, said, working, stage, note] = ["answer", "gist", "said", "working", "stage", "note"].map(
-  (id) => document.getElementById(id),
-);
+const element = (id) => document.getElementById(id);
+const [answer, gist, said, working, stage, note, cancel, confirming] = [
+  "answer", "gist", "said", "working", "stage", "note", "cancel", "confirming",
+].map(element);
 const buttons = document.querySelectorAll("[data-work]");
 let scoring = new AbortController();
 let searching = new AbortController();
 
 const fields = () => new URLSearchParams(new FormData(form));
 
-// The server answers with a line of JSON at a time. Aborting the request stops its work.
-async function* messages(address, method, signal) {
+async function ask(address, method, signal) {
   const response = await fetch(new URL(address, location.origin + location.pathname), {
     method,
     signal,
     headers: { Accept: "application/json" },
   });
   if (!response.ok) throw new Error((await response.json()).error);
+  return response;
+}
+
+// The server answers with a line of JSON at a time. Aborting the request stops its work.
+async function* messages(address, method, signal) {
+  const response = await ask(address, method, signal);
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unread = "";
   for (let part = await reader.read(); !part.done; part = await reader.read()) {
@@ -60,7 +66,35 @@ function showWorking(isWorking) {
   working.hidden = !isWorking;
   working.querySelector("progress").removeAttribute("value");
   stage.textContent = "";
+  cancel.hidden = false;
   for (const button of buttons) button.disabled = isWorking;
+}
+
+// Resolves to whether the planner confirms. A change to the form takes the question back.
+function confirmed(warning, signal) {
+  element("to-confirm").textContent = warning;
+  [working.hidden, confirming.hidden] = [true, false];
+  element("decline").focus();
+  return new Promise((resolve) => {
+    element("confirm").onclick = () => resolve(true);
+    element("decline").onclick = signal.onabort = () => resolve(false);
+  }).finally(() => ([working.hidden, confirming.hidden] = [false, true]));
+}
+
+// Nothing is stored before this request, and nothing can stop it, so Cancel goes away.
+async function store(prepared, signal) {
+  if (signal.aborted || (prepared.confirm && !(await confirmed(prepared.confirm, signal)))) {
+    said.textContent = "Nothing was stored.";
+    return;
+  }
+  cancel.hidden = true;
+  stage.textContent = "storing";
+  try {
+    location.assign((await (await ask(`store?ticket=${prepared.ticket}`, "POST")).json()).address);
+  } catch (failure) {
+    const isLost = failure instanceof TypeError;
+    said.textContent = reason(failure) + (isLost ? " The list of runs shows whether this was stored." : "");
+  }
 }
 
 async function work(button) {
@@ -69,14 +103,14 @@ async function work(button) {
   query.set("note", note.value);
   said.textContent = "";
   showWorking(true);
-  document.getElementById("cancel").focus();
+  cancel.focus();
   try {
     for await (const message of messages(`${button.dataset.work}?${query}`, "POST", signal)) {
       if (message.stage) {
         working.querySelector("progress").value = message.share;
         stage.textContent = message.stage;
-      } else if (message.address) {
-        location.assign(message.address);
+      } else if (message.ticket) {
+        await store(message, signal);
       } else {
         form.querySelectorAll("[name=workers]").forEach((cell, place) => (cell.value = message.workers[place]));
         said.textContent = message.said;
@@ -84,9 +118,9 @@ async function work(button) {
       }
     }
   } catch (failure) {
-    said.textContent = signal.aborted ? "Cancelled." : reason(failure);
+    said.textContent = signal.aborted ? "Cancelled. Nothing was stored." : reason(failure);
   }
-  const hasFocus = working.contains(document.activeElement);
+  const hasFocus = [working, confirming].some((part) => part.contains(document.activeElement));
   showWorking(false);
   if (hasFocus) button.focus();
 }
@@ -97,6 +131,10 @@ form.addEventListener("input", () => {
   said.textContent = "";
   score();
 });
-document.getElementById("cancel").addEventListener("click", () => searching.abort());
+cancel.addEventListener("click", () => searching.abort());
+element("from-today")?.addEventListener("click", () => {
+  for (const cell of form.querySelectorAll("[data-today]")) cell.value = cell.dataset.today;
+  form.dispatchEvent(new Event("input"));
+});
 for (const button of buttons) button.addEventListener("click", () => work(button));
 score();
