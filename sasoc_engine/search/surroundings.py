@@ -93,8 +93,12 @@ class Surroundings:
         after = constraints.margins(shares)
         before = constraints.margins(self._published)
         # What is missed already counts only by how much worse it gets.
-        column = int(np.argmax(after - np.where(before > 0, before + _CLOSE / 2, 0)))
+        nearness = after - np.where(before > 0, before + _CLOSE / 2, 0)
+        column = int(nearness.argmax())
         breaks = bool(after[column] > max(before[column], 0))
+        if not breaks:  # A backlog that does not grow is always near its small cap, and tells nothing.
+            nearness[self._simulator.measures.growth] = -np.inf
+            column = int(nearness.argmax())
         return Reason(*names, breaks, constraints.standing(column, shares[column]))
 
     def binding(self) -> list[Binding]:

@@ -38,7 +38,7 @@ def test_the_tutorial_runs_and_what_it_says_is_so(sasoc, tmp_path, monkeypatch):
     assert "GUESS" in init
     assert "Effort is estimated" in check
     assert "workplace: unchecked" in validate
-    assert "Where the current staffing would fall short" in Path("out/reports/latest.html").read_text("utf-8")
+    assert "Where today's staffing would fall short" in Path("out/reports/latest.html").read_text("utf-8")
     assert len(roster.splitlines()) == 2 + 9
     assert "this staffing misses" in proposal
     assert "this staffing misses" in busier

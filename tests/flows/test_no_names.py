@@ -103,6 +103,7 @@ def text_of(path):
     return path.read_text(errors="replace")
 
 
+@pytest.mark.slow
 def test_no_output_of_a_run_names_a_person(sasoc, tmp_path, prefect_server):
     desk = Planted(0)
     config = desk.write(tmp_path)

@@ -49,7 +49,7 @@ def test_a_run_publishes_reports_and_shows_its_work(sasoc, tmp_path, out, api):
     for name, _, workers, _ in systems:
         assert 4 <= workers <= 8  # the load keeps two people busy on each shift
         assert re.search(rf"^{name} +2 +{workers} ", stdout, re.M)
-    assert "Today's staffing would miss 1 of 1 SLA." in stdout
+    assert "They would miss 1 of 1 SLA" in stdout
     assert str(out / "reports" / "latest.html") in stdout
     assert (out / "reports" / "latest.html").is_file()
 

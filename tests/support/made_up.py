@@ -36,6 +36,7 @@ from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.prospects.results import Backlog, EffortEnd, Prospects, Reach
 from sasoc_engine.week.result import SystemResult
+from sasoc_flows.inputs.ingest.findings import oddity
 from sasoc_flows.inputs.ingest.intake import InputFile, Intake
 from sasoc_flows.store.run import Run
 
@@ -285,7 +286,7 @@ def made_up_run(run_id="first", *systems, week=0, hour=0, **changes):
         },
         other_systems={"facilities": 30},
         rejected=pd.DataFrame({"file": ["logs/june.csv"], "line": [17], "reason": ["'soon' is not a date"]}),
-        warnings=("logs/june.csv has an unknown priority.",),
+        findings=(oddity("logs/june.csv has an unknown priority."),),
     )
     week_start = MONDAY + timedelta(weeks=week)
     run = Run(

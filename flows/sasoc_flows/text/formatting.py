@@ -72,6 +72,8 @@ def capital(text: str) -> str:
 def requests_of(customer: str, priority: str) -> str:
     """A log without customers or priorities calls the only one `all`."""
     kind = "requests" if priority == "all" else f"{priority} requests"
+    if priority[:1].isdigit():  # or it would read as a count
+        kind = f"requests of priority {priority}"
     return kind if customer == "all" else f"{kind} from {customer}"
 
 

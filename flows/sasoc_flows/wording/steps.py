@@ -47,8 +47,13 @@ def step_back(value: float, bound: float, model_workers: int) -> Words:
 
 
 @wording
-def not_hired(value: float, share: float, missed: Breach | None) -> Words:
+def not_hired(value: float, share: float, missed: Breach | None, differs: bool) -> Words:
     workers = counted(int(value), "worker")
+    if differs:
+        return Words(
+            f"The model would staff {workers}, but it misses the past, so nobody is hired on its word.",
+            remedy="With `max_cut = false`, the plan is the model's.",
+        )
     headline = f"The model would staff {workers}, but the desk has long met its targets with fewer."
     return Words(
         f"In the model, {_continued(words(missed.standing).headline)} {headline}" if missed else headline,

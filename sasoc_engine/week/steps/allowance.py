@@ -1,7 +1,7 @@
 """How few paid hours, and how many, the real desk's last weeks allow a plan to have."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -64,13 +64,20 @@ class Experience:
 class Allowance:
     course: Course
     least_hours: float
-    most_hours: float  # beyond these, a desk that has long met its targets needs a cause to hire
+    most_hours: float  # beyond these, the model alone is no cause to hire
     best: Weeks | None  # the spell in which it carried the most load within its targets
     step: float  # the share of any one skill that may go, even where as many hours must stay
 
 
 def allowance(experience: Experience, work_hours: float, today_hours: float) -> Allowance:
     """`work_hours` arrive in the planned week, and `today_hours` are paid today."""
+    allowed = _by_the_record(experience, work_hours, today_hours)
+    if experience.differs and experience.max_cut is not None:  # Nobody is hired on such a model's word.
+        return replace(allowed, most_hours=max(allowed.least_hours, today_hours))
+    return allowed
+
+
+def _by_the_record(experience: Experience, work_hours: float, today_hours: float) -> Allowance:
     best, failed_load = _proven(experience.weeks)
     carried = best.carried_load if best else None
     seen_hours = work_hours / carried if carried else 0.0

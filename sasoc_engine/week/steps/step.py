@@ -78,7 +78,8 @@ def take_step(
         plan = _instead(model, score, is_met=not score.breaches)
     elif plan is model and _only_moves(system, modelled, today) and hours(today) >= allowed.least_hours:
         as_today = score_of(today)
-        plan = model if as_today.breaches else _instead(model, as_today, is_met=True)
+        if not _must_move(system, experience, as_today):
+            plan = _instead(model, as_today, is_met=not as_today.breaches)
 
     # A forecast of less work may be wrong, so it does not make a load look carried.
     load = max(work, experience.recent_work_hours or 0) / max(hours(plan.score.staffing), 1e-9)
@@ -183,8 +184,15 @@ def _findings(
     carried = allowed.best and allowed.best.carried_load
     if planned < modelled:
         missed = next((one for one in plan.breaches if one.standing.kind in _TARGETS), None)
-        severity: Severity = "attention" if missed else "warning"
-        yield found("not_hired", severity, value=model.workers, share=spell.share, missed=missed)
+        severity: Severity = "attention" if missed and not experience.differs else "warning"
+        yield found(
+            "not_hired",
+            severity,
+            value=model.workers,
+            share=spell.share,
+            missed=missed,
+            differs=experience.differs,
+        )
     elif not len(experience.weeks):
         if not np.array_equal(plan.staffing, model.staffing):
             yield found(

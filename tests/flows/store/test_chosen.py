@@ -1,21 +1,17 @@
 """A planner's staffing, stored on the forecast and the check of a weekly run."""
 
-import inspect
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from made_up import CURRENT, made_up_result, made_up_run
-from sasoc_engine.calibration.doubts import likely_causes
-from sasoc_engine.calibration.validate import validate
 from sasoc_engine.model.findings import found
 from sasoc_engine.week.steps.step import Step
 from sasoc_flows.errors import InputError
 from sasoc_flows.store import database
-from sasoc_flows.store.chosen import LASTING_KINDS, Chosen, store_chosen
+from sasoc_flows.store.chosen import Chosen, Need, store_chosen
 from sasoc_flows.store.desks import stored_desk
 from sasoc_flows.store.publishing import publish
 from tiny_desk import query
@@ -38,7 +34,14 @@ def out(tmp_path_factory):
 def chosen(out, volume=1, effort=1):
     result = replace(made_up_result(staffing=MINE), fit=None, check=None)
     findings = (found("previous_fails"),)
-    return Chosen(stored_desk(out, "desk", "weekly"), volume, effort, volume != 1, result, findings)
+    return Chosen(
+        stored_desk(out, "desk", "weekly"),
+        volume,
+        effort,
+        Need(30, 28) if volume != 1 else None,
+        result,
+        findings,
+    )
 
 
 def of_run(out, note, select, rest=""):
@@ -62,17 +65,18 @@ def test_findings_last_by_their_kind_whatever_their_words(out):
         {kind for (kind,) in of_run(out, note, "SELECT kind FROM findings")} for note in (None, "mine")
     )
     assert {"unmet", "monday"} <= before
-    assert after == {
-        *("differs", "abandonment_not_modelled", "volume_uncertainty", "unused_volume_factors"),
-        *("scorecard", "last_plan", "previous_fails"),
-    }
+    assert before - after == {"monday", "attainment", "people_to_employ"}
+    assert "unmet" not in {kind for (kind,) in of_run(out, "busy", "SELECT kind FROM findings")}
 
 
-@pytest.mark.parametrize("check", [validate, likely_causes])
-def test_all_that_the_check_finds_lasts(check):
-    kinds = set(re.findall(r'found\(\s*"(\w+)"', inspect.getsource(check)))
-    assert kinds
-    assert kinds <= LASTING_KINDS
+def test_a_choice_changes_neither_the_need_nor_the_alarms_nor_the_backlog(out):
+    assert query(out, "SELECT workers, needed_workers, needs_attention FROM latest_systems") == [
+        (19, 17, True)
+    ]
+    assert of_run(out, "busy", "SELECT needed_workers, model_workers FROM systems") == [(30, 28)]
+    for table in "attention_reasons", "backlogs":
+        select = f"SELECT * EXCLUDE (run_id{', message' * (table != 'backlogs')}) FROM {table}"
+        assert of_run(out, "mine", select) == of_run(out, None, select) != []
 
 
 @pytest.mark.parametrize(

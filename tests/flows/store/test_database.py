@@ -129,6 +129,7 @@ def test_no_database_is_said_plainly(tmp_path):
 
 
 @pytest.mark.skipif("SASOC_OLD_DUCKDB_PYTHON" not in os.environ, reason="no Python with DuckDB 1.1 is named")
+@pytest.mark.slow
 def test_duckdb_1_1_reads_every_table_and_view(out):
     publish(out, made_up_run("second", week=1))
     with analyst(out, python=os.environ["SASOC_OLD_DUCKDB_PYTHON"]) as ask:

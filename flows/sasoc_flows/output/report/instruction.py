@@ -16,7 +16,7 @@ HOW_SURE = "How sure"
 class Line(NamedTuple):
     title: str
     text: str
-    severity: str = "note"
+    severity: str = "advice"
     remedy: str = ""  # It is for whoever must look at the plan, and may name keys and files.
 
     @property
@@ -34,7 +34,9 @@ def instruction(plan: Plan, findings: list[Finding]) -> list[Line]:
         ]
 
     lines = [*_standing(plan), *(_trial(plan, totals) if plan.is_trial else _orders(plan, totals))]
-    warnings = [one for one in findings if one.severity == "warning" and one.kind not in sureness.KINDS]
+    # A doubt about the fit is a smaller risk than a weakness that the simulation shows.
+    lesser = sureness.KINDS | {one.name for one in plan.diagnostics if sureness.weakness(plan, False)}
+    warnings = [one for one in findings if one.severity == "warning" and one.kind not in lesser]
     risks = grave or ([] if plan.is_trial else warnings[:1])
     lines += [_of_finding("Also" if place else "Largest risk", one) for place, one in enumerate(risks)]
     weakness = sureness.weakness(plan, however_slight=not risks)
@@ -86,7 +88,9 @@ def _expected(plan: Plan, totals: Totals) -> Iterator[str]:
     else:
         attainment = next((one.value for one in plan.findings if one.kind == "monday"), None)
     if attainment is not None:
-        yield f"Expect {words.whole_percent(attainment)} on time."
+        today = plan.current.attainment if plan.current and not plan.is_for_monday else None
+        instead = "" if today is None else f", instead of {words.whole_percent(today)}"
+        yield f"Expect {words.whole_percent(attainment)} on time{instead}."
     week = next((one for one in plan.outlook.weeks if one.outlook_week == plan.system.week_start), None)
     if week and round(week.overtime_hours or 0):
         yield f"Meeting the need takes {counted(round(week.overtime_hours or 0), 'hour')} of overtime."
@@ -94,21 +98,23 @@ def _expected(plan: Plan, totals: Totals) -> Iterator[str]:
 
 def _toward(plan: Plan, totals: Totals) -> Iterator[str]:
     base = changes.base_of(plan)
-    is_other = plan.need != totals.workers
-    if not (is_other or plan.is_for_monday) and base:
-        moved = changes.by_skill(plan, base) or "on other shifts"
-        need = f"{counted(totals.workers, 'place')} ({moved})"
-        yield f"Nothing yet. If the model were right, it would need {need}." if plan.differs else f"{need}."
-    elif is_other:
+    if plan.need != totals.workers:
         yield f"{_need(plan)}, which is what it needs."
-    if plan.differs:
+    elif base and not plan.is_for_monday:
+        need = f"{counted(totals.workers, 'place')} ({changes.by_skill(plan, base) or 'on other shifts'})"
+        if plan.rests_on_a_wrong_model:
+            yield f"Nothing yet. If the model were right, it would need {need}."
+        elif plan.differs or totals.attainment is None:
+            yield f"{need}."
+        else:
+            yield f"{need}, for {words.whole_percent(totals.attainment)} on time."
+    if plan.rests_on_a_wrong_model:
         return
     if hires := plan.outlook.hires:
         first = [one for one in hires if one.outlook_week == hires[0].outlook_week]
         people = listed([f"{one.hires:,} {one.skill}" for one in first])
         by = f" by {day(first[0].recruit_by)}" if first[0].recruit_by else ""
-        yield f"Recruit {people}{by}, to start on {day(first[0].outlook_week)}"
-        yield "and cover absence and leavers too."
+        yield f"With absence and leavers, recruit {people}{by}, to start on {day(first[0].outlook_week)}."
     elif not plan.is_for_monday:
         yield f"They are needed from {day(plan.system.week_start)}."
 

@@ -60,7 +60,7 @@ def staffing_title(plan: Plan) -> str:
         return "What it would need" if plan.note is None else "The staffing that was tried"
     if plan.is_for_monday:
         return "Who to roster"
-    return "What the model would staff" if plan.differs else "What to work toward"
+    return "What the model would staff" if plan.rests_on_a_wrong_model else "What to work toward"
 
 
 def trust(plan: Plan) -> Label:

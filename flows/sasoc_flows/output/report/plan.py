@@ -48,6 +48,7 @@ class Tables:
     customers: list[demand.Customer]
     efforts: list[demand.Effort]
     hours: list[demand.Hour]
+    diagnostics: list[demand.Diagnostic]
     history_weeks: list[demand.HistoryWeek]
     slas: list[rows.JudgedSla]
     idle_slas: list[rows.IdleSla]
@@ -141,11 +142,16 @@ class Plan(Tables):
         """Who works on Monday. Today's people stay as they are on the word of a model that differs."""
         today = [staffing.Workers.of(cell, workers=cell.current_workers or 0) for cell in self.cells]
         if self.current and self.note is None and not self.is_trial:
-            if self.differs or any(finding.kind == "monday_uncovered" for finding in self.findings):
+            if self.rests_on_a_wrong_model or any(one.kind == "monday_uncovered" for one in self.findings):
                 return today
             if self.monday_cells:
-                return list(self.monday_cells)
+                return today if self.differs else list(self.monday_cells)
         return list(self.cells)
+
+    @property
+    def rests_on_a_wrong_model(self) -> bool:
+        """Whether it is the model's own staffing, though the model differs from the real desk."""
+        return self.differs and self.totals is not None and self.totals.model_workers == self.totals.workers
 
     @property
     def is_for_monday(self) -> bool:

@@ -46,6 +46,7 @@ def kinds(found):
     return {note.kind for note in found.notes}
 
 
+@pytest.mark.slow
 def test_one_shift_takes_the_place_of_two_that_straddle_the_work():
     system = desk(SLA, shifts=[EARLY, LATE], limits=(Limit("early", "agent", least=9),))
     found = design(system, daily(10, 8, WEEKDAYS), max_shifts=2)

@@ -57,6 +57,7 @@ def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path, breaks):
     assert (plan.status, plan.cost) == ("ok", pytest.approx(found["cost"]))
 
 
+@pytest.mark.slow
 def test_the_default_day_is_shortened_to_the_contract(tmp_path):
     found = api.design(configured(tmp_path, "contract_hours = 37.5"), "north", max_shifts=2)
     designed = found.rejected if found.keep_current else found.shifts

@@ -27,6 +27,7 @@ def standing(output):
 
 
 @pytest.mark.parametrize("configured", [("desk",), ("renamed",)])
+@pytest.mark.slow
 def test_a_run_without_a_plan_displaces_nothing(tmp_path, configured):
     run(tmp_path, "good")
     staffing = latest(tmp_path, "csv")

@@ -13,14 +13,14 @@ from sasoc_flows import weekly
 from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.apps.orchestration import artifacts
 from sasoc_flows.apps.ui.addresses import announced
-from sasoc_flows.output import report
+from sasoc_flows.output.report import files
 from sasoc_flows.store.publishing import publish
 
 
 @pytest.fixture
 def shown(tmp_path, monkeypatch):
     """Stores a run, and returns the content and the description of each artifact, by key."""
-    monkeypatch.setattr(report, "_files", lambda _: dict.fromkeys(report.SUFFIXES, b""))  # slow to draw
+    monkeypatch.setattr(files, "_files", lambda _, suffixes: dict.fromkeys(suffixes, b""))  # slow to draw
 
     def show(run, output=tmp_path):
         made = {}
@@ -35,7 +35,7 @@ def shown(tmp_path, monkeypatch):
 
 
 def test_only_the_published_plan_takes_its_keys(shown, tmp_path):
-    assert set(shown(made_up_run())) == {"summary", "desk-staffing", "desk-slas", "desk-chart"}
+    assert list(shown(made_up_run())) == ["desk-staffing", "desk-slas", "desk-chart", "summary"]
 
     skipped = SystemResult(made_up_system(), "skipped", "It has no requests.")
     others = {
@@ -63,10 +63,13 @@ def test_a_summary_links_to_its_own_report_and_page_or_says_how_to_open_them(sho
     with announced(tmp_path, "http://127.0.0.1:4200"):
         served, _ = shown(made_up_run("second", made_up_result(name), hour=1))["summary"]
     parts = [part for token in MarkdownIt().parse(served) for part in token.children or ()]
-    own, workbook, page, system = (urlsplit(one.attrs["href"]) for one in parts if one.type == "link_open")
+    own, workbook, page, standing, system = (
+        urlsplit(one.attrs["href"]) for one in parts if one.type == "link_open"
+    )
     assert own.geturl() == f"http://127.0.0.1:4200/reports/{MONDAY}_second.html"
     assert (tmp_path / workbook.path.lstrip("/")).is_file()
     assert (page.path, page.query) == ("/plans/", "run=second")
+    assert (standing.path, standing.query) == ("/plans/", "")
     assert parse_qs(system.query) == {"name": [name], "run": ["second"]}
 
 
@@ -77,9 +80,9 @@ def test_a_trial_stands_beside_the_published_plan(shown):
     tried = made_up_result(staffing=((7, 3, 1), (3, 2, 0), (0, 0, 2)))
     summary, _ = shown(made_up_run("tried", tried, hour=2, trial=True))["trial-summary"]
     rows = summary.replace("\\", "").splitlines()
-    assert "|  | The published plan | This trial | Change |" in rows
-    assert "| Workers | 17 | 18 | +1 |" in rows
+    assert "|  | The published plan | This trial |" in rows
+    assert "| Places | 17 | 18 |" in rows
     assert [row for row in rows if row.startswith(("| low", "| medium", "| high"))] == [
-        "| low on day | 5 | 7 | +2 |",
-        "| high on late | 1 | 0 | \N{MINUS SIGN}1 |",
+        "| low on day | 5 | 7 |",
+        "| high on late | 1 | 0 |",
     ]

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from sasoc_flows.apps.orchestration.environment import prepare_environment
-from sasoc_flows.apps.orchestration.server import server_for_one_run
+from sasoc_flows.apps.orchestration.server import server_for_one_run, server_with_ui
 from sasoc_flows.errors import SasocError
 
 
@@ -38,6 +38,15 @@ def test_the_server_of_one_run_wants_its_login_and_then_ends():
             assert client.post(url).status_code == 401
             assert client.post(url, auth=tuple(server.login.split(":"))).status_code == 200
     assert server.process.returncode == 0
+
+
+@pytest.mark.slow
+def test_a_login_in_the_env_file_is_the_servers(tmp_path, monkeypatch):
+    (tmp_path / ".env").write_text("PREFECT_SERVER_API_AUTH_STRING=ann:secret\n")
+    monkeypatch.chdir(tmp_path)
+    with server_with_ui("127.0.0.1", 0) as server, server.connected():
+        assert server.login == "ann:secret"
+        assert httpx.post(f"{server.api_url}/flows/count", trust_env=False).status_code == 401
 
 
 @pytest.mark.slow

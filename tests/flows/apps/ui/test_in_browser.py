@@ -64,7 +64,7 @@ def test_a_what_if_by_keyboard_is_what_evaluate_says_and_can_be_shared(site, out
         expect(page.locator(".facts dd").first).to_contain_text(str(workers))
         assert fits_a_phone(page)
         page.get_by_role("link", name="Try a what-if").press("Enter")
-        assert settled(page)["Workers"] == [str(workers)] * 2
+        assert settled(page)["Places"] == [str(workers)] * 2
 
         page.get_by_label("senior on early").press("ArrowUp")
         page.get_by_label("Volume").fill("130")
@@ -75,6 +75,8 @@ def test_a_what_if_by_keyboard_is_what_evaluate_says_and_can_be_shared(site, out
         )
         expect(page.locator("#gist")).to_contain_text("It would miss 1 of 1 SLA")
         assert page.locator("#answer .heat td[title]").count() == 5 * 12
+        page.get_by_text("Mon, interval by interval").press("Enter")
+        assert page.locator("#intervals-Mon tbody tr:visible").count() == 12
         assert fits_a_phone(page)
 
         page.goto(page.url)
@@ -85,7 +87,7 @@ def test_a_what_if_by_keyboard_is_what_evaluate_says_and_can_be_shared(site, out
         )
 
     score = sasoc.evaluate(output.parent / "sasoc.toml", name, staffing, volume_factor=1.3)
-    assert shown["Workers"] == [str(workers), str(workers + 1)]
+    assert shown["Places"] == [str(workers), str(workers + 1)]
     assert shown["Weekly cost"] == [f"{cost:.2f}", f"{score.cost:.2f}"]
     assert shown["On time"] == [f"{attainment:.1%}", f"{score.attainment:.1%}"]
 
@@ -113,7 +115,10 @@ def test_a_scenario_is_searched_from_saved_published_and_withdrawn(site, output)
             page.get_by_text("Save or publish").click()
             page.get_by_label("A name for the trial").fill(note)
             page.get_by_role("button", name=action).click()
-            expect(page.locator(".caution").last).to_contain_text(note)
+            expect(page.locator(".instruction")).to_contain_text(note)
+            if action.startswith("Save"):
+                page.get_by_role("link", name="Try a what-if").click()
+                expect(page.get_by_label("Volume")).to_have_value("150")
             assert (query(output, of_south) == planned) == action.startswith("Save")
         assert query(output, of_south) == [(workers,) for workers in busier]
         assert query(
@@ -124,12 +129,29 @@ def test_a_scenario_is_searched_from_saved_published_and_withdrawn(site, output)
             in page.request.get(f"{site}/reports/latest.csv").text().split("south", 1)[1]
         )
 
-        page.get_by_role("link", name="SASOC").click()
-        page.locator("#runs tr", has_text="A launch").get_by_role("link").click()
-        page.get_by_text("Withdraw this run").click()
+        page.get_by_text("Withdraw this plan").click()
         page.get_by_role("button", name="Withdraw run").click()
         expect(page.locator("#runs")).to_contain_text("Withdrawn")
     assert query(output, of_south) == planned
+
+
+def test_a_staffing_that_misses_is_published_only_once_confirmed_and_changes_no_need(site, output):
+    of_south = "SELECT workers, coalesce(needed_workers, workers) FROM latest_systems WHERE system = 'south'"
+    [(need, _)] = query(output, of_south)
+    with visiting(f"{site}/plans/what-if?name=south{'&workers=0' * 4}") as page:
+        page.get_by_text("Save or publish").click()
+        page.get_by_label("A name for the trial").fill("Nobody")
+        page.get_by_role("button", name="Publish as").click()
+        page.get_by_role("button", name="Do not publish").click()
+        expect(page.locator("#said")).to_have_text("Nothing was stored.")
+        assert query(output, of_south) == [(need, need)]
+
+        page.get_by_role("button", name="Publish as").click()
+        with page.expect_request("**/store?*"):
+            page.get_by_role("button", name="Publish anyway").click()
+        expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
+        expect(page.locator(".instruction")).to_contain_text(f"{need} places, which is what it needs")
+    assert query(output, of_south) == [(0, need)]
 
 
 def test_each_state_shows_without_a_restart(serving, tmp_path):

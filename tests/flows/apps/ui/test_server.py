@@ -1,7 +1,9 @@
 """The page's guards and limits, and what a publish from it survives."""
 
 import json
+import re
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import httpx
@@ -10,6 +12,7 @@ import pytest
 from made_up import made_up_result, made_up_run
 from processes import SASOC, eventually, started
 from sasoc_flows.answers import scenario
+from sasoc_flows.apps.ui import app, results
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import from_json, to_json
 from sasoc_flows.store.publishing import publish
@@ -24,6 +27,11 @@ def ask(method, address, **options):
 
 def last_message(method, address):
     return json.loads(ask(method, address).text.splitlines()[-1])
+
+
+def published(site, fields):
+    ticket = last_message("POST", f"{site}/plans/publish?{fields}")["ticket"]
+    return ask("POST", f"{site}/plans/store?ticket={ticket}", headers={"Accept": "application/json"}).json()
 
 
 def runs(output):
@@ -49,7 +57,7 @@ def test_another_sites_page_is_refused(site, output, headers):
 def test_a_shared_link_opens_and_no_get_changes_anything(site, output):
     from_a_chat = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}
     assert ask("GET", f"{site}/plans/what-if?{SOUTH}", headers=from_a_chat).status_code == 200
-    for action in "withdraw", "publish", "save", "cheapest":
+    for action in "withdraw", "publish", "save", "store", "cheapest":
         assert ask("GET", f"{site}/plans/{action}?{SOUTH}&note=x").status_code == 405
     assert runs(output) == [(1,), (0,)]
 
@@ -103,6 +111,41 @@ def test_a_staffing_beyond_the_evidence_says_so(site, output):
     assert said in last_message("GET", f"{site}/plans/answers?{SOUTH}&volume=110")["html"]
 
 
+def test_a_publish_stores_nothing_before_its_last_step_and_a_miss_asks_first(site, output):
+    nobody = "name=south&run=first&note=x" + "&workers=0" * 4
+    prepared = last_message("POST", f"{site}/plans/publish?{nobody}")
+    assert prepared["confirm"].startswith("The chosen staffing would miss")
+    assert ask("POST", f"{site}/plans/store?ticket=other").status_code == 400
+    assert runs(output) == [(1,), (0,)]
+
+
+def test_the_plans_own_staffing_shows_its_stored_figures(site):
+    def worst(html):
+        return re.search(r"(Worst is|Every interval is)[^<]*", html.partition("</table>\n</figure>")[2])[0]
+
+    answers = ask("GET", f"{site}/plans/answers?name=south").text.splitlines()
+    [html] = (json.loads(line)["html"] for line in answers)
+    published, scenario = re.search(r"On time</th><td.*?>(.*?)<.*?<b>(.*?)<", html).groups()
+    assert published == scenario
+    assert worst(html) in ask("GET", f"{site}/plans/system?name=south").text
+
+
+def test_a_blank_cell_does_not_lose_the_form(site):
+    form = ask(
+        "GET", f"{site}/plans/what-if?name=south&workers=&workers=7&workers=1&workers=1&volume=130"
+    ).text
+    assert re.findall(r'name="(?:workers|volume)" value="(.*?)"', form) == ["", "7", "1", "1", "130"]
+
+
+def test_every_run_can_be_reached(site, output, monkeypatch):
+    for module in app, results:
+        monkeypatch.setattr(module, "RUNS_LISTED", 1)
+    publish(output, made_up_run("second", trial=True))
+    assert "after=second" in ask("GET", site).text
+    older = ask("GET", f"{site}/plans/?after=second").text.partition('id="runs"')[2]
+    assert ("run=first" in older, "run=second" in older, "Older runs" in older) == (True, False, False)
+
+
 def test_a_closed_tab_stops_its_search_and_a_second_is_refused(site, monkeypatch):
     has_stopped = threading.Event()
 
@@ -126,7 +169,7 @@ def test_a_closed_tab_stops_its_search_and_a_second_is_refused(site, monkeypatch
 @pytest.mark.slow
 def test_a_publish_during_a_weekly_run_loses_neither(site, output):
     """The weekly run started first, and lands last."""
-    assert "address" in last_message("POST", f"{site}/plans/publish?{SOUTH}&note=Mine")
+    assert "address" in published(site, f"{SOUTH}&note=Mine")
     weekly = made_up_run("weekly", made_up_result("south"), made_up_result("new"), hour=1, week_start=AS_OF)
     publish(output, weekly)
 
@@ -135,10 +178,7 @@ def test_a_publish_during_a_weekly_run_loses_neither(site, output):
         ("south", 6),
     ]
     assert runs(output) == [(3,), (0,)]
-    assert (
-        "Another plan of south stands"
-        in last_message("POST", f"{site}/plans/publish?{SOUTH}&note=Again")["error"]
-    )
+    assert "Another plan of south stands" in published(site, f"{SOUTH}&note=Again")["error"]
 
 
 @pytest.mark.slow
@@ -147,7 +187,8 @@ def test_a_server_that_is_killed_while_it_publishes_loses_nothing(output, tmp_pa
     with started([*SASOC, "ui", output.parent / "sasoc.toml", "--port", 0], tmp_path / "log") as server:
         server.wait_for("Ctrl-C")
         site = server.said.split()[2].rstrip("/")
-        with httpx.stream("POST", f"{site}/plans/publish?{SOUTH}&note=x", trust_env=False, timeout=120):
+        with ThreadPoolExecutor() as planner:
+            planner.submit(published, site, f"{SOUTH}&note=x")
             eventually(lambda: (output / ".publishing").exists() or runs(output)[0] == (2,))
             server.kill()
     is_whole = query(output, "SELECT count(*) FROM run_notes JOIN latest_recommendations USING (run_id)") == [

@@ -159,6 +159,7 @@ def test_a_question_shows_no_cell_of_a_column_of_people(tmp_path):
     assert "Secret" not in f"{drafted.question} {drafted.text}"
 
 
+@pytest.mark.slow
 def test_without_a_terminal_the_choice_is_left_and_no_figure_is_given(sasoc, tmp_path):
     (tmp_path / "log.csv").write_text(UNCLEAR)
     drafted = sasoc("init", tmp_path / "log.csv", "--config", tmp_path / "sasoc.toml")

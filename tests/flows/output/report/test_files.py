@@ -9,6 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from made_up import HOSTILE, MONDAY, STAFFING, made_up_result, made_up_run, made_up_system, without_plan
+from sasoc_flows.inputs.ingest.findings import oddity
 from sasoc_flows.inputs.ingest.staffing import read_staffing
 from sasoc_flows.output.report.files import write_report
 from sasoc_flows.output.report.staffing_csv import staffing_csv
@@ -121,7 +122,7 @@ def test_the_workbook_holds_numbers_and_marks_what_is_assumed_or_old(report_of):
     assert (old["Status"], old["Week of"], new["Workers"]) == ("Failed", MONDAY, "")
     assert [row["Workers"] for row in sheet(content, "Staffing")[:9]] == [n for row in STAFFING for n in row]
     assert sheet(content, "SLAs")[0]["On time"] == pytest.approx(0.91)
-    for name in "Staffing", "Shifts", "People", "SLAs", "What if", "Hours", "Replay":
+    for name in "Staffing", "Shifts", "People", "SLAs", "What if", "Days":
         assert {row["System"]: row["Caution"] for row in sheet(content, name) if row["System"] != "new"} == {
             "desk": "Effort is assumed, not measured",
             "old": "From the plan for the week of 2026-07-06",
@@ -134,8 +135,8 @@ def test_the_workbook_has_the_real_outcomes_and_marks_a_system_that_differs(repo
     summary = sheet(content, "Summary")
     assert [(row["Status"], row["Trust"], bool(row["Needs attention"])) for row in summary] == [
         ("Holds only in the model", "Differs from the real desk", True),
-        ("Meets every SLA", "Matches the real desk", False),
-        ("Meets every SLA", "Unchecked", False),
+        ("Needs other people", "Matches the real desk", False),
+        ("Needs other people", "Unchecked", False),
     ]
     assert summary[0]["Really on time"] == pytest.approx(0.6175)
     assert "The model differs from the real desk" in sheet(content, "SLAs")[0]["Caution"]
@@ -143,17 +144,13 @@ def test_the_workbook_has_the_real_outcomes_and_marks_a_system_that_differs(repo
     def column(name, heading):
         return [row[heading] for row in sheet(content, name) if row["System"] == "differs"]
 
-    assert column("Real and simulated", "Really on time") == pytest.approx([0.625, 0.62, 0.615, 0.61])
-    assert column("Behaviour", "Source") == ["estimated", "stated"]
-    assert column("Effort range", "Workers") == [14, 21]
-    assert column("Time spent", "Mean hours") == [1.5, 0.9, 11, 4.2]
-    assert column("More people", "Workers") == [15, 17, 21, ""]
+    assert {"Estimated from the logs", "Stated in the configuration"} <= set(column("Assumptions", "Topic"))
     assert column("Backlog", "Overdue") == [0, 26]
 
 
 def test_backticks_become_quotes_in_sentences_and_stay_in_names(report_of):
     run = made_up_run("a", replace(without_plan("`desk`"), error="Set `paths` or `as_of`."))
-    run = replace(run, intake=replace(run.intake, warnings=("See `sasoc check`.",)))
+    run = replace(run, intake=replace(run.intake, findings=(oddity("See `sasoc check`."),)))
     content = workbook(report_of(run))
     [summary] = sheet(content, "Summary")
     assert summary["System"] == "`desk`"

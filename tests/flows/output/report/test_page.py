@@ -7,6 +7,7 @@ import pytest
 from made_up import made_up_result, made_up_run, made_up_score, made_up_system, without_plan
 from report_page import chromium, opened, unfold
 from sasoc_engine.model.results import SlaScore
+from sasoc_flows.inputs.ingest.findings import oddity
 from sasoc_flows.output.report.page import page as draw
 
 pytestmark = pytest.mark.slow
@@ -37,7 +38,7 @@ def test_no_text_of_any_kind_becomes_markup_or_widens_the_page(page_of):
     system = made_up_system(names[2], shifts=names, skills=names)
     failed = replace(without_plan(names[0]), error=names[1])
     run = made_up_run(names[0], made_up_result(system=system, customers=[*names, "a\u202eb"]), failed)
-    intake = replace(run.intake, warnings=tuple(names), other_systems=dict.fromkeys(names, 1))
+    intake = replace(run.intake, findings=tuple(map(oddity, names)), other_systems=dict.fromkeys(names, 1))
     with page_of(replace(run, intake=intake)) as page:
         unfold(page)
         assert set(page.locator(".slas .name").all_inner_texts()) == {*names, "a\\u202eb"}
@@ -58,12 +59,16 @@ def test_of_120_slas_the_worst_come_first_and_all_are_in_one_grid(page_of):
         assert shown.count() == 120
 
 
-def test_the_grid_marks_the_gaps_to_the_current_staffing_and_to_last_week(page_of):
-    earlier = made_up_result(system=made_up_system(shifts=("day", "late", "dark")))
-    with page_of(made_up_run("earlier", earlier), made_up_run("now", week=1)) as page:
-        assert page.locator(".cell .current").all_inner_texts() == ["\N{MINUS SIGN}1", "+1", "+1", "+1"]
-        assert page.locator(".cell .previous").all_inner_texts() == ["+2"]
-        assert "That plan also had 2 high on dark." in page.inner_text(".system")
+def test_the_grid_marks_the_gaps_to_one_base(page_of):
+    earlier = made_up_run("earlier", made_up_result(system=made_up_system(shifts=("day", "late", "dark"))))
+    with page_of(earlier, made_up_run("now", week=1)) as page:
+        assert page.locator(".cell .gap").all_inner_texts() == ["\N{MINUS SIGN}1", "+1", "+1", "+1"]
+        assert "against today's staffing" in page.inner_text(".system")
+    now = made_up_result()
+    now = replace(now, evidence=replace(now.evidence, current=None), monday=None)
+    with page_of(earlier, made_up_run("now", now, week=1)) as page:
+        assert page.locator(".cell .gap").all_inner_texts() == ["+2"]
+        assert "against last week's plan That also had 2 high on dark." in page.inner_text(".system")
 
 
 def test_systems_with_parts_missing_are_drawn(page_of):
@@ -76,19 +81,19 @@ def test_systems_with_parts_missing_are_drawn(page_of):
     fitted_only = replace(without_plan("fitted"), fit=whole.fit)
     now = made_up_run("now", idle, fitted_only, without_plan(), without_plan("new", "skipped"), week=1)
     with page_of(made_up_run("earlier"), now) as page:
-        statuses = page.locator(".verdict .status:first-child").all_inner_texts()
-        assert statuses == ["Unchecked", "Failed", "Failed", "Too little history"]
+        statuses = page.locator(".titled .status").all_inner_texts()
+        assert statuses == ["No SLA has demand", "Failed", "Failed", "Too little history"]
         assert "Its plan for the week of 6 July 2026" in page.inner_text(".decision >> nth=2")
-        assert "No SLA has demand" in page.inner_text("#system-1")
 
 
 def test_a_system_that_differs_leads_with_both_figures_and_never_meets_every_sla(page_of):
     with page_of(made_up_run("a", made_up_result(trust="differs"))) as page:
         assert "Meets every SLA" not in page.text_content("main")
         assert page.inner_text(".attention >> nth=0").endswith("really on time, where the model gives 92%.")
-        assert "Do not rely on this plan." in page.inner_text(".decision")
+        assert "Do not rely on the figures" in page.inner_text(".decision")
         assert page.inner_text("[data-label=Have]") == "15*"
         assert "* Estimated from the log." in page.inner_text("#top")
+        unfold(page)
         assert page.locator("[aria-label*='real and simulated'] circle:visible").count() == 8
 
 
@@ -120,5 +125,6 @@ def test_estimated_effort_is_marked_and_has_the_staffing_at_both_ends(page_of):
     result = made_up_result(trust="matches")
     with page_of(made_up_run("a", replace(result, fit=replace(result.fit, effort_estimated=True)))) as page:
         assert "At 41 min to 70 min a request, the model needs 14 to 21 workers." in page.inner_text("#top")
-        assert page.locator(".block h3", has_text="estimated effort").count() == 4
+        assert "its effort is estimated" in page.inner_text("#top")
+        assert page.locator(".block h3", has_text="estimated effort").count() == 3
         assert page.locator(".effort .tag").all_text_contents() == ["estimated"] * 12

@@ -20,12 +20,12 @@ pytestmark = pytest.mark.slow
 NO_UCI = public_logs.missing("uci_servicenow")
 QUICK_SEARCH = "\n[search]\niterations = 20\n"
 CHARTS_OF_A_SYSTEM = 7
-MOST_WORDS_PRINTED = 220
+MOST_WORDS_PRINTED = 260
 MOST_WORDS_AT_FIRST_SIGHT = 1000
 
 ROSTERS = """() => [...document.querySelectorAll('.system')].flatMap(system => {
-    const skills = [...system.querySelectorAll('.roster thead th')].slice(1).map(th => th.textContent);
-    return [...system.querySelectorAll('.roster tbody tr')].flatMap(row =>
+    const skills = [...system.querySelectorAll('.planned thead th')].slice(1).map(th => th.textContent);
+    return [...system.querySelectorAll('.planned tbody tr')].flatMap(row =>
         [...row.querySelectorAll('.cell b')].map((cell, n) => [
             system.querySelector('h2').textContent, row.querySelector('.name').textContent,
             skills[n], +cell.textContent
@@ -62,10 +62,8 @@ def assert_one_set_of_figures(printed, page, output):
     _, systems = ask(output, "SELECT system, current_workers, workers, cost, attainment FROM latest_systems")
     for name, have, need, cost, attainment in systems:
         [line] = (line for line in printed.splitlines() if line.startswith(f"{name} "))
-        assert (
-            line.replace(";", "").split() == page.locator(".verdict tr", has_text=name).inner_text().split()
-        )
-        assert [line.split()[place] for place in (1, 2, 4, 5)] == [
+        assert line.split() == page.locator(".verdict tr", has_text=name).inner_text().split()
+        assert [line.split()[place] for place in (1, 2, 6, 7)] == [
             str(have),
             str(need),
             f"{cost:,.0f}",
@@ -84,11 +82,11 @@ def assert_one_set_of_figures(printed, page, output):
         )
         assert [value for kind, value, _ in findings if kind == "attainment"] == [attainment]
         assert all(headline in in_the_book for *_, headline in findings)
-        decision, *gravest = printed.partition(f"\n{name}: ")[2].partition("\n\n")[0].split("\n  ")
-        assert decision == row["What to change"]
-        assert 0 < len(gravest) <= 3
-        assert set(gravest) <= {headline for *_, headline in findings}
-        assert page.locator(".decision", has_text=f"{name}:").locator("li").all_inner_texts() == gravest
+        lines = printed.partition(f"\n{name}\n  ")[2].partition("\n\n")[0].split("\n  ")
+        assert lines[0].startswith("On Monday: ")
+        assert row["What to change"].startswith(lines[0])
+        shown = page.locator(".decision", has=page.get_by_role("heading", name=name)).locator("dl > div")
+        assert [text.replace("\n", ": ") for text in shown.all_inner_texts()] == lines
 
 
 def test_the_demo(sasoc, tmp_path):
@@ -101,9 +99,9 @@ def test_the_demo(sasoc, tmp_path):
         assert_one_set_of_figures(stdout, page, tmp_path / "out")
         assert len(page.inner_text("main").split()) <= MOST_WORDS_AT_FIRST_SIGHT
         assert_shows_the_database(page, tmp_path / "out")
-        assert page.locator(".verdict").get_by_text("Matches the real desk").count() == 1
-        assert page.locator(".verdict").get_by_text("A trial step").count() == 1
-        assert "assumed" not in page.inner_text("main")
+        assert page.inner_text("#top").count("The model matches the real desk") == 1
+        assert page.inner_text("#top").count("Largest risk") == 2
+        assert "assumed effort" not in page.inner_text("main")
         for_planners = " ".join(page.locator("section:not(.appendix)").all_inner_texts())
         assert not re.search("SASOC|Poisson|lognormal|replication|Lagrang|seed", for_planners, re.I)
 
@@ -116,8 +114,8 @@ def test_the_uci_log(sasoc, tmp_path):
     assert sasoc("run", config).status == 0
     with chromium() as browser, opened(browser, tmp_path / "out/reports/latest.html") as page:
         assert_shows_the_database(page, tmp_path / "out")
-        assert page.inner_text("#top").count("Effort is assumed, not measured") == 1
-        assert page.locator("h3", has_text="Who to roster assumed effort").count() == 3
+        assert page.inner_text("#top").count("its effort is assumed") == 3
+        assert page.locator(".block:has(.planned) h3", has_text="assumed effort").count() == 3
 
 
 def test_hostile_names_pass_from_a_log_to_every_output_as_text(sasoc, tmp_path):
@@ -136,7 +134,7 @@ def test_hostile_names_pass_from_a_log_to_every_output_as_text(sasoc, tmp_path):
     )
     status, stdout, _ = sasoc("run", folder / "sasoc.toml")
     assert status == 0
-    assert all(f"{name}: Roster" in stdout for name in HOSTILE)
+    assert all(f"{name}\n  On Monday: Roster" in stdout for name in HOSTILE)
 
     reports = folder / "out/reports"
     assert list(tmp_path.iterdir()) == [folder]

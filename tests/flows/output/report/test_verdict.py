@@ -32,69 +32,73 @@ def headlines(result):
     return {finding.kind: finding.headline for finding in worded(result.findings)}
 
 
-def test_the_table_has_the_figures_and_the_decision_the_moves(verdict_of):
+def told(system):
+    return {line.title: line.text for line in system.lines}
+
+
+def fillable(**options):
+    return replace(made_up_result(**options), monday=None)
+
+
+def test_the_table_has_the_figures_and_the_instruction_counts_from_today(verdict_of):
     system = replace(made_up_system(), currency="EUR")
-    verdict = verdict_of(made_up_run("earlier"), made_up_run("now", made_up_result(system=system), week=1))
-    assert verdict.rows() == [("desk", "15", "17", "+2", "21.29 EUR (+19%)", "Unchecked")]
-    assert verdict.systems[0].decision == (
-        "Add 1 medium to day, 1 medium to late and 1 high to night; take 1 low off day."
+    verdict = verdict_of(made_up_run("earlier"), made_up_run("now", fillable(system=system), week=1))
+    assert verdict.rows() == [("desk", "15", "17", "+2", "680", "24.3", "21.29 EUR")]
+    assert told(verdict.systems[0]) == {
+        "On Monday": "Add 1 medium to day, 1 medium to late and 1 high to night; take 1 low off day. "
+        "Expect 93% on time.",
+        "Cost": "21.29 EUR a week, 19% more than today's staffing.",
+        "Largest risk": "The plan should meet the target for P4 requests from Globex in only 6 months of 10.",
+        "How sure": "The model has not been checked against the real desk.",
+    }
+
+
+def test_a_plan_that_needs_other_people_is_no_order_for_monday(verdict_of):
+    lines = told(verdict_of(made_up_run()).systems[0])
+    assert lines["On Monday"] == (
+        "Leave today's people on their shifts. They would miss 2 of 8 SLAs, with 91% on time."
+    )
+    assert lines["Work toward"] == (
+        "17 places (2 more medium, 1 more high and 1 fewer low), for 93% on time. "
+        "They are needed from 6 July 2026."
     )
 
 
-def test_a_system_gets_three_findings_the_gravest_first(verdict_of):
-    [system] = verdict_of(made_up_run("now", made_up_result(trust="differs", slack=-0.02))).systems
-    assert [finding.kind for finding in system.gravest] == ["differs", "unmet", "effort_range"]
-    assert len(system.findings) > 8
-    assert system.decision.startswith("Do not rely on this plan. If the model were right: add")
-    assert [label.text for label in system.how_sure] == ["Differs from the real desk"]
+def test_nobody_moves_on_the_word_of_a_model_that_differs(verdict_of):
+    [system] = verdict_of(made_up_run("now", fillable(trust="differs", slack=-0.02))).systems
+    lines = told(system)
+    assert lines["On Monday"] == "Leave today's people on their shifts."
+    assert lines["Work toward"].startswith("Nothing yet. If the model were right")
+    assert lines["Largest risk"].startswith("Lately 62% of requests were really on time")
+    assert lines["Also"].startswith("Even the best staffing found")
+    assert lines["How sure"].startswith("Do not rely on the figures")
 
 
-def test_a_caveat_is_said_once_and_a_failure_is_not_hidden_by_the_last_plan(verdict_of):
+def test_a_shared_alarm_is_said_once_and_a_failure_is_not_hidden_by_the_last_plan(verdict_of):
     stale = (found("stale_log", "attention", cause=found("stale_days", value=9, last="2026-06-22")),)
-    systems = [replace(made_up_result(name), log_findings=stale) for name in ("a", "b")]
+    systems = [replace(made_up_result(name), log_findings=stale) for name in "abcd"]
     verdict = verdict_of(made_up_run("earlier"), made_up_run("now", *systems, without_plan(), week=2))
-    shared = {caveat.finding.kind: caveat.systems for caveat in verdict.caveats}
-    assert (shared["stale_log"], shared["unchecked"]) == ("a and b", "All systems")
-    assert not any(finding.kind in shared for system in verdict.systems for finding in system.gravest)
+    [shared] = verdict.shared
+    assert shared.title == "All systems but desk"
+    assert not any(shared.text in told(system).values() for system in verdict.systems)
 
-    failed = verdict.systems[2]
-    assert failed.gravest[0].remedy == "The reason why there is no plan."
-    assert [label.text for label in failed.how_sure] == ["Failed", "Unchecked"]
-    assert failed.decision.startswith("Its plan for the week of 6 July 2026 stands.")
-
-
-def test_a_plan_that_stands_is_not_said_to_lack_history(verdict_of):
-    verdict = verdict_of(made_up_run("earlier"), made_up_run("now", without_plan(status="skipped"), week=2))
-    assert [label.text for label in verdict.systems[0].how_sure] == ["Not renewed", "Unchecked"]
+    failed = verdict.systems[-1]
+    assert told(failed)["Not renewed"] == "Its plan for the week of 6 July 2026 stands."
+    assert [line.remedy for line in failed.lines if line.remedy] == ["The reason why there is no plan."]
 
 
-def test_a_system_that_a_run_leaves_out_keeps_its_advice(verdict_of):
-    both = made_up_run("both", made_up_result(), made_up_result("network", trust="matches"))
-    before = verdict_of(both).systems[1]
-    after = verdict_of(both, made_up_run("one", hour=1)).systems[1]
-    assert after.decision.endswith(before.decision)
-    assert (after.figures, after.how_sure, after.findings) == (
-        before.figures,
-        before.how_sure,
-        before.findings,
-    )
+def test_a_plan_that_stands_is_not_said_to_lack_history(plan_of):
+    plan = plan_of(made_up_run("earlier"), made_up_run("now", without_plan(status="skipped"), week=2))
+    assert labels.status(plan).text == "Not renewed"
 
 
-def test_shifts_that_close_are_at_the_top(verdict_of):
-    result = made_up_result(staffing=((7, 3, 2), (3, 1, 1), (0, 0, 0)))
-    [system] = verdict_of(made_up_run("now", result)).systems
-    assert system.decision.startswith("Close night; ")
-    assert system.gravest[0].headline == "The plan closes Sun-Thu 23:00-07:00, which are staffed today."
-
-
-def test_closed_hours_come_before_graver_findings_and_qualify_good_news(report_of):
-    result = made_up_result(staffing=((7, 3, 2), (3, 1, 1), (0, 0, 0)))
+def test_closed_hours_are_the_largest_risk_and_qualify_good_news(report_of):
+    result = fillable(staffing=((7, 3, 2), (3, 1, 1), (0, 0, 0)))
     result = replace(result, log_findings=(found("failed", "attention", error="Look."),))
-    twin = replace(result, system=replace(result.system, name="twin"))
-    plans = report_of(made_up_run("now", result, twin)).plans
-    for system in verdict_on(plans).systems:
-        assert system.gravest[0].kind == system.findings[0].kind == "closed_hours"
-        assert system.how_sure[0].text == "Closes hours"
+    plans = report_of(made_up_run("now", result)).plans
+    lines = told(verdict_on(plans).systems[0])
+    assert lines["On Monday"].startswith("Close night; ")
+    assert lines["Largest risk"] == "The plan closes Sun-Thu 23:00-07:00, which are staffed today."
     assert labels.status(plans[0]) == ("doubt", "Meets every SLA, but closes hours")
 
 
@@ -107,27 +111,48 @@ def test_the_open_hours_are_among_the_assumptions(plan_of):
 
 @pytest.mark.parametrize(("week", "name"), [(1, "last week's plan"), (3, "the plan for 6 Jul")])
 def test_without_todays_people_the_change_is_from_the_previous_plan(plan_of, week, name):
-    now = made_up_run("now", with_current(made_up_result(), None), week=week)
-    assert changes.what_to_change(plan_of(made_up_run("earlier"), now)) == f"Keep {name}."
+    plan = plan_of(made_up_run("earlier"), made_up_run("now", with_current(fillable(), None), week=week))
+    assert changes.to_roster(plan, plan.cells) == f"Keep {name}."
 
 
 def test_with_neither_it_is_the_whole_roster(plan_of):
-    plan = plan_of(made_up_run("now", with_current(made_up_result(assumed=True), None)))
-    assert changes.what_to_change(plan) == "Roster 9 on day, 6 on late and 2 on night."
+    plan = plan_of(made_up_run("now", with_current(fillable(assumed=True), None)))
+    assert changes.to_roster(plan, plan.cells) == "Roster 9 on day, 6 on late and 2 on night."
     assert labels.effort_caution(plan) == "Effort is assumed, not measured"
 
 
-def test_a_trial_is_a_change_from_the_published_plan(plan_of):
-    trial = made_up_run("trial", made_up_result(staffing=((5, 3, 1), (1, 2, 1), (0, 0, 2))), trial=True)
-    assert changes.what_to_change(plan_of(made_up_run(), trial)) == (
-        "Go from 17 to 15 workers: take 2 low off late. That costs 9% less than the published plan."
+def test_a_trial_names_what_was_tried_answers_both_questions_and_gives_no_orders(verdict_of):
+    system = made_up_system()
+    system = replace(system, policy="edf", slas=(replace(system.slas[0], target=0.9), *system.slas[1:]))
+    result = made_up_result(system=system, staffing=((6, 3, 1), (3, 2, 1), (0, 0, 2)))
+    trial = made_up_run("trial", result, trial=True, volume_factor=1.2)
+    verdict = verdict_of(made_up_run(), trial)
+    lines = told(verdict.systems[0])
+    assert lines["Tried"] == (
+        "120% of the forecast requests, the edf order of work and a target of 90% of P1 resolved within 4 h."
     )
+    assert lines["Today's people"] == "In the model, they would miss 2 of 8 SLAs, with 91% on time."
+    assert lines["It would need"] == (
+        "18 places (3 more than today), at 22.29 a week, 25% more than today's staffing."
+    )
+    assert verdict.rows()[0][3] == "+3"
+    assert not {"On Monday", "Work toward"} & set(lines)
 
 
 def test_many_moves_are_summed(plan_of):
-    staffing = [[3 * workers for workers in shift] for shift in CURRENT]
-    change = changes.what_to_change(plan_of(made_up_run("now", made_up_result(staffing=staffing))))
-    assert change == "Add 18 to day, 10 to late and 2 to night."
+    plan = plan_of(made_up_run("now", fillable(staffing=3 * np.array(CURRENT))))
+    assert changes.to_roster(plan, plan.cells) == "Add 18 to day, 10 to late and 2 to night."
+
+
+def test_a_clear_miss_of_a_limit_is_not_too_close_to_call(plan_of):
+    result = made_up_result()
+    growing = Breach(found("backlog_growth", value=0.05, bound=0.01, subject="low"))
+    current = replace(result.recommendation.score, staffing=np.array(CURRENT), breaches=(growing,))
+    for is_close, label in (False, "Falls short"), (True, "Too close to call"):
+        judged = with_current(result, replace(current, breaches=(replace(growing, is_close=is_close),)))
+        plan = plan_of(made_up_run("now", judged))
+        assert labels.outcome(plan, plan.current).text == label
+        assert ("too close" in headlines(judged)["current_falls_short"]) == is_close
 
 
 @pytest.mark.parametrize(
@@ -239,9 +264,3 @@ def test_the_assumptions_deny_only_what_the_model_lacks(plan_of):
         "Whoever is free takes the next request: none waits for one person.",
         "A request waits for a worker, and for nobody else.",
     ]
-
-
-def test_a_caveat_of_nearly_all_names_the_others(verdict_of):
-    systems = [made_up_result(name) for name in "abcd"]
-    verdict = verdict_of(made_up_run("now", *systems, without_plan("e")))
-    assert {caveat.systems for caveat in verdict.caveats} == {"All systems but e"}
