@@ -293,7 +293,7 @@ def test_names_stay_text_in_the_terminal_and_the_file_system(sasoc, tmp_path, ou
     name = " ".join(["../up", *HOSTILE, "{x} 100%"])
     status, stdout, _ = sasoc("run", write_desk(tmp_path, [name]))
     assert status == 0
-    assert f"{name}: Add" in stdout
+    assert f"{name}\n  On Monday: " in stdout
     assert {path.name for path in tmp_path.iterdir()} == {"log.csv", "sasoc.toml", "out"}
 
 

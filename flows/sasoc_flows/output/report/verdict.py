@@ -52,7 +52,7 @@ def verdict_on(plans: Sequence[Plan]) -> Verdict:
     footnotes = {
         "Have and need count places on the roster. FTE are full-time equivalents, with absence.": staffed,
         f"{_ESTIMATED} Estimated from the log.": any(plan.system.current_is_estimated for plan in staffed),
-        f"{_NOT_ROSTERED} Hours and cost are of the plan, which has another number.": any(
+        f"{_NOT_ROSTERED} Hours and cost are of the staffing that is rostered.": any(
             map(_rosters_others, staffed)
         ),
     }

@@ -150,7 +150,7 @@ def test_a_staffing_that_misses_is_published_only_once_confirmed_and_changes_no_
         with page.expect_request("**/store?*"):
             page.get_by_role("button", name="Publish anyway").click()
         expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
-        expect(page.locator(".instruction")).to_contain_text(f"{need} places, which is what it needs")
+        expect(page.locator(".instruction")).to_contain_text(f"Work toward{need} places")
     assert query(output, of_south) == [(0, need)]
 
 

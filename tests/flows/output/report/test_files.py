@@ -69,7 +69,7 @@ def test_a_run_writes_six_files_and_drawing_it_again_gives_the_same(folder, saso
 )
 def test_a_trial_or_a_late_run_leaves_the_latest_report(folder, changes, name, banner):
     before = contents(folder, "latest.*")
-    publish(folder, made_up_run("other", hour=5, **changes))
+    publish(folder, made_up_run("other", hour=5, configured=("desk", "network", "../x"), **changes))
     page = write_report(folder, "other").page
     assert page.name == name
     assert banner in page.read_text(encoding="utf-8")
