@@ -41,11 +41,13 @@ class Shelf(Enum):
     def notice(self) -> str:
         return self.value[1]
 
-    def show_text(self, kind: str, title: str, blocks: Iterable[str], system: str | None = None) -> None:
-        """The blocks are Markdown."""
+    def show_text(
+        self, kind: str, title: str, blocks: Iterable[str], system: str | None = None, lead: str = ""
+    ) -> None:
+        """The blocks are Markdown, and so is `lead`, with which its card begins."""
         text = "\n\n".join(filter(None, [f"## {markdown_text(title)}", *blocks]))
         with suppress(httpx.HTTPError):  # the result stands, whatever becomes of its artifacts
-            create_markdown_artifact(text, self._key(kind, system), self._description(title))
+            create_markdown_artifact(text, self._key(kind, system), lead + self._description(title))
 
     def show_answer(
         self, title: str, answer: Answer, output: Path, system: str | None = None, chart: str = ""
@@ -54,21 +56,29 @@ class Shelf(Enum):
         warnings = bullets([*answer.failures(), *answer.cautions(), *answer.warnings])
         self.show_text("summary", title, [*blocks, warnings, way_to_published(output)], system)
 
-    def show_table(self, kind: str, title: str, rows: Iterable[Mapping[str, object]], system: str) -> None:
+    def show_table(
+        self, kind: str, title: str, rows: Iterable[Mapping[str, object]], system: str, lead: str = ""
+    ) -> None:
         records = [dict(row) for row in rows]
         with suppress(httpx.HTTPError):
-            create_table_artifact(records, self._key(kind, system), self._description(f"{system}: {title}"))
+            create_table_artifact(
+                records, self._key(kind, system), lead + self._description(f"{system}: {title}")
+            )
 
-    def show_charts(self, title: str, pictures: Mapping[str, str], system: str) -> None:
+    def show_charts(self, title: str, pictures: Mapping[str, str], system: str, lead: str = "") -> None:
         """As Markdown, since under an image artifact the UI prints its address, which is the whole image."""
         images = [image(words, svg) for words, svg in pictures.items()]
-        self.show_text("chart", f"{system}: {title}", images, system)
+        self.show_text("chart", f"{system}: {title}", images, system, lead)
 
-    def show_staffing(self, system: ServiceSystem, score: Score, trust: Trust, picture: str) -> None:
+    def show_staffing(
+        self, system: ServiceSystem, score: Score, trust: Trust, picture: str, lead: str = ""
+    ) -> None:
         name = system.name
-        self.show_table("staffing", f"workers on each shift (trust: {trust})", _shifts(system, score), name)
-        self.show_table("slas", "SLAs, worst first", _slas(score, trust), name)
-        self.show_charts("work arriving and workers on duty", {"By hour of the week": picture}, name)
+        self.show_table(
+            "staffing", f"workers on each shift (trust: {trust})", _shifts(system, score), name, lead
+        )
+        self.show_table("slas", "SLAs, worst first", _slas(score, trust), name, lead)
+        self.show_charts("work arriving and workers on duty", {"By hour of the week": picture}, name, lead)
 
     def _key(self, kind: str, system: str | None) -> str:
         return "-".join(filter(None, [self.prefix, system and slug(system), kind]))

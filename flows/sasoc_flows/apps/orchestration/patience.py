@@ -1,27 +1,33 @@
 """Prefect answers 503 while its SQLite database is locked. Its client tries again, and its UI does not."""
 
 import asyncio
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_PAUSES_SECONDS = (0.1, 0.3, 1, 2, 4)
+_PAUSES_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
 _BUSY = 503
 
 
 @dataclass(frozen=True)
 class Patient:
-    """Puts a request to the application again, where that was too busy to take it."""
+    """Submits runs one at a time, and again where the application was too busy to take one."""
 
     app: ASGIApp
+    _turn: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        received: list[Message] = []
-        for pause in _PAUSES_SECONDS if scope["type"] == "http" else ():
-            if await self._answers(scope, _again(received, receive), send):
-                return
-            await asyncio.sleep(pause)
-        await self.app(scope, _again(received, receive) if scope["type"] == "http" else receive, send)
+        if scope["type"] != "http" or not scope["path"].endswith("/create_flow_run"):
+            await self.app(scope, receive, send)
+            return
+        body = await Request(scope, receive).body()
+        async with self._turn:
+            for pause in _PAUSES_SECONDS:
+                if await self._answers(scope, _again(body, receive), send):
+                    return
+                await asyncio.sleep(pause)
+            await self.app(scope, _again(body, receive), send)
 
     async def _answers(self, scope: Scope, receive: Receive, send: Send) -> bool:
         is_busy = False
@@ -40,13 +46,10 @@ class Patient:
         return not is_busy
 
 
-def _again(received: list[Message], receive: Receive) -> Receive:
-    """Gives what an earlier try has received, and then keeps what is new."""
-    earlier = iter(list(received))
+def _again(body: bytes, receive: Receive) -> Receive:
+    unread = [{"type": "http.request", "body": body}]
 
     async def next_message() -> Message:
-        if (message := next(earlier, None)) is None:
-            received.append(message := await receive())
-        return message
+        return unread.pop() if unread else await receive()
 
     return next_message

@@ -24,19 +24,22 @@ def shelf_of(outcome: PublishedRun, system: str | None = None) -> Shelf:
 
 
 def show_run(outcome: PublishedRun) -> None:
-    """The UI lists the newest artifact first, so the summary is made last."""
+    """The UI lists the cards in no order, so each begins with a link to the report."""
+    site = site_of(outcome.database.parent)
+    lead = link("Report", f"{site}{REPORTS}{outcome.stored.run.file_name}.html") + " " if site else ""
     for result in outcome.run.systems:
         if result.recommendation and result.fit:
             system, score = result.system, result.recommendation.score
             picture = week_chart(system, result.fit.demand, score.staffing)
-            shelf_of(outcome, system.name).show_staffing(system, score, result.trust, picture)
+            shelf_of(outcome, system.name).show_staffing(system, score, result.trust, picture, lead)
     shelf = shelf_of(outcome)
-    shelf.show_text("summary", headline(outcome.run), [markdown_text(shelf.notice), *_summary(outcome)])
+    shelf.show_text(
+        "summary", headline(outcome.run), [markdown_text(shelf.notice), *_summary(outcome, site)], lead=lead
+    )
 
 
-def _summary(outcome: PublishedRun) -> list[str]:
+def _summary(outcome: PublishedRun, site: str | None) -> list[str]:
     run, verdict = outcome.run, outcome.verdict
-    site = site_of(outcome.database.parent)
     blocks = [_way_to_report(outcome, site)]
     if tried := outcome.what_if.changes():
         blocks.append(f"With {' and '.join(tried)}.")

@@ -17,8 +17,8 @@ def test_a_request_that_finds_the_database_locked_is_put_again_with_its_body(mon
         return PlainTextResponse("taken")
 
     handlers = {Exception: lambda _request, _failure: PlainTextResponse("busy", 503)}
-    app = Starlette(routes=[Route("/", submit, methods=["POST"])], exception_handlers=handlers)
+    app = Starlette(routes=[Route("/create_flow_run", submit, methods=["POST"])], exception_handlers=handlers)
     client = TestClient(patience.Patient(app), raise_server_exceptions=False)
-    assert client.post("/", content="run").text == "taken"
+    assert client.post("/create_flow_run", content="run").text == "taken"
     assert bodies == [b"run"] * 3
-    assert client.post("/", content="never").status_code == 503
+    assert client.post("/create_flow_run", content="never").status_code == 503

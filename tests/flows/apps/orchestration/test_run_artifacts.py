@@ -35,7 +35,7 @@ def shown(tmp_path, monkeypatch):
 
 
 def test_only_the_published_plan_takes_its_keys(shown, tmp_path):
-    assert list(shown(made_up_run())) == ["desk-staffing", "desk-slas", "desk-chart", "summary"]
+    assert set(shown(made_up_run())) == {"summary", "desk-staffing", "desk-slas", "desk-chart"}
 
     skipped = SystemResult(made_up_system(), "skipped", "It has no requests.")
     others = {
@@ -61,7 +61,9 @@ def test_a_summary_links_to_its_own_report_and_page_or_says_how_to_open_them(sho
 
     name = "a) [b](c) & d"
     with announced(tmp_path, "http://127.0.0.1:4200"):
-        served, _ = shown(made_up_run("second", made_up_result(name), hour=1))["summary"]
+        made = shown(made_up_run("second", made_up_result(name), hour=1))
+    assert all(card.startswith("[Report](http://127.0.0.1:4200/reports/") for _, card in made.values())
+    served, _ = made["summary"]
     parts = [part for token in MarkdownIt().parse(served) for part in token.children or ()]
     own, workbook, page, standing, system = (
         urlsplit(one.attrs["href"]) for one in parts if one.type == "link_open"
