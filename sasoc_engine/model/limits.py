@@ -31,6 +31,7 @@ class StaffingLimits:
         self._system = system
         self.pool = pool
         self.least, self.most = system.bounds()
+        self._held = system.held_on()
         duty = system.duty().T
         changes = np.r_[True, (duty[1:] != duty[:-1]).any(axis=1)]  # sorting every minute would be slow
         crews, crew_of_stretch = np.unique(duty[changes], axis=0, return_inverse=True)
@@ -46,7 +47,7 @@ class StaffingLimits:
         return np.asarray(
             ((staffings >= self.least) & (staffings <= self.most)).all(axis=(-2, -1))
             & (by_shift @ self.crews.T >= self.fewest).all(axis=-1)
-            & (by_shift.sum(axis=-1) <= self._system.max_workers)
+            & (by_shift @ self._held.T <= self._system.max_workers).all(axis=-1)
             & (
                 self.pool is None
                 or self.pool.hold_for(staffings.reshape(*by_shift.shape[:-1], self.most.size))
@@ -58,13 +59,15 @@ class StaffingLimits:
         bound = self.fewest > 0
         by_cell = self.crews[bound].repeat(len(self._system.skills), axis=1)
         crews = Rows(by_cell.astype(np.float64), self.fewest[bound].astype(np.float64))
-        cap = Rows(-np.ones((1, self.most.size)), np.array([-self._system.max_workers], np.float64))
+        held = self._held.repeat(len(self._system.skills), axis=1).astype(np.float64)
+        cap = Rows(-held, np.full(len(held), -self._system.max_workers, np.float64))
         return Rows.stacked(crews, cap, *([self.pool] if self.pool else []))
 
     def missing(self, staffing: Staffing) -> Floats:
         """The workers that each crew lacks, and last those over the cap. Zero or less where a rule is met."""
         short = self.fewest - self.crews @ staffing.sum(axis=1)
-        return np.append(short, staffing.sum() - self._system.max_workers).astype(np.float64)
+        places = (self._held @ staffing.sum(axis=1)).max()
+        return np.append(short, places - self._system.max_workers).astype(np.float64)
 
     def breaches(self, staffing: Staffing) -> list[Finding]:
         system = self._system
@@ -77,8 +80,8 @@ class StaffingLimits:
             breaches.append(found("on_duty", value=on_duty, bound=system.min_on_duty, shifts=shifts))
         if (closed := system.unstaffed_open_minutes(staffing)).any():
             breaches.append(found("open_unstaffed", minutes=closed, is_assumed=system.open_is_assumed))
-        if staffing.sum() > system.max_workers:
-            breaches.append(found("all_workers", value=staffing.sum(), bound=system.max_workers))
+        if (places := system.places(staffing)) > system.max_workers:
+            breaches.append(found("all_workers", value=places, bound=system.max_workers))
         return breaches
 
     def reached(self, staffing: Staffing) -> list[Finding]:

@@ -62,10 +62,11 @@ class Score:
     breaches: tuple[Breach, ...]  # the worst first; empty when the staffing is feasible
     abandoned: float | None = None  # the share of requests given up; None where nobody gives up
     shares: tuple[float, ...] = ()  # of every measure, in the order of `Measures`
+    places: int | None = None  # where some go by day, and so are not the sum of the staffing
 
     @property
     def workers(self) -> int:
-        return int(self.staffing.sum())
+        return int(self.staffing.sum()) if self.places is None else self.places
 
     @property
     def judged_slas(self) -> list[SlaScore]:

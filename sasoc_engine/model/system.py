@@ -24,6 +24,7 @@ SlaKind = Literal["response", "resolution"]
 Floor = float | Literal["usual"] | None  # a share on time; the usual one follows the target
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+DAYS = tuple(day[:3] for day in WEEKDAYS)
 WEEK_HOURS = 168
 DAY_MINUTES = 24 * 60
 WEEK_MINUTES = WEEK_HOURS * 60
@@ -71,12 +72,32 @@ class Break:
     latest: int
 
 
+def shift_label(name: str, day: str | None) -> str:
+    return f"{name} {day}" if day else name
+
+
 @dataclass(frozen=True)
 class Shift:
+    """A configured shift that has a headcount for each day is one of these for each, named as `early Mon`."""
+
     name: str
     windows: tuple[Window, ...]
     cost: float = 1.0
     breaks: tuple[Break, ...] = ()  # in order; each can end before the next one's latest start
+    day: str | None = None  # one of DAYS, where it is one day of such a shift
+
+    @property
+    def stated_name(self) -> str:
+        """The name in the configuration."""
+        return self.name.removesuffix(f" {self.day}") if self.day else self.name
+
+    def by_day(self) -> tuple["Shift", ...]:
+        """A shift for each of its days."""
+        days = [DAYS[window.start_minute % WEEK_MINUTES // DAY_MINUTES] for window in self.windows]
+        return tuple(
+            replace(self, name=shift_label(self.stated_name, day), windows=(window,), day=day)
+            for day, window in zip(days, self.windows, strict=True)
+        )
 
     @property
     def weekly_hours(self) -> float:
@@ -216,6 +237,18 @@ class ServiceSystem:
     def paid_hours(self, staffing: Staffing) -> float:
         return float(staffing.sum(axis=1) @ self.shift_hours)
 
+    def held_on(self) -> Ints:
+        """Whether a place on each shift takes a person, by day and shift. Weekly places do so on all days.
+
+        It has a single row unless some shift has a headcount for each day.
+        """
+        days = DAYS if any(shift.day for shift in self.shifts) else DAYS[:1]
+        return np.array([[shift.day in (None, day) for shift in self.shifts] for day in days], np.int64)
+
+    def places(self, staffing: Staffing) -> int:
+        """The places on the roster. Of those that go by day, the day with the most counts."""
+        return int((self.held_on() @ staffing.sum(axis=1)).max())
+
     def bounds(self) -> tuple[Staffing, Staffing]:
         """The least and the most workers of each cell. Where limits overlap, all of them apply."""
         least = np.zeros(self.shape, dtype=np.int64)
@@ -263,16 +296,23 @@ class ServiceSystem:
         """The hours to pay for, absence included, in contracts. It is not rounded to whole people."""
         return self.paid_hours(staffing) / (1 - self.shrinkage) / self.contract_hours
 
-    def people_per_place(self) -> Floats:
-        """By shift: one person, and more by the hour if the shift is longer than a contract."""
-        return np.maximum(self.shift_hours / self.contract_hours, 1.0)
+    def heads(self, staffing: Staffing) -> Floats:
+        """By skill: a person for each place, and more by the hour if it is longer than a contract.
+
+        The places that go by day take as many as their busiest day has, or as their hours need.
+        """
+        contracts = self.shift_hours / self.contract_hours
+        is_daily = np.array([shift.day is not None for shift in self.shifts])
+        daily = staffing * is_daily[:, None]
+        weekly = np.maximum(contracts, 1.0) @ (staffing - daily)
+        return np.asarray(weekly + np.maximum((self.held_on() @ daily).max(axis=0), contracts @ daily))
 
     def people_to_employ(self, staffing: Staffing) -> tuple[int, ...]:
         """Per skill, enough people to keep the staffing on duty through leave, sickness and training.
 
-        Nobody is given two places, since it is not known who would work which shifts together.
+        Nobody is given two weekly places, since it is not known who would work which shifts together.
         """
-        needed = self.people_per_place() @ staffing / (1 - self.shrinkage)
+        needed = self.heads(staffing) / (1 - self.shrinkage)
         # Rounded first, or floating point would turn 21 / 0.7 into 31 people.
         return tuple(math.ceil(round(people, 9)) for people in needed)
 

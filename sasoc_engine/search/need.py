@@ -61,4 +61,4 @@ def has_upper_limits(system: ServiceSystem) -> bool:
 
 def exceeds_limits(system: ServiceSystem, staffing: Staffing) -> bool:
     _, most = system.bounds()
-    return bool((staffing > most).any() or staffing.sum() > system.max_workers)
+    return bool((staffing > most).any() or system.places(staffing) > system.max_workers)

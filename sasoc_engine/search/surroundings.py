@@ -117,7 +117,7 @@ class Surroundings:
 
         With `up_to_need`, it also passes the fewest that hold, on whichever side that lies.
         """
-        change = 0 if today is None else int(today.sum()) - self._score.workers
+        change = 0 if today is None else int(today.sum() - self._score.staffing.sum())
         holds = not self._score.breaches
         fewer = self._ladder(-1, max(-change, 0), until_it_turns=up_to_need and holds)
         more = self._ladder(+1, max(change, 0), until_it_turns=up_to_need and not holds)

@@ -23,7 +23,7 @@ def why_too_few(systems: Sequence[ServiceSystem], pool: Rows | None) -> Finding:
         cheapest = Programme(uncapped, system.cell_costs()).solve(WARM_START.nodes)
         if fewest is None or cheapest is None:
             return found("limits_conflict", subject=system.name)
-        workers += int(fewest.staffing.sum())
+        workers += system.places(fewest.staffing)
         cost += system.cost(cheapest.staffing)
     return found(
         "too_few_to_cover",

@@ -123,6 +123,7 @@ def describe(
         ),
         abandoned=next(iter(shares[measures.abandoned].tolist()), None),
         shares=tuple(shares.tolist()),
+        places=system.places(stats.staffing) if any(shift.day for shift in system.shifts) else None,
     )
 
 

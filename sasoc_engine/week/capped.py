@@ -44,8 +44,10 @@ def under_limits(
     staffing = best_within_limits(simulator, settings, model.score.staffing, need)
     score = score_given(system, demand, settings, staffing)
     _, most = system.bounds()
-    lacking = max(need.sum() - score.workers, (need - most).clip(min=0).sum())
-    finding = found("people_lacking", "attention", value=lacking, bound=need.sum(), workers=score.workers)
+    lacking = max(system.places(need) - score.workers, system.places((need - most).clip(min=0)))
+    finding = found(
+        "people_lacking", "attention", value=lacking, bound=system.places(need), workers=score.workers
+    )
     plan = replace(
         model, status="unmet" if score.breaches else "ok", score=score, kept_previous=False, notes=()
     )

@@ -50,7 +50,7 @@ def explain_move(
     """None where there is no last plan, or this staffing is close to it. Nothing is simulated then."""
     if last is None:
         return None
-    workers = int(staffing.sum())
+    workers = system.places(staffing)
     if abs(workers - last.workers) < max(_LARGE_WORKERS, _LARGE_SHARE * last.workers):
         return None
 
@@ -61,10 +61,12 @@ def explain_move(
     now = ModelledDesk(system, demand)
     first = last.desk or ModelledDesk(system, _at_last_level(demand, last))
     sized = size(first, staffing)
+    places = first.system.places(sized)
     parts: dict[Cause, int] = {}
     for cause, desk in _steps(first, now, last):
-        before, sized = sized, size(desk, sized)
-        parts[cause] = int(sized.sum() - before.sum())
+        sized = size(desk, sized)
+        before, places = places, desk.system.places(sized)
+        parts[cause] = places - before
     parts["method" if last.desk else "unknown"] = workers - last.workers - sum(parts.values())
 
     is_doubtful = abs(parts.get("effort", 0)) >= max(_LARGE_WORKERS, _DOUBTFUL_SHARE * last.workers)

@@ -81,6 +81,8 @@ class SystemResult:
         yield from advice.on_gain(self.check, plan, current, self.promise)
         if self.closing and self.trust != "differs":
             yield self.closing
+        if self.prospects.by_day:
+            yield self.prospects.by_day
         if self.safer:
             yield self.safer
 
@@ -109,7 +111,7 @@ class SystemResult:
         ):
             yield self.move
         staffing = self.recommendation.score.staffing
-        if (people := sum(self.system.people_to_employ(staffing))) > staffing.sum():
+        if (people := sum(self.system.people_to_employ(staffing))) > self.system.places(staffing):
             full_time = self.system.full_time_equivalents(staffing)
             yield found("people_to_employ", value=people, bound=full_time, system=self.system)
         if self.outlook_error:

@@ -33,6 +33,7 @@ class Shift(_Stored):
     windows: tuple[Window, ...]
     cost: float
     breaks: tuple[Break, ...] = ()
+    day: str | None = None
 
 
 class Calendar(_Stored):

@@ -39,7 +39,7 @@ _OF_THE_NEED = outcomes.Backlog, outcomes.Reach, outcomes.EffortEnd
 ABOUT_THE_STAFFING = {
     *("attainment", "unchecked_gain", "closed_hours", "unanswered_hours", "could_close", "floors_decide"),
     *("monthly_risk", "volume_risk", "left_to_save", "nine_in_ten", "never_nine_in_ten", "storm_repeat"),
-    *("monday", "monday_uncovered", "step", "large_move", "people_to_employ"),
+    *("monday", "monday_uncovered", "step", "large_move", "people_to_employ", "by_day_would_save"),
     *("previous_fails", "previous_staffing", "nothing_feasible", "chosen_falls_short", "beyond_evidence"),
 }
 # These do not hold for another volume, effort or target either.

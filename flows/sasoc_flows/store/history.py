@@ -31,6 +31,7 @@ class PlannedWeek:
     attainment: float | None = None
     attainment_range: tuple[float | None, float | None] = (None, None)
     desk: FittedDesk | None = None  # plans of earlier releases stored none
+    workers: int = 0
     work_hours: float = 0.0
     configuration: str = ""  # the text that it was made with
 
@@ -44,9 +45,7 @@ class PlannedWeek:
     def as_last_plan(self) -> LastPlan:
         requests = sum(self.hourly_forecast)
         desk = ModelledDesk(self.desk.system, self.desk.demand) if self.desk else None
-        return LastPlan(
-            sum(self.staffing.values()), requests, 60 * self.work_hours / requests if requests else 0, desk
-        )
+        return LastPlan(self.workers, requests, 60 * self.work_hours / requests if requests else 0, desk)
 
 
 @dataclass(frozen=True)
@@ -111,11 +110,11 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
     def of_this_plan(select: str) -> DuckDBPyConnection:
         return connection.execute(f"{select} WHERE run_id = ? AND system = ?", [run_id, system])
 
-    cells = of_this_plan("SELECT shift, skill, workers FROM recommendations").fetchall()
+    cells = of_this_plan("SELECT concat_ws(' ', shift, day), skill, workers FROM recommendations").fetchall()
     slas = of_this_plan("SELECT customer, priority, measure, attainment FROM slas").fetchall()
     hours = of_this_plan("SELECT hour_of_week, requests FROM hourly_load").fetchall()
-    [(attainment, low, high, desk_json, work_hours, configuration)] = of_this_plan(
-        "SELECT attainment, attainment_low, attainment_high, desk, work_hours, configuration "
+    [(attainment, low, high, desk_json, workers, work_hours, configuration)] = of_this_plan(
+        "SELECT attainment, attainment_low, attainment_high, desk, workers, work_hours, configuration "
         "FROM systems JOIN runs USING (run_id) LEFT JOIN desks USING (run_id, system)"
     ).fetchall()
     return PlannedWeek(
@@ -126,6 +125,7 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
         attainment=attainment,
         attainment_range=(low, high),
         desk=from_json(desk_json) if desk_json else None,
+        workers=workers,
         work_hours=work_hours,
         configuration=configuration,
     )

@@ -15,7 +15,8 @@ def stated_hours(output_dir: Path, before: date) -> dict[str, dict[date, float]]
         SELECT system, as_of, sum(recommendations.current_workers * weekly_hours)
         FROM weekly_systems JOIN runs USING (run_id)
         JOIN recommendations USING (run_id, system) JOIN shifts USING (run_id, system, shift)
-        WHERE as_of < ? AND weekly_systems.current_workers > 0 AND NOT current_is_estimated
+        WHERE recommendations.day IS NOT DISTINCT FROM shifts.day
+            AND as_of < ? AND weekly_systems.current_workers > 0 AND NOT current_is_estimated
         GROUP BY ALL
     """
     hours: dict[str, dict[date, float]] = defaultdict(dict)

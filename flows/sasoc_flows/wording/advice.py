@@ -196,6 +196,15 @@ def backlog(backlog: Backlog) -> Words:
 
 
 @wording
+def by_day_would_save(value: float, wages: float, currency: str | None) -> Words:
+    return Words(
+        f"A headcount for each day would save {value:.0%}, about {money(wages, currency=currency)} a week.",
+        "The quieter days now have as many people as the busiest.",
+        "If you can roster people by the day, set `by_day = true` on the shifts.",
+    )
+
+
+@wording
 def monthly_risk(value: float, subject: str, sla: Sla, misses: float, slas: int) -> Words:
     if value >= 0.95:
         return Words("Each SLA should hold in at least 19 months out of 20.")

@@ -22,7 +22,7 @@ _INTERVAL_FIGURES = [one.name for one in fields(Intervals) if one.name not in ("
 
 def staffing_records(system: ServiceSystem, staffing: Staffing) -> list[Record]:
     return [
-        {"shift": shift.name, "skill": skill, "workers": int(workers)}
+        {"shift": shift.stated_name, "skill": skill, "workers": int(workers), "day": shift.day}
         for shift, row in zip(system.shifts, staffing, strict=True)
         for skill, workers in zip(system.skills, row, strict=True)
     ]
@@ -47,7 +47,7 @@ def sla_records(score: Score) -> list[Record]:
 
 def shift_records(system: ServiceSystem, score: Score) -> list[Record]:
     return [
-        {"shift": shift.name, "workers": int(workers.sum()), "occupancy": occupancy}
+        {"shift": shift.stated_name, "workers": int(workers.sum()), "occupancy": occupancy, "day": shift.day}
         for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True)
     ]
 
@@ -73,7 +73,7 @@ def timetable_records(system: ServiceSystem, demand: DemandModel, staffing: Staf
     return [
         {
             "place": place + 1,
-            "shift": system.shifts[timetable.shift[place]].name,
+            "shift": system.shifts[timetable.shift[place]].stated_name,
             "skill": system.skills[timetable.staffing[place].argmax()],
             "break_start": moment(demand.week_start, start),
             "break_minutes": minutes,

@@ -82,7 +82,9 @@ def _wanted(teams: Sequence[Team], pool: Pool, settings: SearchSettings) -> list
         return [team.today for team in teams if team.today is not None]
     full = [covers(team.simulator, settings)[0] for team in teams]
     if pool.budget is None:
-        factor = (pool.workers or 0) / max(flat(full).sum(), 1)
+        factor = (pool.workers or 0) / max(
+            sum(team.system.places(one) for team, one in zip(teams, full, strict=True)), 1
+        )
     else:
         cost = sum(team.system.cost(cover) for team, cover in zip(teams, full, strict=True))
         factor = min(pool.budget / max(cost, 1e-9), _MOST_USEFUL)
@@ -132,15 +134,14 @@ def _findings(
         if missed := share.score.missed_floors:
             yield found("floors_given_up", "warning", subject=team.system.name, missed=missed)
         hours = team.system.paid_hours(share.score.staffing)
-        worker = hours / max(share.score.workers, 1)
+        worker = hours / max(share.score.staffing.sum(), 1)
         if hours < team.least_hours - 1e-6:
             yield found(
                 "beyond_evidence", "warning", value=hours, bound=team.least_hours, subject=team.system.name
             )
         elif len(teams) > 1 and hours - worker < team.least_hours and not share.score.worst_shortfall:
             yield found("cut_is_limited", "advice", subject=team.system.name)
-    there = pool.workers or sum(int(team.today.sum()) for team in teams if team.today is not None)
-    if pool.budget is None and (unplaced := there - sum(share.score.workers for share in shares)):
+    if unplaced := pool.unplaced(teams, [share.score.staffing for share in shares]):
         yield found("unplaced", "warning", value=unplaced)
 
 

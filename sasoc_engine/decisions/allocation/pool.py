@@ -11,6 +11,7 @@ from sasoc_engine.model.system import Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.replications import Simulator
 
 _FULL_TIME = 0.75  # of a contract's hours, at least
+_WORKING_DAYS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,26 +40,37 @@ class Pool:
         """Nothing is used that there is not."""
         if self.budget is not None:
             return _at_most(flat([team.system.cell_costs() for team in teams])[None], [self.budget])
-        skills = _skills(teams)
-        today = _today(teams)
+        skills, today = _skills(teams), _today(teams)
+        held = _held(teams)
+        by_day = np.vstack([skills * day for day in held])
+        people = _at_most(by_day, np.tile((skills * today @ held.T).max(axis=1), len(held)))
         if self.workers is None:
-            uses = np.r_[skills, skills * flat([_hours_open_to(team.system) for team in teams])]
-            return _at_most(uses, uses @ today)
-        total = _at_most(skills.sum(axis=0, keepdims=True), [self.workers])
-        if not today.any() or self.workers > today.sum():
-            return total
-        return Rows.stacked(total, _at_most(skills, skills @ today))
+            hours = skills * flat([_hours_open_to(team.system) for team in teams])
+            return Rows.stacked(people, _at_most(hours, hours @ today))
+        uses = held if len(held) == 1 else np.r_[held, _weeks(teams)[None]]
+        total = _at_most(uses, [self.workers] * len(uses))
+        return (
+            total if self.workers > (held @ today).max() or not today.any() else Rows.stacked(total, people)
+        )
 
     def places_for_all(self, teams: Sequence[Team]) -> Rows:
         """Everybody has a place, and keeps their skill."""
-        skills = _skills(teams)
+        skills = _skills(teams) * _weeks(teams)
         today = _today(teams)
         if self.budget is not None:
             return Rows(skills[:0], np.empty(0))
         if self.workers is None:
             return Rows(skills, skills @ today)
         total = Rows(skills.sum(axis=0, keepdims=True), np.array([self.workers], np.float64))
-        return Rows.stacked(total, Rows(skills, skills @ today)) if self.workers > today.sum() else total
+        has_more = self.workers > (_held(teams) @ today).max()
+        return Rows.stacked(total, Rows(skills, skills @ today)) if has_more else total
+
+    def unplaced(self, teams: Sequence[Team], staffings: Sequence[Staffing]) -> int:
+        """The people for whom these staffings have no place."""
+        if self.budget is not None:
+            return 0
+        weeks = _weeks(teams)
+        return round(float((self.workers or weeks @ _today(teams)) - weeks @ flat(staffings)))
 
 
 def within_evidence(teams: Sequence[Team]) -> Rows:
@@ -93,6 +105,19 @@ def _skills(teams: Sequence[Team]) -> Floats:
     """By skill and cell. Teams share a skill where they give it the same name."""
     of_cell = [skill for team in teams for _ in team.system.shifts for skill in team.system.skills]
     return np.equal.outer(list(dict.fromkeys(of_cell)), of_cell).astype(np.float64)
+
+
+def _held(teams: Sequence[Team]) -> Floats:
+    """By day and cell: whether a place takes a person. It has one row unless some places go by day."""
+    held = [team.system.held_on().repeat(len(team.system.skills), axis=1) for team in teams]
+    days = max(map(len, held))
+    return np.hstack([np.broadcast_to(one, (days, one.shape[1])) for one in held], dtype=np.float64)
+
+
+def _weeks(teams: Sequence[Team]) -> Floats:
+    """By cell: the share of a person's working week that a place is."""
+    shares = [1 / _WORKING_DAYS if shift.day else 1 for team in teams for shift in team.system.shifts]
+    return np.repeat(shares, [len(team.system.skills) for team in teams for _ in team.system.shifts])
 
 
 def _hours_open_to(system: ServiceSystem) -> Floats:

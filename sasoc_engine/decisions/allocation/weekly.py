@@ -36,7 +36,7 @@ def best_within_limits(
     pool = Pool(budget=max(system.cost(need), system.cost(nearest_miss)))
     problem = ServiceProblem.of(simulator, settings, pool.caps([Team(simulator, None)]))
     # Ties go to the start, so it has the shape of the need.
-    start = scaled(need, min(1, system.max_workers / need.sum()))
+    start = scaled(need, min(1, system.max_workers / system.places(need)))
     return best_staffing(problem, nearest(problem, start))
 
 

@@ -154,7 +154,7 @@ def _pay_of_employed(curve: PeopleCurve, volumes: Floats, workforce: Workforce, 
 def _week_of_a_person(curve: PeopleCurve) -> tuple[Floats, Floats]:
     """By skill: the mean paid hours and wage on the planned roster, with its shift premiums."""
     system, staffing = curve.system, curve.planned_staffing
-    people = system.people_per_place() @ staffing
+    people = system.heads(staffing)
     is_rostered = people > 0
     # A skill that has no place works the hours of the others, at its plain wage.
     hours = np.full(len(people), curve.hours_share * system.contract_hours)

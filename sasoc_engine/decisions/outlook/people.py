@@ -39,7 +39,7 @@ class PeopleCurve:
     def hours_share(self) -> float:
         """The share of a contract's hours that the planned people work, as a short shift takes a person."""
         system, staffing = self.system, self.planned_staffing
-        people = float(system.people_per_place() @ staffing.sum(axis=1))
+        people = float(system.heads(staffing).sum())
         return system.paid_hours(staffing) / (people * system.contract_hours) if people else 1.0
 
     def is_limited(self, volumes: Floats) -> Bools:

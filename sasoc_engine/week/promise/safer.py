@@ -42,7 +42,7 @@ def nine_in_ten(weeks: SimulatedWeeks, system: ServiceSystem, plan: Score) -> Fi
     return found(
         "nine_in_ten",
         "advice",
-        value=staffing.sum(),
+        value=system.places(staffing),
         bound=plan.target,
         extra_cost=extra_cost,
         extra_share=extra_cost / plan.cost,

@@ -14,6 +14,9 @@ class ProspectParams:
     reach_blocks: int = 16  # of replications, for each staffing
     more_share: float = 0.2  # "more people" exceed the plan's and today's by this share
     plenty_factor: int = 10  # so many times those, in every cell, stand for any number
+    notable_saving: float = 0.05  # of the cost, for a headcount by day to be worth a mention
+    # A day's people follow its work to these powers, in turn. A quieter day needs more people for its work.
+    powers_of_the_work: tuple[float, ...] = (0.9, 0.7, 0.5)
     most_simulated_workers: int = 50_000
 
 

@@ -32,7 +32,7 @@ def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -
     wanted = math.ceil((1 + PROSPECTS.more_share) * max(score.workers for score in known))
     more = grown_to(simulator.system, both, wanted)
     with_more = attainment(more, max(score.attainment or 0 for score in known))
-    yield Reach("more", int(more.sum()), with_more)
+    yield Reach("more", simulator.system.places(more), with_more)
 
     most = PROSPECTS.most_simulated_workers // more.size
     plenty = np.maximum(more, np.minimum(PROSPECTS.plenty_factor * (more + 1), most))

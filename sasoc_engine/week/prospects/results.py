@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sasoc_engine.model.findings import Period
+from sasoc_engine.model.findings import Finding, Period
 
 
 @dataclass(frozen=True)
@@ -63,3 +63,4 @@ class Prospects:
     backlog: Backlog | None = None
     pooling: Pooling | None = None  # where it would free somebody
     storm: StormRepeat | None = None
+    by_day: Finding | None = None  # what a headcount for each day would save

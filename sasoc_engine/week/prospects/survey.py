@@ -13,6 +13,7 @@ from sasoc_engine.search.pipeline import resize
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.week.prospects.backlog import work_off
+from sasoc_engine.week.prospects.by_day import saving_by_day
 from sasoc_engine.week.prospects.reach import reach
 from sasoc_engine.week.prospects.results import EffortEnd, Pooling, Prospects
 from sasoc_engine.week.prospects.storm import repeat_storm
@@ -38,6 +39,7 @@ def survey(
         backlog=work_off(waiting, simulator, plan.staffing, settings.seed) if waiting else None,
         pooling=_pooling(system, demand, plan.staffing, settings, progress),
         storm=repeat_storm(storm, simulator, plan.staffing, settings.seed) if storm else None,
+        by_day=None if check.trust == "differs" else saving_by_day(system, demand, plan, settings),
     )
 
 
@@ -54,9 +56,8 @@ def _pooling(
     shared = replace(system, behaviour=replace(system.behaviour, owned=False))
     owned, _ = resize(system, demand, settings, plan, progress=progress)
     pooled, is_feasible = resize(shared, demand, settings, owned, progress=progress)
-    return (
-        Pooling(int(owned.sum()), int(pooled.sum())) if is_feasible and pooled.sum() < owned.sum() else None
-    )
+    pooling = Pooling(system.places(owned), system.places(pooled))
+    return pooling if is_feasible and pooling.pooled < pooling.owned else None
 
 
 def _effort_ends(
@@ -74,4 +75,4 @@ def _effort_ends(
     for end, minutes in ends.items():
         scaled = demand.scaled(effort=minutes / effort.value)
         staffing, _, exceeds_limits = find_need(system, scaled, settings, plan, progress)
-        yield EffortEnd(end, minutes, int(staffing.sum()), system.cost(staffing), exceeds_limits)
+        yield EffortEnd(end, minutes, system.places(staffing), system.cost(staffing), exceeds_limits)

@@ -103,7 +103,7 @@ def _opened(system: ServiceSystem, today: Staffing, model: Staffing) -> Staffing
 
 def grown_to(system: ServiceSystem, staffing: Staffing, workers: int) -> Staffing:
     """Adds workers in the staffing's own proportions. It ignores the upper limits, to show what is needed."""
-    return grown(system.without_caps(), staffing, staffing, lambda more: more.sum() < workers)
+    return grown(system.without_caps(), staffing, staffing, lambda more: system.places(more) < workers)
 
 
 def grown(
@@ -120,7 +120,7 @@ def grown(
     shape = np.maximum(start, toward)
     if not (shape * cells).any():  # today's people of this skill all work shifts that are closed now
         shape = shape.sum(axis=1, keepdims=True)
-    while is_short(staffing) and staffing.sum() < system.max_workers:
+    while is_short(staffing) and system.places(staffing) < system.max_workers:
         # Each worker goes to the cell with the most claim, as seats do under Sainte-Lague's method.
         claims = np.where((staffing < toward) & (staffing < most), lacking / (staffing - start + 0.5), 0)
         if not claims.any():

@@ -199,7 +199,7 @@ def _findings(
                 "unchecked_step",
                 "warning",
                 value=model.workers,
-                is_cut=plan.workers < today.sum(),
+                is_cut=plan.staffing.sum() < today.sum(),
                 is_doubted=experience.is_doubted,
                 today_is_stated=experience.today_is_stated,
             )
@@ -216,7 +216,7 @@ def _findings(
             value=model.workers,
             bound=spell.target,
             workers=plan.workers,
-            today=int(today.sum()),
+            today=system.places(today),
             beyond=work / planned / carried - 1 if carried else 0,
         )
     elif planned > modelled:

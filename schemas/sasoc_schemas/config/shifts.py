@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from sasoc_engine.model.system import Break
+from sasoc_engine.model.system import Break, Shift
 from sasoc_schemas.config.calendars import Hours
 from sasoc_schemas.config.values import Cost, KeyFaultError, Label, Many, Section, minutes, minutes_or_zero
 from sasoc_schemas.spelling import quote, spell_minutes
@@ -58,6 +58,12 @@ class ShiftConfig(Hours):
     name: Label
     cost: Cost = 1.0
     breaks: Annotated[Many[BreakConfig], Field(max_length=_MOST_BREAKS)] = ()
+    by_day: bool = False
+
+    def as_shifts(self) -> tuple[Shift, ...]:
+        """The engine's: one, or one for each day."""
+        whole = Shift(self.name, self.windows(), self.cost, self.ordered_breaks())
+        return whole.by_day() if self.by_day else (whole,)
 
     def ordered_breaks(self) -> tuple[Break, ...]:
         """Each window is narrowed to the starts that leave room for the breaks before and after it."""

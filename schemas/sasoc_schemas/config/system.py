@@ -31,6 +31,7 @@ from sasoc_schemas.config.values import (
 )
 from sasoc_schemas.spelling import fold, quote
 
+_MOST_SHIFTS = 100
 _Factor = Annotated[Number, Field(le=100)]
 _S = TypeVar("_S", bound=Section)
 _T = TypeVar("_T")
@@ -113,7 +114,7 @@ class SystemConfig(DaysOff):
     # The order matters: each key is checked against those above it.
     priorities: Annotated[_Names, Field(min_length=1, max_length=20)] = ("all",)
     skills: Annotated[_Names, Field(min_length=1, max_length=10)] = ("agent",)
-    shifts: Annotated[Many[ShiftConfig], Field(min_length=1, max_length=100)]
+    shifts: Annotated[Many[ShiftConfig], Field(min_length=1, max_length=_MOST_SHIFTS)]
     skill_cost: ByName[Cost] = Field(default_factory=dict)
     internal_customers: Annotated[Many[Customer], AfterValidator(_distinct)] = ()
     slas: Annotated[Many[SlaConfig], Field(min_length=1)]
@@ -159,7 +160,12 @@ class SystemConfig(DaysOff):
     @field_validator("shifts")
     @classmethod
     def _check_shifts(cls, shifts: tuple[ShiftConfig, ...]) -> tuple[ShiftConfig, ...]:
-        distinct(shift.name for shift in shifts)
+        distinct(_shift_names(shifts))
+        if (count := sum(len(shift.as_shifts()) for shift in shifts)) > _MOST_SHIFTS:
+            raise ValueError(
+                f"with by_day, these are {count} headcounts a skill, past the limit of {_MOST_SHIFTS}; "
+                "use it on fewer shifts"
+            )
         return shifts
 
     @field_validator("skill_cost")
@@ -231,7 +237,9 @@ class SystemConfig(DaysOff):
 
     @model_validator(mode="after")
     def _check_totals(self) -> Self:
-        floors = {"limits": sum(limit.min for limit in self.limits), "min_on_duty": self.min_on_duty}
+        whole = {shift.name for shift in self.shifts}
+        least_places = sum(limit.min for limit in self.limits if limit.shift in whole)
+        floors = {"limits": least_places, "min_on_duty": self.min_on_duty}
         for key, least in floors.items():
             if least > self.max_workers:
                 message = f"{self.max_workers} is below the {least} workers asked for by {key}; raise it"
@@ -256,11 +264,17 @@ class SystemConfig(DaysOff):
         return self
 
 
+def _shift_names(shifts: tuple[ShiftConfig, ...]) -> list[str]:
+    """A day of a shift with `by_day` has a name too, such as `early Mon`."""
+    days = [day.name for shift in shifts if shift.by_day for day in shift.as_shifts()]
+    return [*(shift.name for shift in shifts), *days]
+
+
 def _refer(name: str, kind: str, info: ValidationInfo, *path: str | int) -> str:
     key = {"priority": "priorities", "skill": "skills", "shift": "shifts"}[kind]
     if key not in info.data:  # that key is at fault itself, and is reported first
         return name
-    names: list[str] = [getattr(each, "name", each) for each in info.data[key]]
+    names: list[str] = _shift_names(info.data[key]) if kind == "shift" else list(info.data[key])
     if name:
         return known(name, names, kind, *path)
     if len(names) > 1:

@@ -143,7 +143,7 @@ def _minute_of_day(value: Any) -> int:
     raise ValueError(f'{quote(str(value))} is no time of day; write it from "00:00" to "24:00", in quotes')
 
 
-def _weekday(name: str) -> int:
+def weekday(name: str) -> int:
     for number, day in enumerate(_DAY_NAMES):
         if len(name) >= 2 and day.startswith(name):
             return number
@@ -154,7 +154,7 @@ def _weekdays(value: Any) -> list[int]:
     days: set[int] = set()
     for part in re.split(r"[,;]", fold(",".join(map(str, _one_or_many(value))))):
         first, _, last = _DAY_GROUPS.get(part.strip(), part).partition("-")
-        start, end = _weekday(first.strip()), _weekday((last or first).strip())
+        start, end = weekday(first.strip()), weekday((last or first).strip())
         days.update((start + step) % 7 for step in range((end - start) % 7 + 1))
     return sorted(days)
 

@@ -91,6 +91,6 @@ def week_record(week: PlayedWeek | UnplayedWeek) -> Record:
     return {
         "week_start": week.replay.week_start,
         "status": week.recommendation.status,
-        "workers": int(week.recommendation.score.staffing.sum()),
+        "workers": week.recommendation.score.workers,
         "real_effort_share": week.replay.real_effort_share,
     } | totals([week.replay])

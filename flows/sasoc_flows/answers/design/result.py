@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
 
 import numpy as np
 
@@ -33,7 +34,7 @@ from sasoc_flows.wording.records import Record, sla_records
 from sasoc_schemas.spelling import spell_minutes
 
 _HOURS = "0     6     12    18    "
-_DEFAULTS = {"cost": 1, "breaks": []}  # of a shift's keys
+_DEFAULTS = {"cost": 1, "breaks": [], "by_day": False}  # of a shift's keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +96,7 @@ class DesignedDesk(Answer):
     def toml(self) -> str:
         """The lines that take the place of the system's `shifts`: today's own, where those are kept."""
         lines = ["shifts = ["]
-        for record in shift_records(self.design.advised):
-            del record["workers"]
+        for record in _as_configured(self.design.advised):
             stated = {key: value for key, value in record.items() if value != _DEFAULTS.get(key)}
             lines.append(f"  {_inline(stated)},")
         return "\n".join([*lines, "]"])
@@ -122,6 +122,16 @@ def shift_records(staffed: StaffedShifts) -> list[Record]:
         }
         for shift, workers in zip(system.shifts, staffed.score.staffing.tolist(), strict=True)
     ]
+
+
+def _as_configured(staffed: StaffedShifts) -> Iterator[Record]:
+    """The days of a shift with `by_day` are one shift again."""
+    pairs = zip(staffed.system.shifts, shift_records(staffed), strict=True)
+    for name, own in groupby(pairs, lambda pair: pair[0].stated_name):
+        days, (record, *_) = zip(*own, strict=True)
+        whole = replace(days[0], windows=tuple(window for day in days for window in day.windows))
+        del record["workers"]
+        yield record | {"name": name, **shift_hours(whole), "by_day": whole.day is not None}
 
 
 def _break_record(pause: Break) -> dict[str, str]:

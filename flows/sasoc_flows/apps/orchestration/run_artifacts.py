@@ -88,8 +88,8 @@ def _beside_the_published(plan: Plan) -> str:
     ]
     if before.attainment is not None and trial.attainment is not None:
         rows.append(("On time, each at its own load", percent(before.attainment), percent(trial.attainment)))
-    published = {(cell.shift, cell.skill): cell.workers for cell in plan.earlier.cells}
+    published = {(cell.label, cell.skill): cell.workers for cell in plan.earlier.cells}
     for cell in plan.cells:
-        if cell.workers != (workers := published.get((cell.shift, cell.skill), 0)):
-            rows.append((f"{cell.skill} on {cell.shift}", number(workers), number(cell.workers)))
+        if cell.workers != (workers := published.get((cell.label, cell.skill), 0)):
+            rows.append((f"{cell.skill} on {cell.label}", number(workers), number(cell.workers)))
     return table(["", capital(changes.previous_name(plan)), "This trial"], rows)

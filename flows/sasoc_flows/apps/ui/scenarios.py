@@ -38,8 +38,9 @@ def scenario_of(fields: QueryParams, planned: Scenario, factors: tuple[float, fl
     for label, count in zip(cells, workers, strict=True):
         if count % 1:
             raise InputError(f"{label} must be a whole number.")
-    if sum(workers) > MAX_WORKERS:
-        raise InputError(f"{sum(workers):,.0f} workers are past the limit of {MAX_WORKERS:,}.")
+    staffing = np.array(workers, np.int64).reshape(system.shape)
+    if (places := system.places(staffing)) > MAX_WORKERS:
+        raise InputError(f"{places:,} workers are past the limit of {MAX_WORKERS:,}.")
 
     volume, effort = (
         _factor(fields, name, factor) for name, factor in zip(("volume", "effort"), factors, strict=True)
@@ -54,7 +55,6 @@ def scenario_of(fields: QueryParams, planned: Scenario, factors: tuple[float, fl
         old if math.isclose(100 * old, new) else new / 100
         for old, new in zip(planned.targets, percents, strict=False)
     ]
-    staffing = np.array(workers, np.int64).reshape(system.shape)
     return Scenario(planned.desk, staffing, WhatIf(volume, effort), tuple(targets) or planned.targets)
 
 

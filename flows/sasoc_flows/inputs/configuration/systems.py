@@ -19,14 +19,13 @@ _LONGEST_DEADLINE = timedelta(days=2 * 366)
 def service_system(config: Config, name: str, week_start: date) -> ServiceSystem:
     system = _system(config, name)
     calendars = {sla.clock: _calendar(config, sla.clock, week_start) for sla in system.slas if sla.clock}
+    shifts = _shifts(system)
     return ServiceSystem(
         name=name,
         priorities=system.priorities,
         skills=system.skills,
         skill_costs=tuple(system.skill_cost.get(skill, 1.0) for skill in system.skills),
-        shifts=tuple(
-            Shift(shift.name, shift.windows(), shift.cost, shift.ordered_breaks()) for shift in system.shifts
-        ),
+        shifts=shifts,
         slas=tuple(
             Sla(
                 priority=sla.priority,
@@ -49,7 +48,12 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
         max_occupancy=system.max_occupancy,
         monthly_confidence=system.monthly_confidence,
         shrinkage=system.shrinkage,
-        limits=tuple(Limit(limit.shift, limit.skill, limit.min, limit.max) for limit in system.limits),
+        limits=tuple(
+            Limit(shift.name, limit.skill, limit.min, limit.max)
+            for limit in system.limits
+            for shift in shifts
+            if limit.shift in (shift.name, shift.stated_name)
+        ),
         open=windows_of(system.open or ()),
         min_on_duty=system.min_on_duty,
         max_workers=system.max_workers,
@@ -58,6 +62,10 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
         behaviour=_stated_behaviour(system),
         currency=config.currency,
     )
+
+
+def _shifts(system: SystemConfig) -> tuple[Shift, ...]:
+    return tuple(shift for stated in system.shifts for shift in stated.as_shifts())
 
 
 def _stated_behaviour(system: SystemConfig) -> Behaviour:
@@ -81,11 +89,14 @@ def search_settings(config: Config) -> SearchSettings:
 
 
 def current_staffing(config: Config, name: str) -> Staffing | None:
-    """Who works there today, if the configuration says. A cell that it leaves out is empty."""
+    """Who works there today, if the configuration says. A cell that it leaves out is empty.
+
+    A shift with `by_day` has its people on each day, except where that day has an entry of its own.
+    """
     system = _system(config, name)
-    if system.current is None:
+    if (current := system.current) is None:
         return None
-    shifts = [system.current.get(shift.name, {}) for shift in system.shifts]
+    shifts = [current.get(one.name, current.get(one.stated_name, {})) for one in _shifts(system)]
     return np.array([[cells.get(skill, 0) for skill in system.skills] for cells in shifts], dtype=np.int64)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from sasoc_engine.calibration.logins import without_shared_logins
 from sasoc_engine.calibration.presence import SeenBreaks as SeenBreaks
-from sasoc_engine.calibration.presence import breaks_in
-from sasoc_engine.model.system import Break
+from sasoc_engine.calibration.record import Record
+from sasoc_engine.model.system import Break, ServiceSystem
 from sasoc_flows.inputs.configuration import planned_monday, service_system
 from sasoc_flows.inputs.draft.toml import Document
 from sasoc_flows.inputs.fitting.fit import history_of
@@ -17,17 +17,16 @@ from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import spell_minutes
 
 
-def seen_breaks(config: Config, log: Log, as_of: date) -> Iterator[tuple[str, SeenBreaks]]:
-    """Of each system whose log shows them."""
+def records(config: Config, log: Log, as_of: date) -> Iterator[tuple[ServiceSystem, Record]]:
+    """Of each system whose log may show who was there."""
     first = as_of - timedelta(weeks=config.history_weeks)
     for name in config.systems if "agent" in log.outcome_fields else ():
         system = service_system(config, name, planned_monday(as_of))
-        record = record_of(config, name, log, history_of(config, name, log, first, as_of), first, as_of)
-        if record and (seen := breaks_in(without_shared_logins(record, system), system)):
-            yield name, seen
+        if record := record_of(config, name, log, history_of(config, name, log, first, as_of), first, as_of):
+            yield system, without_shared_logins(record, system)
 
 
-def write_with_breaks(file: Document, shifts: Sequence[dict[str, str]], seen: SeenBreaks, who: str) -> None:
+def write_with_breaks(file: Document, shifts: Sequence[dict[str, Any]], seen: SeenBreaks, who: str) -> None:
     file.guess(
         "breaks",
         f"Estimated from the log: between their first call and their last, {who} spend {seen.away:.0%} of "

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from sasoc_engine.calibration.presence import breaks_in
+from sasoc_engine.calibration.weekdays import differ_by_weekday
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import parse_config, resolve_as_of
-from sasoc_flows.inputs.draft.breaks import SeenBreaks, seen_breaks
+from sasoc_flows.inputs.draft.breaks import SeenBreaks, records
 from sasoc_flows.inputs.draft.candidates import Settings
 from sasoc_flows.inputs.draft.days_off import choose_holidays
 from sasoc_flows.inputs.draft.desk import study
@@ -69,6 +71,7 @@ def draft_config(
 
     estimates: dict[str, float] = {}
     breaks: dict[str, SeenBreaks] = {}
+    by_day: set[str] = set()
 
     def written(question: Question | None = None) -> Document:
         file = Document()
@@ -84,7 +87,7 @@ def draft_config(
         if source:
             source.write(file)
         write_logs(file, found, desk, effort, question, columns_are_known=bool(source and source.is_vendor))
-        write_systems(file, found, desk, effort, holidays, estimates, breaks)
+        write_systems(file, found, desk, effort, holidays, estimates, breaks, by_day)
         return file
 
     config = parse_config(written().text(), target)
@@ -92,7 +95,11 @@ def draft_config(
     if source:
         source.pull_as_drafted(config, progress)
     log = read_requests(config, as_of, forecast_only=not desk.has_hours, progress=progress)
-    breaks.update(seen_breaks(config, log, as_of))
+    for system, record in records(config, log, as_of):
+        if seen := breaks_in(record, system):
+            breaks[system.name] = seen
+        if differ_by_weekday(record, system):
+            by_day.add(system.name)
     config = parse_config(written().text(), target)
     if not effort.is_read and not found.question:
         estimates.update(_estimates(config, log, as_of))

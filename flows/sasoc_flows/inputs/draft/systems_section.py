@@ -1,8 +1,10 @@
 """Writes what the desk is taken to be: its teams, shifts, SLAs, holidays and assumed effort."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
+from sasoc_engine.model.system import DAYS
 from sasoc_flows.inputs.draft.breaks import SeenBreaks, write_with_breaks
 from sasoc_flows.inputs.draft.days_off import HolidayChoice, year_end_lull
 from sasoc_flows.inputs.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
@@ -47,8 +49,12 @@ def write_systems(
     holidays: HolidayChoice | None,
     estimates: Mapping[str, float],
     breaks: Mapping[str, SeenBreaks],
+    by_day: Collection[str],
 ) -> None:
-    """`estimates` holds the mean effort, in minutes, of each system whose log tells it."""
+    """`estimates` holds the mean effort, in minutes, of each system whose log tells it.
+
+    The people of the systems in `by_day` differ by weekday.
+    """
     live = _live_work(found, effort)
     proposal = (propose_phone_shifts if live else propose_shifts)(desk.hourly_demand, desk.worked_days)
     priorities = desk.priorities or ["all"]
@@ -67,9 +73,8 @@ def write_systems(
         )
     else:
         file.guess("shifts", "Daily totals show no hours, so these only stand in for shifts.")
-    if breaks and len(desk.teams) <= 1:
-        [seen] = breaks.values()
-        write_with_breaks(file, proposal.shifts, seen, "people")
+    if len(desk.teams) <= 1:
+        _write_shifts(file, proposal.shifts, next(iter(breaks.values()), None), bool(by_day), "people")
     else:
         file.set("shifts", proposal.shifts)
     if desk.has_hours:
@@ -99,7 +104,23 @@ def write_systems(
         file.set("hours", proposal.opening_hours)
         if place and holidays and holidays.closes:
             file.set("holidays", place)
-    _write_teams(file, desk, effort, estimates, proposal.shifts, breaks)
+    _write_teams(file, desk, effort, estimates, proposal.shifts, breaks, by_day)
+
+
+def _write_shifts(
+    file: Document, shifts: Sequence[dict[str, Any]], seen: SeenBreaks | None, by_day: bool, who: str
+) -> None:
+    if by_day:
+        file.guess(
+            "by_day",
+            f"The log shows that {who} differ by weekday, so each day gets a headcount of its own. "
+            "Remove it from a shift that has the same people all week.",
+        )
+        shifts = [one if one["days"] in DAYS else one | {"by_day": True} for one in shifts]
+    if seen:
+        write_with_breaks(file, shifts, seen, who)
+    else:
+        file.set("shifts", shifts)
 
 
 def _write_open(file: Document, hours: list[dict[str, str]], live: Work | None) -> None:
@@ -187,6 +208,7 @@ def _write_teams(
     estimates: Mapping[str, float],
     shifts: list[dict[str, str]],
     breaks: Mapping[str, SeenBreaks],
+    by_day: Collection[str],
 ) -> None:
     for team, weekly in desk.teams.items():
         volume = f"{weekly:,.0f} requests in an average week"
@@ -195,9 +217,9 @@ def _write_teams(
                 f"{weekly:,.0f} requests in {counted(desk.days, 'day')}, too few days for a weekly figure"
             )
         file.table("systems", team, remark=volume)
-        if team in breaks and len(desk.teams) > 1:
+        if (team in breaks or team in by_day) and len(desk.teams) > 1:
             file.comment("These shifts stand in place of those under [defaults].")
-            write_with_breaks(file, shifts, breaks[team], f"the people of {quote(team)}")
+            _write_shifts(file, shifts, breaks.get(team), team in by_day, f"the people of {quote(team)}")
         if estimates and team not in estimates:
             _write_assumed_effort(file, desk, effort, f"The log cannot tell the effort of {quote(team)}")
     if not desk.teams:

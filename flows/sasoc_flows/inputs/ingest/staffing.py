@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sasoc_engine.model.system import MAX_WORKERS, ServiceSystem, Staffing
+from sasoc_engine.model.system import DAYS, MAX_WORKERS, ServiceSystem, Staffing
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.ingest.tables.files import reading
 from sasoc_flows.inputs.ingest.tables.opening import open_tables
 from sasoc_flows.inputs.ingest.tables.table import Table, header_key
 from sasoc_flows.inputs.ingest.values.dates import read_monday
+from sasoc_schemas.config.values import weekday
 from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")
@@ -26,7 +27,10 @@ _Rows = list[tuple[int, dict[str, str]]]  # each with its line
 
 
 def read_staffing(path: Path | str, system: ServiceSystem) -> Staffing:
-    """Columns shift, skill and workers. A `system` column selects rows; a cell that is left out is empty."""
+    """Columns shift, skill and workers. A `system` column selects rows; a cell that is left out is empty.
+
+    For a shift with `by_day`, a row is of the day in its column `day`, or else of all its days.
+    """
     return _staffing(_file_rows(Path(path)), system, str(path))
 
 
@@ -81,22 +85,37 @@ def _frame_rows(frame: pd.DataFrame) -> _Rows:
 
 
 def _staffing(rows: _Rows, system: ServiceSystem, path: str) -> Staffing:
-    shifts = [shift.name for shift in system.shifts]
     staffing = np.zeros(system.shape, dtype=np.int64)
     lines: dict[tuple[int, int], int] = {}
     for line, row in _of_system(rows, system, path):
         try:
-            cell = _position(row["shift"], shifts, "shift"), _position(row["skill"], system.skills, "skill")
-            if cell in lines:
-                raise ValueError(f"line {lines[cell]} has the same shift and skill; keep one")
-            staffing[cell], lines[cell] = _workers(row["workers"]), line
+            shifts = _shifts_of(row, system)
+            skill = _position(row["skill"], system.skills, "skill")
+            for cell in ((shift, skill) for shift in shifts):
+                if cell in lines:
+                    day = "day, " if system.shifts[cell[0]].day else ""
+                    raise ValueError(f"line {lines[cell]} has the same {day}shift and skill; keep one")
+                staffing[cell], lines[cell] = _workers(row["workers"]), line
         except ValueError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
-    if staffing.sum() > MAX_WORKERS:
-        raise InputError(
-            f"{path}: {staffing.sum():,} workers are past the limit of {MAX_WORKERS:,}; use fewer"
-        )
+    if (places := system.places(staffing)) > MAX_WORKERS:
+        raise InputError(f"{path}: {places:,} workers are past the limit of {MAX_WORKERS:,}; use fewer")
     return staffing
+
+
+def _shifts_of(row: dict[str, str], system: ServiceSystem) -> list[int]:
+    names = list(dict.fromkeys(shift.stated_name for shift in system.shifts))
+    name = names[_position(row["shift"], names, "shift")]
+    days = {shift.day: place for place, shift in enumerate(system.shifts) if shift.stated_name == name}
+    if not (text := simplify(row.get("day", "")).strip()):
+        return list(days.values())
+    if None in days:
+        raise ValueError(
+            f"shift {quote(name)} has one headcount for the week; leave the day blank, or set by_day on it"
+        )
+    if (day := DAYS[weekday(fold(text))]) not in days:
+        raise ValueError(f"shift {quote(name)} does not work on {day}; remove the row")
+    return [days[day]]
 
 
 def _recognise(row: Sequence[str]) -> int:
@@ -104,7 +123,9 @@ def _recognise(row: Sequence[str]) -> int:
 
 
 def _rows(table: Table) -> Iterator[tuple[int, dict[str, str]]]:
-    places = {name: place for name in (*_COLUMNS, "system", _WEEK) if (place := table.find(name)) is not None}
+    places = {
+        name: place for name in (*_COLUMNS, "system", "day", _WEEK) if (place := table.find(name)) is not None
+    }
     for name in _COLUMNS:
         if name not in places:
             raise InputError(
@@ -139,7 +160,7 @@ def _of_system(rows: _Rows, system: ServiceSystem, path: str) -> _Rows:
 
 def _refuse_misspelt(rows: _Rows, own: _Rows, system: ServiceSystem, path: str) -> None:
     """A cell that the system lacks, under nearly its name, would pass for another system's and be lost."""
-    lacking = {(fold(shift.name), fold(skill)) for shift in system.shifts for skill in system.skills}
+    lacking = {(fold(shift.stated_name), fold(skill)) for shift in system.shifts for skill in system.skills}
     lacking -= {(fold(row["shift"]), fold(row["skill"])) for _, row in own}
     for line, row in rows:
         is_nearly_its_name = header_key(row["system"]) == header_key(system.name)

@@ -52,7 +52,7 @@ def _shifts(plan: Plan) -> Iterator[str]:
     for shift in plan.shifts:
         premium = "" if shift.cost_factor == 1 else f", at {shift.cost_factor:g} times the usual cost"
         breaks = f" Paid breaks: {shift.breaks}." if shift.breaks else ""
-        yield f"{shift.shift}: {shift.times}, {shift.weekly_hours:g} hours a week{premium}.{breaks}"
+        yield f"{shift.label}: {shift.times}, {shift.weekly_hours:g} hours a week{premium}.{breaks}"
     but = ", but for its breaks" if any(shift.breaks for shift in plan.shifts) else ""
     yield f"Times are in {plan.system.timezone}. A worker is on duty for the whole of one shift{but}."
 

@@ -27,13 +27,13 @@ class Base(NamedTuple):
 
     def moves_to(self, cells: Iterable[Workers]) -> list[Move]:
         """A shift or a skill that is no longer configured loses all its workers."""
-        gains = Counter({(cell.shift, cell.skill): cell.workers for cell in cells})
+        gains = Counter({(cell.label, cell.skill): cell.workers for cell in cells})
         gains.subtract(self.cells)
         return [Move(*cell, gain) for cell, gain in gains.items() if gain]
 
     def gain(self, cells: Iterable[Workers]) -> int:
         """In these cells alone."""
-        return sum(cell.workers - self.cells.get((cell.shift, cell.skill), 0) for cell in cells)
+        return sum(cell.workers - self.cells.get((cell.label, cell.skill), 0) for cell in cells)
 
     def gone_from(self, cells: Iterable[Workers]) -> dict[tuple[str, str], int]:
         """Its workers whose shift or skill these cells lack."""
@@ -43,7 +43,7 @@ class Base(NamedTuple):
 
 def base_of(plan: Plan) -> Base | None:
     if plan.current:
-        cells = {(cell.shift, cell.skill): cell.current_workers or 0 for cell in plan.cells}
+        cells = {(cell.label, cell.skill): cell.current_workers or 0 for cell in plan.cells}
         return Base("today's staffing", plan.current.cost, cells)
     if before := plan.earlier.totals:
         return Base(previous_name(plan), before.cost, _by_cell(plan.earlier.cells))
@@ -64,7 +64,9 @@ def previous_name(plan: Plan) -> str:
 def to_roster(plan: Plan, cells: list[Workers]) -> str:
     """What to do so that this staffing works, as a sentence."""
     base = base_of(plan)
-    staffed = +sum((Counter({cell.shift: cell.workers}) for cell in cells), Counter())
+    staffed = +sum((Counter({cell.label: cell.workers}) for cell in cells), Counter())
+    if plan.days_apart and (base is None or len(base.moves_to(cells)) > _MOST_MOVES_NAMED):
+        return _by_day(plan, cells)
     if base is None:
         if 0 < len(staffed) <= _MOST_MOVES_NAMED:
             return f"Roster {listed([f'{count} on {shift}' for shift, count in staffed.items()])}."
@@ -78,8 +80,21 @@ def to_roster(plan: Plan, cells: list[Workers]) -> str:
     return f"{capital(steps)}." if plan.current else f"From {base.name}, {steps}."
 
 
+def _by_day(plan: Plan, cells: list[Workers]) -> str:
+    people = Counter[str]()
+    for cell in cells:
+        people[cell.day or ""] += cell.workers
+    days = [f"{people[day]} on {day}" for day in plan.days_apart]
+    weekly = f", and {people['']} on the weekly shifts" if people[""] else ""
+    return f"Roster {', '.join(days)}{weekly}, as the roster shows."
+
+
 def by_skill(plan: Plan, base: Base) -> str:
     """For example `2 more medium and 1 fewer low`."""
+    if plan.days_apart and plan.totals:
+        hours = {shift.label: shift.weekly_hours for shift in plan.shifts}
+        gain = sum(move.gain * hours.get(move.shift, 0) for move in base.moves_to(plan.cells))
+        return f"{more_or_fewer(round(gain))} paid hours" if round(gain) else ""
     gains: Counter[str] = Counter()
     for move in base.moves_to(plan.cells):
         gains[move.skill if len(plan.skills) > 1 else ""] += move.gain
@@ -108,7 +123,7 @@ def long_shifts(plan: Plan) -> str:
     """Why there are more people to employ than workers, where a shift is longer than a contract."""
     contract = plan.system.contract_hours
     long = [
-        f"{shift.shift} ({shift.weekly_hours:g} hours)"
+        f"{shift.label} ({shift.weekly_hours:g} hours)"
         for shift in plan.shifts
         if shift.workers and shift.weekly_hours > (contract or FULL_TIME_HOURS)
     ]
@@ -130,7 +145,7 @@ def describe_alternative(plan: Plan, scenario: Scenario) -> str:
 
 
 def _by_cell(cells: Iterable[Workers]) -> dict[tuple[str, str], int]:
-    return {(cell.shift, cell.skill): cell.workers for cell in cells}
+    return {(cell.label, cell.skill): cell.workers for cell in cells}
 
 
 def _describe_moves(plan: Plan, moves: list[Move]) -> str:

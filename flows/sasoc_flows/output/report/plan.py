@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sasoc_engine.decisions.outlook.budget import BudgetMonth, over_systems
-from sasoc_engine.model.system import FULL_TIME_HOURS, Staffing
+from sasoc_engine.model.system import DAYS, FULL_TIME_HOURS, Staffing
 from sasoc_flows.output.report import rows
 from sasoc_flows.store.tables import (
     demand,
@@ -163,9 +163,14 @@ class Plan(Tables):
 
     @property
     def part_time_places(self) -> int:
-        """Those of at most half a contract."""
-        contract = self.system.contract_hours or FULL_TIME_HOURS
-        return sum(shift.workers or 0 for shift in self.shifts if shift.weekly_hours <= contract / 2)
+        """The weekly ones of at most half a contract."""
+        half = (self.system.contract_hours or FULL_TIME_HOURS) / 2
+        return sum(one.workers or 0 for one in self.shifts if one.weekly_hours <= half and not one.day)
+
+    @property
+    def days_apart(self) -> list[str]:
+        """The days that have headcounts of their own."""
+        return [day for day in DAYS if any(shift.day == day for shift in self.shifts)]
 
     @property
     def differs(self) -> bool:

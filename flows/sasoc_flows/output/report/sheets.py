@@ -79,11 +79,11 @@ def _findings(plan: Plan) -> Iterator[Line]:
 
 
 def _staffing(plan: Plan) -> Iterator[Line]:
-    before = {(cell.shift, cell.skill): cell.workers for cell in plan.earlier.cells}
+    before = {(cell.label, cell.skill): cell.workers for cell in plan.earlier.cells}
     for cell, on_monday in zip(plan.cells, plan.on_monday, strict=True):
         others: Line = {
             "Today's people on Monday": None if plan.is_for_monday else on_monday.workers,
-            "Workers in the previous plan": before.get((cell.shift, cell.skill), 0) if before else None,
+            "Workers in the previous plan": before.get((cell.label, cell.skill), 0) if before else None,
         }
         yield {"Week of": plan.system.week_start, **line(cell, after={"current_workers": others})}
 
@@ -109,7 +109,7 @@ def _intervals(plan: Plan) -> Iterator[Line]:
 
 
 def _timetable(plan: Plan) -> Iterator[Line]:
-    hours = {shift.shift: shift.times for shift in plan.shifts}
+    hours = {shift.shift: shift.times.split()[-1] if shift.day else shift.times for shift in plan.shifts}
     for pause in plan.timetable:
         yield {
             **line(pause, after={"shift": {"Times": hours[pause.shift]}}),

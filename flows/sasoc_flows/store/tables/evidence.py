@@ -16,6 +16,7 @@ from sasoc_flows.store.tables.row import (
     Batches,
     Heading,
     Listed,
+    OfShift,
     Row,
     Sentence,
 )
@@ -77,9 +78,8 @@ class ScenarioSla(Terms, table="scenario_slas"):
     cause: Annotated[str | None, Heading("Cause")]
 
 
-class ScenarioShift(Row, table="scenario_shifts"):
+class ScenarioShift(OfShift, table="scenario_shifts"):
     scenario: str
-    shift: str
     occupancy: float | None
 
 
@@ -139,7 +139,10 @@ def _details(system: ServiceSystem, name: str, score: Score) -> Batches:
     yield [ScenarioCell.of(cell, scenario=name) for cell in workers_of(system, score.staffing)]
     yield sla_rows(name, score.slas)
     occupancies = zip(system.shifts, score.occupancy, strict=True)
-    yield [ScenarioShift(scenario=name, shift=shift.name, occupancy=share) for shift, share in occupancies]
+    yield [
+        ScenarioShift(scenario=name, shift=shift.stated_name, day=shift.day, occupancy=share)
+        for shift, share in occupancies
+    ]
     growths = zip(system.skills, score.backlog_growth, strict=True)
     yield [ScenarioBacklog(scenario=name, complexity=skill, backlog_growth=share) for skill, share in growths]
     yield [Breach(scenario=name, message=message) for message in breach_messages(score)]

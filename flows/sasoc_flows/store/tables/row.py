@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from inspect import get_annotations
-from typing import ClassVar, NamedTuple, Self, dataclass_transform
+from typing import Annotated, ClassVar, NamedTuple, Self, dataclass_transform
 
 import pandas as pd
+
+from sasoc_engine.model.system import shift_label
 
 # These are Excel's number formats.
 WHOLE = "#,##0"
@@ -56,6 +58,17 @@ class Row:
                 if name not in given and hasattr(source, name):
                     given[name] = getattr(source, name)
         return cls(**given)
+
+
+class OfShift(Row):
+    """A row of one shift, or of one day of a shift that has a headcount for each."""
+
+    shift: Annotated[str, Heading("Shift")]
+    day: Annotated[str | None, Heading("Day")]
+
+    @property
+    def label(self) -> str:
+        return shift_label(self.shift, self.day)
 
 
 class Listed(Row):

@@ -5,12 +5,11 @@ from typing import Annotated
 
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import MAX_WORKERS, ServiceSystem, Sla
-from sasoc_flows.store.tables.row import SHARE, Batches, Heading, Listed, Row
+from sasoc_flows.store.tables.row import SHARE, Batches, Heading, Listed, OfShift, Row
 from sasoc_flows.text.hours import describe_breaks, describe_windows
 
 
-class Shift(Listed, table="shifts"):
-    shift: Annotated[str, Heading("Shift")]
+class Shift(OfShift, Listed, table="shifts"):
     times: Annotated[str, Heading("Times")]
     weekly_hours: Annotated[float, Heading("Hours a week")]
     cost_factor: float
@@ -66,7 +65,7 @@ def rule_rows(system: ServiceSystem, score: Score | None) -> Batches:
     yield [
         Shift.of(
             shift,
-            shift=shift.name,
+            shift=shift.stated_name,
             times=describe_windows(shift.windows),
             cost_factor=shift.cost,
             workers=int(score.staffing[place].sum()) if score else None,
@@ -79,7 +78,7 @@ def rule_rows(system: ServiceSystem, score: Score | None) -> Batches:
         Skill(
             skill=skill,
             skill_cost=system.skill_costs[place],
-            workers=int(score.staffing[:, place].sum()) if score else None,
+            workers=system.places(score.staffing[:, [place]]) if score else None,
             people_to_employ=system.people_to_employ(score.staffing)[place] if score else None,
         )
         for place, skill in enumerate(system.skills)

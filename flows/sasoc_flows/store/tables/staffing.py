@@ -11,15 +11,14 @@ from sasoc_engine.model.results import Evidence, Recommendation
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.simulation.intervals.days import days_of
 from sasoc_engine.simulation.intervals.week import Intervals
-from sasoc_flows.store.tables.row import AMOUNT, SHARE, WHOLE, Batches, Heading, Row
+from sasoc_flows.store.tables.row import AMOUNT, SHARE, WHOLE, Batches, Heading, OfShift, Row
 from sasoc_flows.wording.constraints import of_reason
 from sasoc_flows.wording.records import interval_records, staffing_records, timetable_records
 
 
-class Workers(Row):
+class Workers(OfShift):
     """Those of one shift and skill, in each table that has a staffing."""
 
-    shift: Annotated[str, Heading("Shift")]
     skill: Annotated[str, Heading("Skill")]
     workers: Annotated[int, Heading("Workers")]
 
@@ -68,7 +67,7 @@ def cell_rows(system: ServiceSystem, recommendation: Recommendation, evidence: E
     costs = system.cell_costs() * staffing
     reasons = {(reason.shift, reason.skill): reason for reason in evidence.reasons}
     for place, cell in zip(np.ndindex(system.shape), workers_of(system, staffing), strict=True):
-        reason = reasons.get((cell.shift, cell.skill))
+        reason = reasons.get((cell.label, cell.skill))
         yield Cell.of(
             cell,
             current_workers=int(evidence.current.staffing[place]) if evidence.current else None,

@@ -86,13 +86,13 @@ def totals_row(result: SystemResult, recommendation: Recommendation) -> Totals:
         step,
         attainment_low=result.promise.low if result.promise else None,
         attainment_high=result.promise.high if result.promise else None,
-        model_workers=int(step.model_staffing.sum()),
-        needed_workers=None if step.need is None else int(step.need.sum()),
+        model_workers=system.places(step.model_staffing),
+        needed_workers=None if step.need is None else system.places(step.need),
         people_to_employ=sum(system.people_to_employ(staffing)),
         paid_hours=system.paid_hours(staffing),
         current_workers=current.workers if current else None,
         current_cost=current.cost if current else None,
-        sasoc_workers=int(recommendation.sasoc_staffing.sum()),
+        sasoc_workers=system.places(recommendation.sasoc_staffing),
         sasoc_cost=system.cost(recommendation.sasoc_staffing),
     )
 
