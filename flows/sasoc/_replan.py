@@ -27,8 +27,11 @@ class Replan:
         The share on time of the requests to come, without the cover and with it.
     week_attainment, week_attainment_with_cover
         The same for the whole week.
-    cover
-        start, end, skill and workers: the least overtime found that restores the targets.
+    holds, holds_with_cover
+        Whether the requests to come meet every target, floor and cap, without the cover and with it.
+    cover, cover_hours
+        start, end, skill and workers: the least overtime found that restores them, or that comes nearest
+        within the limits. Its hours are real ones, also where the clocks change.
     shift_change
         start, source, destination, skill, workers and attainment: the best move without overtime, if any.
     intervals
@@ -51,6 +54,9 @@ class Replan:
     intervals: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    holds: bool
+    holds_with_cover: bool
+    cover_hours: float
 
 
 @explained_by(questions.Replan)
@@ -62,6 +68,8 @@ def replan(
     staffing: pd.DataFrame | PathLike | None = None,
     absent: Absences = (),
     until: DateLike = None,
+    max_extra_people: int | None = None,
+    max_extra_hours: float | None = None,
     seed: int | None = None,
 ) -> Replan:
     """Say how the rest of a running week goes, and the least overtime that mends it.
@@ -76,6 +84,8 @@ def replan(
         staffing=None if staffing is None else as_staffing(staffing),
         absent=as_names(absent),
         until=as_date(until, "until"),
+        max_extra_people=max_extra_people,
+        max_extra_hours=max_extra_hours,
         seed=seed,
     )
     result = answer(as_config(config), question)

@@ -29,6 +29,8 @@ def replan(
     until: form.TypedDate = None,
     staffing: Annotated[str, "The file is on the server."] = "",
     seed: int | None = None,
+    max_extra_people: int | None = None,
+    max_extra_hours: float | None = None,
 ) -> State[Replanned]:
     """Say how the rest of a running week goes, and the least overtime that mends it. No plan is changed."""
     settings = load_config(Path(config))
@@ -38,6 +40,8 @@ def replan(
         staffing=settings.path.parent / staffing if staffing else None,
         absent=tuple(absent),
         until=until,
+        max_extra_people=max_extra_people,
+        max_extra_hours=max_extra_hours,
         seed=seed,
     )
     result = answered("replan", system, partial(answer, settings, question))

@@ -76,9 +76,14 @@ def _deadlines(
     return deadlines
 
 
+def wall_clock(timezone: str, monday: date, weeks: int) -> Ints:
+    """What the wall clock shows at each real minute from that Monday on, in minutes after its 00:00."""
+    return _wall_minutes(timezone, timezone, monday, weeks)
+
+
 def _real_minutes(calendar: Calendar, timezone: str, week_start: date, weeks: int) -> tuple[Ints, Bools]:
     """For each real minute, what the system's wall clock shows, and whether the calendar is open."""
-    wall = _wall_minutes(timezone, timezone, week_start, weeks)
+    wall = wall_clock(timezone, week_start, weeks)
     there = _wall_minutes(calendar.timezone, timezone, week_start, weeks)
     holidays = [(holiday - week_start).days for holiday in calendar.holidays]
     return wall, weekly_mask(calendar.windows)[there % WEEK_MINUTES] & ~np.isin(there // 1440, holidays)

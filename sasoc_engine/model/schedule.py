@@ -52,6 +52,7 @@ class Schedule:
     # Each row is a break: its group, its start in minutes after Monday 00:00, and its minutes.
     breaks: Ints = field(default_factory=lambda: np.empty((0, 3), np.int64))
     changed: Bools | None = None  # it replaces `usual` in CHANGED_WEEK
+    back_at: Ints | None = None  # by group: the minute of the week after it, up to which an absence lasts
 
     @classmethod
     def on_shifts(cls, system: ServiceSystem, staffing: Staffing, shift: Ints, breaks: Ints) -> "Schedule":
@@ -87,6 +88,10 @@ class Schedule:
             return usual
         weeks = [usual] * _CYCLE_WEEKS
         weeks[CHANGED_WEEK] = Duty.of_steps(self.changed, step_ms)
+        if self.back_at is not None:
+            back_at = np.pad(self.back_at, (0, len(self.usual) - len(self.back_at)))
+            is_back = np.arange(WEEK_MINUTES) >= back_at[:, None]
+            weeks[CHANGED_WEEK + 1] = Duty.of_steps(self.usual & is_back, step_ms)
         change_ms = np.concatenate([one.change_ms + week * one.period_ms for week, one in enumerate(weeks)])
         return Duty(change_ms, np.vstack([one.on_duty for one in weeks]), _CYCLE_WEEKS * usual.period_ms)
 
@@ -103,15 +108,19 @@ class Schedule:
     def without(self, absent: Staffing, start: int, end: int) -> "Schedule":
         """So many groups of each shift and skill are away, which in a schedule `by_worker` are workers.
 
-        They are spread over their cell, so that the breaks of the rest stay staggered.
+        They are spread over their cell, so that the breaks of the rest stay staggered. `end` may lie in the
+        week after.
         """
         changed = self.at_desk.copy()
+        back_at = np.zeros(len(changed), np.int64) if self.back_at is None else self.back_at.copy()
         for shift, skill in np.argwhere(absent):
             works = changed[:, start:end].any(axis=1)
             groups = np.flatnonzero((self.shift == shift) & (self.staffing[:, skill] > 0) & works)
             count = min(absent[shift, skill], len(groups))
-            changed[groups[np.arange(count) * len(groups) // max(count, 1)], start:end] = False
-        return replace(self, changed=changed)
+            away = groups[np.arange(count) * len(groups) // max(count, 1)]
+            changed[away, start:end] = False
+            back_at[away] = max(end - WEEK_MINUTES, 0)
+        return replace(self, changed=changed, back_at=back_at if back_at.any() else None)
 
     def with_cover(self, cover: Sequence[Stretch]) -> "Schedule":
         minutes = np.arange(WEEK_MINUTES)

@@ -146,8 +146,16 @@ class Replan(Question):
         ),
     ] = ()
     until: Annotated[
-        date | None, Option("The last day of the absences, such as 2026-07-09.", "the week's end")
+        date | None,
+        Option(
+            "The last day of the absences, such as 2026-07-09. They last to the end of its shifts.",
+            "the week's end",
+        ),
     ] = None
+    max_extra_people: Annotated[
+        int | None, Option("The most people who can work overtime at any one time.", "no limit")
+    ] = None
+    max_extra_hours: Annotated[float | None, Option("The most hours of overtime in all.", "no limit")] = None
     seed: Seed = None
     output: Output = None
 

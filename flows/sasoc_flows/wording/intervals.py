@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from sasoc_engine.decisions.replan.cover import CoverLimits
 from sasoc_engine.decisions.replan.rest_of_week import Prospect, RestOfWeek
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, WEEKDAYS, Bools
 from sasoc_engine.simulation.intervals.week import Intervals
-from sasoc_flows.text.formatting import counted
+from sasoc_flows.text.formatting import capital, counted, listed
 from sasoc_flows.text.hours import stretches
 from sasoc_flows.wording.words import Words, wording
 
@@ -27,10 +28,24 @@ def of_rest(rest: RestOfWeek) -> str:
 
 
 def of_cover(rest: RestOfWeek) -> str:
+    stands, covered = rest.as_it_stands, rest.with_cover
+    if stands.holds:
+        if stands.whole_week is None or stands.whole_week >= rest.target:
+            return "No overtime is needed."
+        return (
+            "The week misses its target through the requests that have already come. "
+            "Cover is sought only for those to come, which miss none."
+        )
+    within = _within(rest.week.limits)
     if not rest.cover:
-        return "No overtime would help." if rest.is_short else "No overtime is needed."
-    hours = f"{rest.cover_hours:,.4g} hours of overtime"
-    return f"{hours} would bring them to {rest.with_cover.rest or 0:.0%}. {_ending(rest.with_cover)}"
+        return f"{capital(_missed(stands))}, and no overtime {within} would clearly help."
+    hours = f"{round(rest.cover_hours, 2):,g} {'hour' if rest.cover_hours == 1 else 'hours'} of overtime"
+    mended = f"{hours} would bring them to {covered.rest or 0:.0%}. {_ending(covered)}"
+    if not covered.holds:
+        return f"{mended} Even so, {_missed(covered)}. No overtime {within} was found to do clearly better."
+    return (
+        f"{mended} Without it, {_missed(stands)}." if stands.rest and stands.rest >= rest.target else mended
+    )
 
 
 def of_shift_change(rest: RestOfWeek) -> str:
@@ -43,14 +58,6 @@ def of_shift_change(rest: RestOfWeek) -> str:
         f"Instead, with no overtime, moving {who} from {system.shifts[change.source].name} to "
         f"{system.shifts[change.destination].name} from {WEEKDAYS[change.start // DAY_MINUTES]} would bring "
         f"them to {rest.with_shift_change.rest or 0:.0%}."
-    )
-
-
-@wording
-def cover_cannot_reach() -> Words:
-    return Words(
-        "No overtime within the shifts' hours reaches every target, "
-        "so the cover aims at what the full roster would reach."
     )
 
 
@@ -81,6 +88,18 @@ def week_so_far_simulated() -> Words:
 @wording
 def open_but_waiting(value: float) -> Words:
     return Words(f"Of the open requests, {value:,.0f} are taken to need no work: they wait on others.")
+
+
+def _missed(prospect: Prospect) -> str:
+    if prospect.meets_targets:
+        return "a day or an hour would fall under its floor, or too many would give up"
+    return "a target would be missed"
+
+
+def _within(limits: CoverLimits) -> str:
+    people = [] if limits.people is None else [counted(limits.people, "extra person", "extra people")]
+    hours = [] if limits.hours is None else [f"{limits.hours:,g} extra hours"]
+    return f"within {listed([*people, *hours])}" if people or hours else "within the shifts' hours"
 
 
 def _ending(prospect: Prospect) -> str:

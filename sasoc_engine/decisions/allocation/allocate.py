@@ -96,7 +96,8 @@ def _scored(team: Team, staffing: Staffing, settings: SearchSettings) -> Allocat
         is_same = np.array_equal(staffing, team.today)
         current = score if is_same else score_with(team.simulator, team.today, seed=settings.seed)
     around = Surroundings(team.simulator, settings, score, StaffingLimits(team.system.without_caps()))
-    return Allocated(team.system, score, current, around.curve(team.today, up_to_need=True))
+    curve = around.curve(team.today, up_to_need=True)
+    return Allocated(team.system, score, current, curve, current.attainment if current else None)
 
 
 def _moves(shares: Sequence[Allocated]) -> list[Move]:

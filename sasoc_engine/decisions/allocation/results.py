@@ -1,7 +1,7 @@
 """What an allocation hands back. Shares are fractions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Score
@@ -16,6 +16,7 @@ class Allocated:
     score: Score
     current: Score | None
     curve: tuple[Score, ...]  # with fewer people and more, the fewest first
+    current_attainment: float | None  # as the work is done today, which for merged teams is apart
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,15 @@ class Allocation:
 
     @property
     def current_attainment(self) -> float | None:
+        if len(self.teams) == 1:
+            return self.teams[0].current_attainment
         known = [team.current for team in self.teams if team.current]
         return pooled_attainment(known) if len(known) == len(self.teams) else None
+
+    def instead_of(self, apart: "Allocation") -> "Allocation":
+        """A merged team does not exist today, so today's service is that of the teams apart."""
+        [team] = self.teams
+        return replace(self, teams=(replace(team, current_attainment=apart.current_attainment),))
 
 
 def pooled_attainment(scores: Iterable[Score]) -> float | None:

@@ -1,24 +1,27 @@
 """How the rest of a running week goes, how the whole week ends, and what would mend it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 
 import numpy as np
 
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.decisions.replan import so_far
-from sasoc_engine.decisions.replan.cover import CoverSearch, ShiftChange
+from sasoc_engine.decisions.replan.cover import CoverLimits, CoverSearch
 from sasoc_engine.decisions.replan.futures import Futures, Outcome
+from sasoc_engine.decisions.replan.goals import Goals
 from sasoc_engine.decisions.replan.pace import Pace, pace_of
+from sasoc_engine.decisions.replan.shift_change import ShiftChange, best_change, free_from
+from sasoc_engine.decisions.replan.time_left import TimeLeft
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import Progress
-from sasoc_engine.model.schedule import Stretch
-from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.model.schedule import Schedule, Stretch
+from sasoc_engine.model.system import ServiceSystem, Staffing, weekly_mask
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.simulation.intervals.week import Intervals, described
+from sasoc_engine.simulation.intervals.week import Intervals, described, interval_minutes
 from sasoc_engine.simulation.replay import RealRequests
 from sasoc_engine.simulation.replications import Simulator, Stream
 from sasoc_engine.simulation.stagger import Stagger
@@ -34,11 +37,14 @@ class RunningWeek:
     system: ServiceSystem
     demand: DemandModel
     staffing: Staffing
-    minute: int
-    history: History  # it ends at that minute
+    left: TimeLeft
+    history: History  # it ends where that time begins
     record: Record | None  # likewise
     absent: Staffing
-    absent_until: int  # a minute of the week
+    absent_until: (
+        int  # a midnight, as a minute of the week; a shift that began before it is missed to its end
+    )
+    limits: CoverLimits
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Prospect:
 
     rest: float | None
     whole_week: float | None
+    meets_targets: bool  # in the rest of the week
+    holds: bool  # it also keeps the floors and the cap on abandonment
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +65,6 @@ class RestOfWeek:
     target: float  # the mean of the SLAs' targets
     as_it_stands: Prospect
     intervals: Intervals
-    is_short: bool  # of what cover could reach
     cover: tuple[Stretch, ...]
     with_cover: Prospect
     shift_change: ShiftChange | None
@@ -66,33 +73,33 @@ class RestOfWeek:
 
     @property
     def cover_hours(self) -> float:
-        return sum((one.end - one.start) * one.workers for one in self.cover) / 60
+        return sum(self.week.left.hours_between(one.start, one.end) * one.workers for one in self.cover)
 
 
 def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> RestOfWeek:
-    system = week.system
-    pace = pace_of(week.history, week.demand, week.minute)
+    system, minute = week.system, week.left.minute
+    pace = pace_of(week.history, week.demand, minute)
     demand = _for_customers(week.demand.scaled(pace.factor), week.history.customers)
     history = _for_customers_of(week.history, demand.customers)
     real = RealRequests(history, system, demand)
     number = (demand.week_start - history.start).days // 7
     if week.record and so_far.tells_what_is_open(week.record, real):
-        inherited = so_far.recorded(real, replace(week.record, history=history), number, week.minute)
+        inherited = so_far.recorded(real, replace(week.record, history=history), number, minute)
     else:
         inherited = so_far.replayed(real, number)
 
     simulator = Simulator(system, demand, settings.threads)
-    full = Stagger(system, week.demand).schedule(week.staffing).by_worker()
-    schedule = full.without(week.absent, week.minute, week.absent_until)
+    schedule = _schedule(week)
     simulator.tick = lambda: progress("covering", 0.3)
-    futures = partial(Futures, simulator, real, inherited, week.minute, settings.seed)
+    is_open = weekly_mask(system.open) | system.staffed_minutes(week.staffing)
+    futures = partial(Futures, simulator, real, inherited, week.left, is_open, settings.seed)
     outcome = futures(Stream.SCORE).outcome(schedule, _SCORING_BLOCKS)
-    search = CoverSearch(futures(Stream.REFINE), schedule, full, outcome)
-    cover = search.cover()
-    change = search.shift_change(week.staffing - week.absent)
-    doubts = list(_findings(pace, inherited, search))
-    is_short = search.is_needed
-    del search  # its futures are large
+    goals = Goals(simulator, outcome)
+    cover, change = [], None
+    if not goals.are_met(outcome).all():
+        search = CoverSearch(futures(Stream.REFINE), goals, schedule, week.limits)
+        cover, change = search.cover(), best_change(search.judge, schedule, week.staffing - week.absent)
+        del search  # its futures are large
 
     simulator.tick = lambda: progress("scoring", 0.9)
     fresh = futures(Stream.SCORE)
@@ -103,9 +110,11 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
             + (outcome.inherited_on_time + (outcome.deadlines - outcome.late).sum()) / outcome.futures
         )
         deadlines = inherited.deadlines + outcome.deadlines.sum() / outcome.futures
-        return Prospect(outcome.attainment, float(on_time / deadlines) if deadlines else None)
+        whole_week = float(on_time / deadlines) if deadlines else None
+        is_met = goals.are_met(outcome)
+        return Prospect(outcome.attainment, whole_week, bool(is_met[goals.targets].all()), bool(is_met.all()))
 
-    intervals = described(simulator, outcome.counts, schedule.headcount(), week.minute)
+    intervals = _intervals(simulator, outcome, schedule, week.left)
     table = simulator.sla_table
     return RestOfWeek(
         week,
@@ -114,13 +123,28 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         target=float(np.average(table.targets, weights=simulator.measures.rates.sum(axis=1) + 1e-12)),
         as_it_stands=prospect(outcome),
         intervals=intervals,
-        is_short=is_short,
         cover=tuple(cover),
         with_cover=prospect(fresh.outcome(schedule.with_cover(cover), _SCORING_BLOCKS) if cover else outcome),
         shift_change=change and change[0],
         with_shift_change=change and prospect(fresh.outcome(change[1], _SCORING_BLOCKS)),
-        findings=tuple(doubts),
+        findings=tuple(_findings(pace, inherited)),
     )
+
+
+def _schedule(week: RunningWeek) -> Schedule:
+    schedule = Stagger(week.system, week.demand).schedule(week.staffing).by_worker()
+    for place, shift in enumerate(week.system.shifts):
+        absent = week.absent * (np.arange(len(week.absent)) == place)[:, None]
+        schedule = schedule.without(absent, week.left.minute, max(free_from(shift, week.absent_until), 0))
+    return schedule
+
+
+def _intervals(simulator: Simulator, outcome: Outcome, schedule: Schedule, left: TimeLeft) -> Intervals:
+    """An interval that the clock skips is left out, and one that it repeats has the requests of both."""
+    week = described(simulator, outcome.counts, schedule.headcount(), left.minute)
+    weights = left.weights(interval_minutes(simulator.system))[-len(week.requests) :]
+    week = replace(week, requests=week.requests * weights, judged=week.judged * weights)
+    return Intervals(week.week_start, *(getattr(week, one.name)[weights > 0] for one in fields(week)[1:]))
 
 
 def _for_customers(demand: DemandModel, seen: tuple[str, ...]) -> DemandModel:
@@ -139,9 +163,7 @@ def _for_customers_of(history: History, customers: tuple[str, ...]) -> History:
     return replace(history, customers=customers, customer=places[history.customer])
 
 
-def _findings(pace: Pace, inherited: so_far.SoFar, search: CoverSearch) -> Iterator[Finding]:
-    if search.is_out_of_reach:
-        yield found("cover_cannot_reach", "warning")
+def _findings(pace: Pace, inherited: so_far.SoFar) -> Iterator[Finding]:
     if abs(pace.factor - 1) >= 0.01:
         yield found("pace_followed", "advice", value=pace.so_far, bound=pace.factor)
     elif abs(pace.so_far - 1) >= _CLEAR_SURPRISE:

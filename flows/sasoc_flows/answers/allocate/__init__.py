@@ -56,7 +56,7 @@ def answer(
         demand = team.simulator.demand
         if promise := promise_of(team.system, demand, checks[name].uncertainty, search.seed, share.score):
             promises[name] = promise
-    best, beside = (together, apart) if together else (apart, None)
+    best, beside = (together.instead_of(apart), apart) if together else (apart, None)
     return Allocated(options.week_start, best, beside, checks, promises, warnings=tuple(warnings))
 
 

@@ -1,12 +1,13 @@
 """Looks at the rest of a running week. Nothing that happened after its moment is read."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from sasoc_engine.decisions.replan.rest_of_week import RunningWeek, replan
+from sasoc_engine.decisions.replan.time_left import TimeLeft
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, WEEK_MINUTES
 from sasoc_flows.answers.evaluate import modelled
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
@@ -51,11 +52,12 @@ def answer(config: Config, question: Replan, report: TaskProgress = quiet) -> Re
         desk.system,
         desk.demand,
         situation.staffing,
-        situation.minute,
+        TimeLeft.of(config.timezone, options.week_start, situation.minute, bool(situation.moment.fold)),
         record.history if record else history,
         record,
         situation.absent,
-        absent_until=((situation.last_absent - options.week_start).days + 1) * DAY_MINUTES,
+        situation.absent_until,
+        situation.limits,
     )
     rest = replan(week, options.search, of_task(report, name))
     return Replanned(situation, desk.trust, rest, warnings=desk.warnings)
@@ -75,7 +77,9 @@ def _desk(situation: Situation, log: Log) -> FittedDesk:
 
 
 def _misses_requests(situation: Situation, desk: FittedDesk, last_row: datetime) -> bool:
-    gap = (situation.moment - last_row) // timedelta(minutes=1)
+    zone = ZoneInfo(situation.options.config.timezone)
+    now, then = (moment.replace(tzinfo=zone).astimezone(UTC) for moment in (situation.moment, last_row))
+    gap = (now - then) // timedelta(minutes=1)
     hours = (situation.minute - 1 - np.arange(max(gap, 0))) % WEEK_MINUTES // 60
     expected = desk.demand.rates.reshape(-1, WEEK_HOURS).sum(axis=0)[hours].sum() / 60
     return gap > _SHORTEST_GAP_MINUTES and expected > _MOST_MISSING_REQUESTS

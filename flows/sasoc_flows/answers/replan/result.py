@@ -43,7 +43,10 @@ class Replanned(Answer):
             "attainment_with_cover": rest.with_cover.rest,
             "week_attainment": rest.as_it_stands.whole_week,
             "week_attainment_with_cover": rest.with_cover.whole_week,
+            "holds": rest.as_it_stands.holds,
+            "holds_with_cover": rest.with_cover.holds,
             "cover": _cover_records(rest),
+            "cover_hours": rest.cover_hours,
             "shift_change": _shift_change_record(rest),
             "notes": messages(rest.findings),
             "intervals": interval_records(rest.intervals),
@@ -55,8 +58,7 @@ class Replanned(Answer):
         yield Paragraph(self.headline, "strong")
         if self.trust == "differs":
             yield Paragraph("Do not rely on these figures: the model differs from the real desk.", "doubtful")
-        if cover := of_cover(rest):
-            yield Paragraph(cover)
+        yield Paragraph(of_cover(rest))
         if rest.cover:
             yield Table.of(_cover_rows(rest))
         if shift_change := of_shift_change(rest):
@@ -102,7 +104,7 @@ def _described(situation: Situation, open_now: int | None) -> str:
         f"{situation.absent[shift, skill]}{skills[skill]} off the shift {system.shifts[shift].name}"
         for shift, skill in np.argwhere(situation.absent)
     ]
-    without = f", with {listed(absent)} through {situation.last_absent:%A}" if absent else ""
+    without = f", with {listed(absent)} through {situation.last_absent:%A %Y-%m-%d}" if absent else ""
     waiting = "" if open_now is None else f" {counted(open_now, 'request is', 'requests are')} open."
     start = f"{situation.moment:%A %Y-%m-%d %H:%M}"
     return f"This is {system.name} from {start}, under {staffing}{without}.{waiting}"

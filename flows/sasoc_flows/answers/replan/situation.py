@@ -1,14 +1,18 @@
 """The week that is to be replanned: its moment, its staffing and its absences. No log is read."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
+from numbers import Integral, Real
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.decisions.replan.cover import CoverLimits
+from sasoc_engine.decisions.replan.shift_change import free_from
+from sasoc_engine.model.system import DAY_MINUTES, ServiceSystem, Staffing
 from sasoc_flows.answers.evaluate import workers_of
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.questions import Replan
@@ -27,7 +31,8 @@ class Situation:
     published: PlannedWeek | None  # for that week
     is_published: bool  # whether the staffing is that plan's
     absent: Staffing
-    last_absent: date
+    last_absent: date  # on which a missed shift begins
+    limits: CoverLimits
 
     @property
     def system(self) -> ServiceSystem:
@@ -37,14 +42,18 @@ class Situation:
     def minute(self) -> int:
         return (self.moment - datetime.combine(self.options.week_start, time())) // timedelta(minutes=1)
 
+    @property
+    def absent_until(self) -> int:
+        """The midnight that ends the last day of the absences, as a minute of the week."""
+        return ((self.last_absent - self.options.week_start).days + 1) * DAY_MINUTES
+
 
 def situation_of(config: Config, question: Replan) -> Situation:
     name, staffing, until = question.system, question.staffing, question.until
     moment = _moment(question.start, config)
     monday = moment.date() - timedelta(days=moment.weekday())
     sunday = monday + timedelta(days=6)
-    if until and until < moment.date():
-        raise InputError(f"The absences would end on {until}, before {moment:%Y-%m-%d}. Give their last day.")
+    limits = _limits(question)
     options = resolve_options(config, replace(question.choices(), as_of=monday))
     system = options.systems[0]
 
@@ -59,8 +68,22 @@ def situation_of(config: Config, question: Replan) -> Situation:
             f"or publish one with `sasoc run --as-of {monday}`."
         )
     absent = _absent(question.absent, system, workers)
-    last_absent = min(until or sunday, sunday)
-    return Situation(options, moment, workers, published, staffing is None, absent, last_absent)
+    # This week's last requests may be served in the next.
+    last_absent = min(until or sunday, sunday + timedelta(weeks=1))
+    situation = Situation(options, moment, workers, published, staffing is None, absent, last_absent, limits)
+    missed = [shift for shift, away in zip(system.shifts, absent, strict=True) if away.any()] or system.shifts
+    if all(free_from(shift, situation.absent_until) <= situation.minute for shift in missed):
+        raise InputError(f"The absences would end on {until}, before {moment:%Y-%m-%d}. Give their last day.")
+    return situation
+
+
+def _limits(question: Replan) -> CoverLimits:
+    people, hours = question.max_extra_people, question.max_extra_hours
+    if people is not None and not (isinstance(people, Integral) and people >= 0):
+        raise InputError(f"The most extra people is {people!r}, and must be a whole number from 0 up.")
+    if hours is not None and not (isinstance(hours, Real) and 0 <= hours < math.inf):
+        raise InputError(f"The most extra hours is {hours!r}, and must be a number from 0 up.")
+    return CoverLimits(None if people is None else int(people), hours)
 
 
 def _moment(start: str, config: Config) -> datetime:
@@ -68,9 +91,14 @@ def _moment(start: str, config: Config) -> datetime:
         moment = datetime.fromisoformat(start.strip())
     except ValueError:
         raise InputError(f'{quote(start)} is no date and time. Write it as "2026-07-08 09:30".') from None
-    if moment.tzinfo:
-        moment = moment.astimezone(ZoneInfo(config.timezone))
-    return datetime.combine(moment.date(), time(moment.hour, moment.minute))
+    zone = ZoneInfo(config.timezone)
+    shown = (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC).astimezone(zone)
+    if not moment.tzinfo and shown.replace(tzinfo=None) != moment:
+        raise InputError(
+            f"The clocks of {config.timezone} skip {moment:%Y-%m-%d %H:%M}. "
+            f"Give a time that they show, such as {shown:%H:%M}."
+        )
+    return shown.replace(second=0, microsecond=0, tzinfo=None)
 
 
 def _absent(entries: Iterable[str], system: ServiceSystem, staffing: Staffing) -> Staffing:

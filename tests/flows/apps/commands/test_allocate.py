@@ -41,6 +41,15 @@ def test_merged_teams_stand_beside_the_same_teams_apart(tmp_path):
     assert result.attainment > result.apart.attainment + 0.02
 
 
+@pytest.mark.slow
+def test_today_is_the_teams_apart_also_where_they_are_merged(sasoc, tmp_path):
+    config = write_desk(tmp_path, bottom=OVERSTAFFED)
+    today = api.allocate(config).current_attainment
+    merged = api.allocate(config, merge=True)
+    assert merged.current_attainment == merged.systems["current_attainment"][0] == today < 0.6
+    assert f"against {today:.0%} as staffed today" in sasoc("allocate", config, "--merge").stdout
+
+
 @pytest.mark.parametrize(("workers", "falls_behind"), [(2, True), (9, False)])
 def test_a_pool_that_cannot_keep_up_says_so(tmp_path, workers, falls_behind):
     result = api.allocate(write_desk(tmp_path, ["north"]), workers=workers)
