@@ -1,5 +1,7 @@
 """How far a week's real share on time is from what could have been promised before it.
 
+The second table of each part is for a roster fixed beforehand: the duty of the week before.
+
 python -m benchmarks.promise [--quick] [real | generated]...
 """
 
@@ -14,6 +16,7 @@ import numpy as np
 from benchmarks import public_logs
 from benchmarks import true_desks as true
 from benchmarks.tables import print_table
+from sasoc_engine.calibration.fair_test import fair_test
 from sasoc_engine.calibration.results import ValidatedWeek
 from sasoc_flows.answers import validate
 from sasoc_flows.answers.questions import Validate
@@ -76,19 +79,23 @@ def _row(name: str, weeks: Sequence[ValidatedWeek]) -> list[str]:
     return [name, str(len(weeks)), *errors, f"{held:.0%}", f"{100 * np.mean(high - low):.0f}"]
 
 
-def _rows(systems: _Weeks) -> Iterator[list[str]]:
-    everything: list[ValidatedWeek] = []
-    for name, weeks in systems:
-        everything += weeks
-        yield _row(name, weeks)
-    yield _row("All of these", everything)
+def _fixed_row(name: str, weeks: Sequence[ValidatedWeek]) -> list[str]:
+    if not (test := fair_test(weeks)):
+        return [name, "0", *"----"]
+    errors = (f"{100 * error:.1f}" for error in (test.promise_error, test.baseline_error))
+    ratio = test.promise_error / test.baseline_error
+    return [name, str(test.weeks), f"{100 * test.promise_bias:+.1f}", *errors, f"{ratio:.2f}"]
 
 
 def main() -> None:
     parts = {"real": _real, "generated": _generated}
     for name in [word for word in sys.argv[1:] if word in parts] or parts:
+        desks = list(parts[name]())
+        desks.append(("All of these", [week for _, weeks in desks for week in weeks]))
         headings = ["Desk", "Weeks", "Promise's error", "Replay's", "Baseline's", "In range", "Its width"]
-        print_table(headings, _rows(parts[name]()))
+        print_table(headings, [_row(*desk) for desk in desks])
+        headings = ["On a fixed roster", "Weeks", "Promise's bias", "Its error", "Baseline's", "Their ratio"]
+        print_table(headings, [_fixed_row(*desk) for desk in desks])
 
 
 if __name__ == "__main__":

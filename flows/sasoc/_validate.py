@@ -26,8 +26,12 @@ class Validation:
         share of the four weeks before. None where it is unchecked.
     promise_error
         The same of what the forecast, made before each week, gives for the people who were then on duty.
+    fixed_roster
+        weeks, promise_error, promise_bias and baseline_error on a roster that was fixed beforehand, against
+        the week's real requests replayed on it. None where no week has a promise.
     weeks
-        week_start, requests, real, simulated, baseline, promised, promised_low and promised_high.
+        week_start, requests, real, simulated, baseline, promised, promised_low and promised_high; and on
+        that roster fixed_replayed, fixed_promised and fixed_baseline.
     parameters
         The desk's patience, overhead and so on: name, value, source, message, low and high.
     messages
@@ -45,6 +49,7 @@ class Validation:
     messages: tuple[str, ...]
     warnings: tuple[str, ...]
     promise_error: float | None = None
+    fixed_roster: dict[str, float] | None = None
 
 
 @explained_by(questions.Validate)

@@ -1,16 +1,17 @@
-"""What could have been promised for a past week, from the log before it and the people on duty in it."""
+"""What could have been promised for a past week, from the log before it."""
 
 from dataclasses import replace
 from datetime import timedelta
 
 from sasoc_engine.calibration.calibrate import Calibration
 from sasoc_engine.calibration.effort_estimate import EffortEstimate
-from sasoc_engine.calibration.past import Inputs, who_was_there
+from sasoc_engine.calibration.past import Inputs
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import UnknownEffortError
 from sasoc_engine.demand.fit import ShortHistoryError, fit_demand
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.promise import Promise, Uncertainty
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.simulation.single_weeks import SimulatedWeeks
 
 
@@ -26,18 +27,26 @@ def forecast(before: Record, inputs: Inputs, estimate: EffortEstimate | None, we
         return None
 
 
-def promise_for(
-    record: Record, inputs: Inputs, week: int, fit: Fit, calibration: Calibration, uncertainty: Uncertainty
-) -> Promise | None:
-    """Of the week itself, it reads only who was on duty."""
-    schedule = who_was_there(record, inputs, range(week, week + 1))
-    system = replace(inputs.system, behaviour=calibration.behaviour)
-    demand = fit.demand.scaled(effort=calibration.effort_factor)
+class Hindcast:
+    """The weeks that could have been simulated before a past one. It reads nothing of the week itself."""
 
-    def promise(unsure: Uncertainty) -> Promise | None:
-        return SimulatedWeeks(system, demand, unsure, inputs.seed + week).promise(schedule)
+    def __init__(
+        self, inputs: Inputs, week: int, fit: Fit, calibration: Calibration, uncertainty: Uncertainty
+    ) -> None:
+        system = replace(inputs.system, behaviour=calibration.behaviour)
+        demand = fit.demand.scaled(effort=calibration.effort_factor)
+        self._ranged = self._fitted = SimulatedWeeks(system, demand, uncertainty, inputs.seed + week)
+        # As for a plan, the expectation takes the fitted effort to be right, and only the range doubts it.
+        if uncertainty.effort_sd:
+            self._fitted = SimulatedWeeks(system, demand, Uncertainty(), inputs.seed + week)
 
-    # As for a plan, the expectation takes the fitted effort to be right, and only the range doubts it.
-    ranged = promise(uncertainty)
-    fitted = promise(Uncertainty()) if uncertainty.effort_sd else ranged
-    return ranged.around(fitted.expected) if ranged and fitted else None
+    def expected(self, schedule: Schedule) -> float | None:
+        promise = self._fitted.promise(schedule)
+        return promise.expected if promise else None
+
+    def promise(self, schedule: Schedule) -> Promise | None:
+        ranged = self._ranged.promise(schedule)
+        if ranged is None or self._fitted is self._ranged:
+            return ranged
+        expected = self.expected(schedule)
+        return None if expected is None else ranged.around(expected)

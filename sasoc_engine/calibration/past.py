@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -122,7 +122,11 @@ class PastWeeks:
         simulated = range(first_week, math.ceil(min(until, record.known_until) / WEEK_MINUTES))
         requests = RealRequests(record.history, inputs.system, replace(inputs.demand, effort=effort))
         self._replayer = Replayer(requests, rows, simulated, weeks, (inputs.seed, weeks.start))
-        self._schedule = who_was_there(record, inputs, simulated)
+        self._past = record, inputs, simulated
+
+    @cached_property
+    def _schedule(self) -> Schedule:
+        return who_was_there(*self._past)
 
     @property
     def effort_minutes(self) -> Floats:
@@ -136,6 +140,12 @@ class PastWeeks:
     def shares_on_time(self, behaviour: Behaviour, effort_factor: float = 1.0) -> Floats:
         """Of the judged requests, by draw."""
         return self._shares(self.simulate(behaviour, effort_factor))
+
+    def share_under(self, roster: Schedule, behaviour: Behaviour, effort_factor: float) -> float | None:
+        """With that roster in every week, instead of the people who were on duty."""
+        if not self.real.judged().any():
+            return None
+        return float(self._shares(self._replayer.simulate(roster, behaviour, effort_factor)).mean())
 
     def gain_over(self, staffing: Staffing, behaviour: Behaviour) -> float:
         """The share on time that the people on duty added to what this staffing would have had."""

@@ -24,6 +24,20 @@ class ValidatedWeek:
     promised: float | None = None
     promised_low: float | None = None
     promised_high: float | None = None
+    # On the duty of the week before: its real requests, its promise, and the four weeks before it.
+    fixed_replayed: float | None = None
+    fixed_promised: float | None = None
+    fixed_baseline: float | None = None
+
+
+@dataclass(frozen=True)
+class FairTest:
+    """On rosters that were fixed beforehand: the mean differences from the replayed share of a week."""
+
+    weeks: int
+    promise_error: float
+    promise_bias: float  # positive where it promised too much
+    baseline_error: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,7 @@ class Validation:
     error: float | None = None  # the mean absolute difference from the real share
     baseline_error: float | None = None
     promise_error: float | None = None
+    fixed_roster: FairTest | None = None
 
 
 @dataclass(frozen=True)

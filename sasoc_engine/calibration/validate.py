@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from sasoc_engine.calibration.calibrate import RECENT_WEEKS, Calibration, calibrate
 from sasoc_engine.calibration.effort_estimate import estimate_if_needed
-from sasoc_engine.calibration.hindcast import forecast, promise_for
-from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes
+from sasoc_engine.calibration.fair_test import baseline_on, fair_test, verdict
+from sasoc_engine.calibration.hindcast import Hindcast, forecast
+from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes, who_was_there
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import Trust, ValidatedWeek, Validation
 from sasoc_engine.calibration.uncertainty import uncertainty_of
@@ -83,15 +84,18 @@ def validate(
             [found("check_cannot_fail", "warning", factors=rivals, is_measured=is_measured)] if rivals else []
         )
         findings.append(found("replayed", value=error, weeks=count, real=real, simulated=simulated))
+    fixed_roster = fair_test(results)
     return Validation(
         trust=trust,
-        findings=tuple(findings),
+        # The test rests on replays, which say little where the model misses the past.
+        findings=(*findings, *(() if trust == "differs" else verdict(fixed_roster))),
         weeks=tuple(results),
         real=real,
         simulated=simulated,
         error=error,
         baseline_error=float(np.mean(baseline_errors)) if baseline_errors else None,
         promise_error=float(np.mean(promise_errors)) if promise_errors else None,
+        fixed_roster=fixed_roster,
     )
 
 
@@ -125,11 +129,22 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
         rivals = {factor: float(_shares_on_time(past, calibration, factor).mean()) for factor in factors}
         result = ValidatedWeek(monday, requests, real, simulated, baseline)
         if fit:
-            uncertainty = uncertainty_of(fit, before, known, calibration)
-            if promise := promise_for(record, known, week, fit, calibration, uncertainty):
+            hindcast = Hindcast(
+                known, week, fit, calibration, uncertainty_of(fit, before, known, calibration)
+            )
+            if promise := hindcast.promise(who_was_there(record, known, range(week, week + 1))):
                 result = replace(
                     result, promised=promise.expected, promised_low=promise.low, promised_high=promise.high
                 )
+            roster = who_was_there(before, known, range(week - 1, week))
+            if roster.usual.any():
+                result = replace(
+                    result,
+                    fixed_replayed=past.share_under(roster, calibration.behaviour, calibration.effort_factor),
+                    fixed_promised=hindcast.expected(roster),
+                    fixed_baseline=baseline_on(roster, before, known, week, calibration),
+                )
+            del hindcast  # its weeks are large
         yield _Week(result, float(variance), rivals)
 
 

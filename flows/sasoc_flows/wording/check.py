@@ -40,6 +40,24 @@ def differs(value: float, bound: float, weeks: int, real: float, simulated: floa
 
 
 @wording
+def promise_tested(value: float, bound: float, weeks: int, bias: float) -> Words:
+    return Words(
+        f"On a roster fixed beforehand, the promise was off by {100 * value:.1f} points a week, "
+        f"and a replay of the four weeks before by {100 * bound:.1f}.",
+        _leaning(weeks, bias),
+    )
+
+
+@wording
+def promise_lost(value: float, bound: float, weeks: int, bias: float) -> Words:
+    return Words(
+        f"The promise has lost to its baseline here: it was off by {100 * value:.1f} points a week, "
+        f"and a replay of the four weeks before by {100 * bound:.1f}.",
+        f"Both were made for a roster fixed beforehand. {_leaning(weeks, bias)}",
+    )
+
+
+@wording
 def unchecked(value: float | None, missing: dict[str, Sequence[str]], lacks_people: bool) -> Words:
     """`missing` has each column that would check it, with the log's headers that seem to hold it."""
     if missing:
@@ -208,6 +226,13 @@ def of_parameter(parameter: Parameter) -> str:
         "outside_wait_share": f"{value:.0%} of requests wait for something other than the queue, {basis}.",
         "outside_wait_minutes": f"Such a wait lasts {length} on average.",
     }[parameter.name]
+
+
+def _leaning(weeks: int, bias: float) -> str:
+    return (
+        f"Over {counted(weeks, 'week')}, the promise was {100 * abs(bias):.1f} points "
+        f"too {'high' if bias > 0 else 'low'} on average."
+    )
 
 
 def _both_figures(weeks: int, real: float, simulated: float) -> str:

@@ -1,10 +1,10 @@
 """The check against real outcomes, as a record and as blocks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from datetime import date
 
-from sasoc_engine.calibration.results import Check, Trust, ValidatedWeek, Validation
+from sasoc_engine.calibration.results import Check, FairTest, Trust, ValidatedWeek, Validation
 from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import (
     Block,
@@ -26,6 +26,10 @@ _LEGEND = (
     "by a model calibrated on the weeks before. Promised: with its people, and the forecast made before it; "
     "the range should hold eight weeks in ten. Baseline: the real share of the four weeks before."
 )
+_FIXED_LEGEND = (
+    "A week's people follow its requests, so the fixed roster is the duty of the week before. "
+    "Replayed: the week's real requests on that roster. Baseline: those of the four weeks before on it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +49,14 @@ class Validations(Answer):
             yield Bullets(messages(check.validation.findings))
             if check.validation.weeks:
                 yield _table(check.validation)
+            if check.validation.fixed_roster:
+                yield _fixed_table(check.validation, check.validation.fixed_roster)
             if check.parameters:
                 yield Bullets([of_parameter(parameter) for parameter in check.parameters])
         if any(check.validation.weeks for check in self.systems.values()):
             yield Paragraph(_LEGEND, "faint")
+        if any(check.validation.fixed_roster for check in self.systems.values()):
+            yield Paragraph(_FIXED_LEGEND, "faint")
 
 
 def _record(check: Check) -> Record:
@@ -58,6 +66,7 @@ def _record(check: Check) -> Record:
     }
     return figures | {
         "weeks": Rows.of(ValidatedWeek, validation.weeks),
+        "fixed_roster": validation.fixed_roster and asdict(validation.fixed_roster),
         "messages": messages(validation.findings),
         "parameters": [parameter_record(one) for one in check.parameters],
     }
@@ -80,3 +89,18 @@ def _table(validation: Validation) -> Table:
     )
     headings = ["Week of", "Requests", "Real", "Simulated", "Promised", "Range", "Baseline"]
     return Table(headings, rows, total=["Error, points", "", "", replay, promise, "", baseline])
+
+
+def _fixed_table(validation: Validation, test: FairTest) -> Table:
+    rows = [
+        [
+            str(week.week_start),
+            *map(percent_cell, (week.fixed_replayed, week.fixed_promised, week.fixed_baseline)),
+        ]
+        for week in validation.weeks
+        if week.fixed_replayed is not None
+    ]
+    errors = [f"{100 * error:.1f}" for error in (test.promise_error, test.baseline_error)]
+    return Table(
+        ["On a fixed roster", "Replayed", "Promised", "Baseline"], rows, total=["Error, points", "", *errors]
+    )
