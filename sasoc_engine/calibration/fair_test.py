@@ -12,7 +12,7 @@ import numpy as np
 from sasoc_engine.calibration.calibrate import RECENT_WEEKS, Calibration
 from sasoc_engine.calibration.past import Inputs, PastWeeks
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.calibration.results import FairTest, ValidatedWeek
+from sasoc_engine.calibration.results import FairTest, Trust, ValidatedWeek
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.schedule import Schedule
 
@@ -43,10 +43,12 @@ def fair_test(weeks: Sequence[ValidatedWeek]) -> FairTest | None:
     )
 
 
-def verdict(test: FairTest | None) -> Iterator[Finding]:
+def verdict(test: FairTest | None, trust: Trust) -> Iterator[Finding]:
     if test is None:
         return
     loss = test.promise_error - test.baseline_error
+    if loss <= 0 and trust == "differs":  # to agree with the replays of a wrong model is no merit
+        return
     yield found(
         "promise_lost" if loss > 0 else "promise_tested",
         "warning" if loss > _SLIGHT else "note",

@@ -87,8 +87,7 @@ def validate(
     fixed_roster = fair_test(results)
     return Validation(
         trust=trust,
-        # The test rests on replays, which say little where the model misses the past.
-        findings=(*findings, *(() if trust == "differs" else verdict(fixed_roster))),
+        findings=(*findings, *verdict(fixed_roster, trust)),
         weeks=tuple(results),
         real=real,
         simulated=simulated,

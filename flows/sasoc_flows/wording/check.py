@@ -42,8 +42,8 @@ def differs(value: float, bound: float, weeks: int, real: float, simulated: floa
 @wording
 def promise_tested(value: float, bound: float, weeks: int, bias: float) -> Words:
     return Words(
-        f"On a roster fixed beforehand, the promise was off by {100 * value:.1f} points a week, "
-        f"and a replay of the four weeks before by {100 * bound:.1f}.",
+        f"On a roster fixed beforehand, the promise was {100 * value:.1f} points from a week's replayed "
+        f"share on time, and a replay of the four weeks before was {100 * bound:.1f} from it.",
         _leaning(weeks, bias),
     )
 
@@ -53,7 +53,8 @@ def promise_lost(value: float, bound: float, weeks: int, bias: float) -> Words:
     return Words(
         f"The promise has lost to its baseline here: it was off by {100 * value:.1f} points a week, "
         f"and a replay of the four weeks before by {100 * bound:.1f}.",
-        f"Both were made for a roster fixed beforehand. {_leaning(weeks, bias)}",
+        "Both were made for a roster fixed beforehand, and judged by the real requests replayed on it. "
+        f"{_leaning(weeks, bias)}",
     )
 
 

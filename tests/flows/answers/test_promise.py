@@ -1,5 +1,6 @@
 """The promise and its scorecard, on desks that the engine did not simulate."""
 
+import json
 from dataclasses import replace
 from functools import cache
 
@@ -7,7 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sasoc as api
 from benchmarks.true_desks import CALL_COLUMNS, CALL_SLA, START, WEEK, TrueDesk, write_desk
+from sasoc_engine.calibration import fair_test, hindcast
+from sasoc_engine.calibration.results import ValidatedWeek
 from sasoc_engine.model.behaviour import Behaviour, Delay
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.simulation.scoring import score
@@ -96,6 +100,53 @@ def test_nothing_from_a_week_reaches_its_own_promise(tmp_path):
     assert usual.promised_low < usual.real < usual.promised_high
     for figure in "promised", "promised_low", "promised_high":
         assert getattr(awful, figure) == getattr(usual, figure)
+
+
+def test_the_fixed_roster_is_that_of_the_week_before_whoever_really_came(tmp_path):
+    """The last week has the same calls twice: with the usual five people, and with three."""
+    last_weeks = []
+    for truth in CENTRE, replace(CENTRE, people=3):
+        _, desk, requests = modelled(tmp_path, then_a_week_of(truth), WEEKS + 1)
+        last_weeks += check_desk(desk, requests, weeks=1).validation.weeks
+    usual, short = last_weeks
+    assert short.real < usual.real - 0.2
+    assert short.fixed_replayed == pytest.approx(usual.real, abs=0.03)
+    assert short.fixed_baseline == pytest.approx(short.baseline, abs=0.02)
+    assert (short.fixed_promised, short.fixed_baseline) == (usual.fixed_promised, usual.fixed_baseline)
+
+
+@pytest.mark.slow
+def test_a_promise_that_loses_to_its_baseline_is_a_warning(sasoc, tmp_path, monkeypatch):
+    def too_low(*arguments):
+        fit = hindcast.forecast(*arguments)
+        return fit and replace(fit, demand=fit.demand.scaled(0.6))
+
+    monkeypatch.setattr("sasoc_engine.calibration.validate.forecast", too_low)
+    config = write_desk(tmp_path, CENTRE.log(8), 8, CALL_COLUMNS, CALL_SLA)
+    checked = json.loads(sasoc("validate", config, "--json").stdout)["systems"]["desk"]
+    weeks = pd.DataFrame(checked["weeks"]).dropna()
+    test = checked["fixed_roster"]
+    assert test["promise_bias"] == pytest.approx((weeks["fixed_promised"] - weeks["real"]).mean(), abs=0.02)
+    assert test["promise_bias"] > 0.08 > 0.04 > test["baseline_error"]
+    assert "The promise has lost to its baseline" in sasoc("validate", config).stdout
+    assert api.validate(config)["desk"].fixed_roster == test
+    assert "Largest risk: The promise has lost" in " ".join(sasoc("run", config).stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("promised", "trust", "said"),
+    [
+        (0.81, "matches", [("promise_tested", "note")]),
+        (0.81, "differs", []),
+        (0.778, "matches", [("promise_lost", "note")]),
+        (0.75, "differs", [("promise_lost", "warning")]),
+    ],
+)
+def test_a_loss_to_the_baseline_is_always_told(promised, trust, said):
+    week = ValidatedWeek(START.date(), 100, 0.8, 0.8, 0.8, fixed_replayed=0.8, fixed_baseline=0.82)
+    test = fair_test.fair_test([week, replace(week, fixed_promised=promised)])
+    assert test.weeks == 1
+    assert [(one.kind, one.severity) for one in fair_test.verdict(test, trust)] == said
 
 
 @pytest.mark.slow

@@ -68,7 +68,8 @@ def check_desk(desk: Model, log: Log, weeks: int = DEFAULT_WEEKS) -> Check:
         validation = _unchecked(desk, log, real_attainment(record, inputs))
     elif validation.trust == "differs":
         causes = likely_causes(validation, record, inputs, calibration, desk.fit)
-        validation = replace(validation, findings=(*validation.findings, *causes))
+        verdict, *others = validation.findings
+        validation = replace(validation, findings=(verdict, *causes, *others))
     elif desk.is_doubted:
         validation = replace(validation, trust="unchecked")
     # They also show in `sasoc validate`, which prints no other finding of the fit.
