@@ -23,7 +23,9 @@ class Score:
     trust, real_attainment
         As in `Plan`. Where the model differs from reality, so may this score.
     attainment, attainment_low, attainment_high
-        The share on time, over all requests that have an SLA, and its range in eight real weeks of ten.
+        The week's share on time, over all requests that have an SLA, and its range in eight weeks of ten.
+    ordinary_attainment
+        The same without the week's holidays and backlog. `slas` and `breaches` are of such a week.
     abandoned
         The share given up before work began. None at a desk where nobody gives up.
     slas
@@ -55,6 +57,7 @@ class Score:
     breaches: tuple[str, ...]
     replications: int
     warnings: tuple[str, ...]
+    ordinary_attainment: float | None = None
     attainment_low: float | None = None
     attainment_high: float | None = None
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)

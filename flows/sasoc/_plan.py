@@ -189,7 +189,7 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
         fte=system.full_time_equivalents(score.staffing),
         cost=score.cost,
         cost_floor=result.recommendation.cost_floor,
-        attainment=score.attainment,
+        attainment=score.expected,
         attainment_low=result.promise.low if result.promise else None,
         attainment_high=result.promise.high if result.promise else None,
         model_workers=system.places(result.step.model_staffing),

@@ -7,13 +7,14 @@ Every simulated week is a fresh draw of the planned week.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
 import numpy as np
 from scipy.special import ndtr
 
+from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import Finding, Period
 from sasoc_engine.model.system import Bools, Floats, Ints
 
@@ -73,6 +74,7 @@ class DemandModel:
     day_cv: float = 0.0
     hour_cv: float = 0.0
     storms: Storms | None = None
+    holidays_before: date = date.max  # the SLAs' clocks stop on no later holiday
 
     @property
     def day_spread(self) -> float:
@@ -97,6 +99,10 @@ class DemandModel:
     def load(self) -> Floats:
         """Hours of work that arrive in each hour, by priority, complexity and hour of the week."""
         return np.asarray(np.einsum("cph,cpk,pk->pkh", self.rates, self.mix, self.effort.mean_minutes / 60))
+
+    def ordinary(self, dates: Dates) -> "DemandModel":
+        """The week without its holidays. The long run repeats it, so no day off passes for spare time."""
+        return replace(self, rates=self.rates / dates.factors, holidays_before=date.min)
 
     def scaled(self, volume: float = 1.0, effort: float = 1.0) -> "DemandModel":
         """The same demand with so many times the requests, each taking so many times as long."""
@@ -125,6 +131,12 @@ class Fit:
     effort_estimated: bool = False  # whether the effort comes from resolution times, not from a record
     holiday_factors: Floats | float = 1.0  # what the planned week's holidays did to each hour's rates
     lone_storm: LoneStorm | None = None
+    dates: Dates = field(default_factory=Dates)
+
+    @property
+    def ordinary(self) -> DemandModel:
+        """What is staffed for."""
+        return self.demand.ordinary(self.dates)
 
     def recent_requests(self, weeks: int) -> float:
         """The requests of an ordinary week, over the last so many that the history has."""

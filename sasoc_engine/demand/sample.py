@@ -53,9 +53,9 @@ class Sampler:
         """Months that all start on a Monday, and so have WHOLE_WEEKS weeks and a few days."""
         return self.draw(rng, range(0, 7 * replications, 7))
 
-    def draw_days(self, rng: np.random.Generator, days: Ints) -> Traces:
-        """Each row of `days` has the days in a row of one replication, counted from a Monday."""
-        rates = self.hourly_rates(rng, days).reshape(len(days), -1)
+    def draw_days(self, rng: np.random.Generator, days: Ints, factors: Floats | float = 1.0) -> Traces:
+        """Each row of `days` has one replication's, counted from a Monday. `factors` are by day and hour."""
+        rates = (self.hourly_rates(rng, days) * factors).reshape(len(days), -1)
         bounds = np.concatenate(([0], rng.poisson(rates.sum(axis=1)).cumsum()))
         requests = np.empty(bounds[-1], dtype=REQUEST)
         gaps = _exponentials(rng, len(requests) + len(days))

@@ -63,6 +63,12 @@ class Score:
     abandoned: float | None = None  # the share of requests given up; None where nobody gives up
     shares: tuple[float, ...] = ()  # of every measure, in the order of `Measures`
     places: int | None = None  # where some go by day, and so are not the sum of the staffing
+    week_attainment: float | None = None  # of the dated week, where its holidays or its queue set it apart
+
+    @property
+    def expected(self) -> float | None:
+        """The share on time to expect of the planned week."""
+        return self.attainment if self.week_attainment is None else self.week_attainment
 
     @property
     def workers(self) -> int:

@@ -8,7 +8,7 @@ from sasoc_engine.demand.sample import WHOLE_WEEKS
 from sasoc_engine.model.promise import Promise, Uncertainty
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.schedule import Schedule
-from sasoc_engine.model.system import Floats, ServiceSystem, Staffing
+from sasoc_engine.model.system import Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.experiment import Experiment, SampleSize
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
 
@@ -30,7 +30,7 @@ class SimulatedWeeks:
         count = _SAMPLE.replications(simulator.sampler.requests_per_replication + 1)
         arrivals = simulator.sampler.draw_from_monday(rng, count)
         self._experiment = Experiment.of(rng, simulator, arrivals, _JUDGED_WEEKS)
-        self._model_errors = uncertainty.model_sd * _NORMAL
+        self._uncertainty = uncertainty
 
         traces = self._experiment.traces
         self._week = np.arange(count).repeat(np.diff(traces.bounds)) * _WEEKS_EACH + self._experiment.week
@@ -44,11 +44,17 @@ class SimulatedWeeks:
         judged = self._judged
         if not judged.any():
             return None
-        on_time = judged - self._experiment.run(people).late_by(self._week, len(judged))
-        angles = angle_of(on_time[judged > 0] / judged[judged > 0])[:, None] + self._model_errors
-        low, high = np.sin(np.quantile(angles, RANGE).clip(0, np.pi / 2)) ** 2
-        expected = float(on_time.sum() / judged.sum())
-        return Promise(expected, float(low), float(high)).around(expected)
+        late = self._experiment.run(people).late_by(self._week, len(judged))
+        return promise_from(judged, late, self._uncertainty)
+
+
+def promise_from(judged: Ints, late: Ints, uncertainty: Uncertainty) -> Promise:
+    """From the deadlines of some simulated weeks, and those of them that were missed."""
+    on_time = judged - late
+    angles = angle_of(on_time[judged > 0] / judged[judged > 0])[:, None] + uncertainty.model_sd * _NORMAL
+    low, high = np.sin(np.quantile(angles, RANGE).clip(0, np.pi / 2)) ** 2
+    expected = float(on_time.sum() / judged.sum())
+    return Promise(expected, float(low), float(high)).around(expected)
 
 
 def promise_of(

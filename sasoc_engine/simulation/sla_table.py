@@ -1,7 +1,7 @@
 """A system's SLAs and policy, as they apply to the requests of each customer and priority."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import get_args
 
@@ -65,7 +65,10 @@ class SlaTable:
             self._within_ms[customer, priority, kind] = round(sla.within_minutes * MINUTE_MS)
             self.pauses[customer, priority] |= sla.pause_on_hold
             if sla.clock:
-                clocked[sla.clock, sla.within_minutes, kind][customer, priority] = True
+                holidays = frozenset(day for day in sla.clock.holidays if day < demand.holidays_before)
+                clocked[replace(sla.clock, holidays=holidays), sla.within_minutes, kind][
+                    customer, priority
+                ] = True
         longest = max((within for _, within, _ in clocked), default=0)
         self._clocked = [
             (_business_clock(calendar, system.timezone, demand.week_start, longest), within, kind, applies)

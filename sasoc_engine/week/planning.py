@@ -6,6 +6,7 @@ from sasoc_engine.decisions.allocation.weekly import on_monday
 from sasoc_engine.model.results import Progress, part_of, silent
 from sasoc_engine.search.open_hours import closing_advice
 from sasoc_engine.search.pipeline import recommend
+from sasoc_engine.simulation.dated_week import DatedWeek, Scored
 from sasoc_engine.simulation.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.week.capped import under_limits
@@ -25,7 +26,7 @@ def plan_week(desk: Desk, progress: Progress = silent) -> SystemResult:
     """Staffs the desk, and gathers all that a planner needs to defend that staffing."""
     result = staff(desk, part_of(progress, 0, _SEARCH_SHARE))
     assert result.recommendation, "`staff` always recommends"
-    system, demand, settings = desk.system, desk.fit.demand, desk.settings
+    system, demand, settings = desk.system, desk.fit.ordinary, desk.settings
     plan = result.recommendation.score
     explaining = part_of(progress, _SEARCH_SHARE, 1)
     finishing = part_of(progress, 1, 1)
@@ -33,26 +34,30 @@ def plan_week(desk: Desk, progress: Progress = silent) -> SystemResult:
     evidence = explain(
         system, demand, result.recommendation, settings, current=desk.today, progress=explaining
     )
-    today = evidence.current
     promise, safer = promise_for(system, demand, desk.check, result.recommendation, settings.seed)
+    intervals = intervals_of(Simulator(system, demand, settings.threads), plan, settings.seed)
+
+    # All that is of an ordinary week, which could be kept up. The promise is of the dated one.
+    week = DatedWeek(system, desk.fit.demand, desk.fit.dates, desk.check.uncertainty, settings.seed)
+    plan, promise, intervals = week.of(Scored(plan, promise, intervals))
+    today = evidence.current and week.rescored(evidence.current)
     return replace(
         result,
-        evidence=evidence,
+        recommendation=replace(result.recommendation, score=plan),
+        evidence=replace(evidence, current=today),
         promise=promise,
-        safer=safer,
-        prospects=survey(
-            desk.check, system, demand, plan, today, settings, finishing, storm=desk.fit.lone_storm
-        ),
+        safer=safer if plan.week_attainment is None else None,
+        intervals=intervals,
+        prospects=survey(desk.check, system, desk.fit, plan, today, settings, finishing),
         move=explain_move(desk.last_plan, system, demand, plan.staffing, settings, finishing),
-        monday=on_monday(system, demand, plan, today, settings),
+        monday=on_monday(system, demand, plan, today, settings, week.rescored),
         closing=closing_advice(system, demand, plan, settings),
-        intervals=intervals_of(Simulator(system, demand, settings.threads), plan, settings.seed),
     )
 
 
 def staff(desk: Desk, progress: Progress = silent) -> SystemResult:
     """Searches for the model's staffing, and takes it as far as the limits and the real desk allow."""
-    system, demand = desk.system, desk.fit.demand
+    system, demand = desk.system, desk.fit.ordinary
     model = recommend(system, demand, desk.settings, previous=desk.previous, progress=progress)
 
     known = desk.settings, desk.experience, desk.today

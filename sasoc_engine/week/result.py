@@ -10,12 +10,13 @@ from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.findings import Finding, found, gravest_first
 from sasoc_engine.model.promise import Promise
-from sasoc_engine.model.results import Evidence, Recommendation, Replay
+from sasoc_engine.model.results import Evidence, Recommendation, Replay, Score
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.promise.scorecard import verdict
 from sasoc_engine.week.prospects import advice, risks
+from sasoc_engine.week.prospects.backlog import falls_short
 from sasoc_engine.week.prospects.results import Prospects
 from sasoc_engine.week.steps.step import Step
 
@@ -104,6 +105,7 @@ class SystemResult:
             yield from self.step.findings
         if self.status == "unmet" and not (self.step and self.step.overrules_the_model):
             yield found("unmet", "attention", score=self.recommendation.score)
+        yield from self._of_the_dates(self.fit, self.recommendation.score)
         yield from self.advice()
         # A step gives its own reason.
         if self.move and not (
@@ -125,7 +127,7 @@ class SystemResult:
         yield from sorted(self.fit.diagnostics, key=lambda finding: "effort" not in finding.kind)
         if storm := self.prospects.storm:
             yield found("storm_repeat", "warning", value=storm.attainment, storm=storm)
-        if backlog := self.prospects.backlog:
+        if (backlog := self.prospects.backlog) and not backlog.breaks_targets:
             yield found("backlog", value=backlog.requests, backlog=backlog)
         # A model that misses the past cannot weigh the risks.
         if self.evidence and self.trust != "differs":
@@ -133,3 +135,15 @@ class SystemResult:
         yield from self.recommendation.notes
         if self.last_week:
             yield found("last_plan", replay=self.last_week)
+
+    def _of_the_dates(self, fit: Fit, plan: Score) -> Iterator[Finding]:
+        """What an ordinary week's people cannot do in this one takes extra hours, and no hires."""
+        if (backlog := self.prospects.backlog) and backlog.breaks_targets:
+            monday = fit.demand.week_start
+            yield found(
+                "backlog_breaks_targets", "attention", value=plan.expected, backlog=backlog, monday=monday
+            )
+        elif falls_short(plan):
+            yield found(
+                "week_falls_short", "attention", value=plan.expected, bound=plan.attainment, dates=fit.dates
+            )

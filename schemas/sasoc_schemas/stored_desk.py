@@ -115,6 +115,14 @@ class Uncertainty(_Stored):
     model_sd: float
 
 
+class Dates(_Stored):
+    factors: tuple[float, ...]  # by hour of the week
+    attendance: tuple[float, ...]  # by weekday
+    holidays: tuple[int, ...]
+    queued: tuple[tuple[str, str, int], ...]  # a customer, a priority and its open requests
+    lead_days: int
+
+
 class StoredDesk(_Stored):
     version: Literal[1] = 1
     system: System
@@ -131,3 +139,4 @@ class StoredDesk(_Stored):
     storms: Storms | None
     uncertainty: Uncertainty
     least_hours: float = 0.0
+    dates: Dates | None = None

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import pandas as pd
 
 from sasoc_engine.calibration.results import Validation
-from sasoc_engine.model.promise import Promise
-from sasoc_engine.model.results import Progress, Score
+from sasoc_engine.model.results import Progress
 from sasoc_engine.model.system import ServiceSystem, Staffing
+from sasoc_engine.simulation.dated_week import DatedWeek, Scored
 from sasoc_engine.simulation.engines import Engine
-from sasoc_engine.simulation.intervals.week import IntervalCounter, Intervals
+from sasoc_engine.simulation.intervals.week import IntervalCounter
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.single_weeks import promise_of
@@ -35,7 +35,7 @@ from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.text.formatting import counted, money, percent
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.intervals import late_hours
-from sasoc_flows.wording.promise import promised
+from sasoc_flows.wording.promise import in_an_ordinary_week, promised
 from sasoc_flows.wording.records import Record, day_records, interval_records, shift_records, sla_records
 from sasoc_schemas.config import Config
 
@@ -61,12 +61,6 @@ class Sampling:
         require_seed(self.seed)
 
 
-class Scored(NamedTuple):
-    score: Score  # the long run
-    promise: Promise | None  # the range of one real week
-    intervals: Intervals
-
-
 @dataclass(frozen=True, eq=False)
 class Evaluation(Answer):
     desk: FittedDesk
@@ -86,6 +80,8 @@ class Evaluation(Answer):
         yield Paragraph(f"{title}: {counted(score.workers, 'worker')} at a weekly cost of {cost}.", "strong")
         if promise:
             yield Paragraph(f"It would have {promised(promise)}.")
+            if score.week_attainment is not None:
+                yield Paragraph(in_an_ordinary_week(self.desk.dates, score.attainment or 0))
             yield Paragraph(late_hours(intervals, score.target))
         yield trust_paragraph(self.validation)
         yield staffing_table(system, score)
@@ -117,7 +113,8 @@ def score_record(desk: FittedDesk, scored: Scored) -> Record:
         "replications": score.replications,
         "trust": desk.trust,
         "real_attainment": desk.real_attainment,
-        "attainment": score.attainment,
+        "attainment": score.expected,
+        "ordinary_attainment": score.attainment,
         "attainment_low": promise.low if promise else None,
         "attainment_high": promise.high if promise else None,
         "abandoned": score.abandoned,
@@ -144,6 +141,7 @@ def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedD
         validation.real,
         warnings,
         check.uncertainty,
+        dates=desk.fit.dates,
     )
     return fitted, validation
 
@@ -170,7 +168,7 @@ def score_on(
     progress: Progress | None = None,
 ) -> Scored:
     system = what_if.system(desk.system)
-    demand = what_if.demand(desk.demand)
+    demand = what_if.demand(desk.ordinary)
     seed = desk.seed if sampling.seed is None else int(sampling.seed)
     simulator = Simulator(system, demand, sampling.threads)
     counter = IntervalCounter(simulator)
@@ -184,6 +182,6 @@ def score_on(
         observe=counter.add,
         progress=progress,
     )
-    return Scored(
-        result, promise_of(system, demand, desk.uncertainty, seed, result), counter.intervals(result)
-    )
+    promise = promise_of(system, demand, desk.uncertainty, seed, result)
+    week = DatedWeek(system, what_if.demand(desk.demand), desk.dates, desk.uncertainty, seed)
+    return week.of(Scored(result, promise, counter.intervals(result)))

@@ -163,7 +163,6 @@ def _experience(
         today_is_stated=not check.current_is_estimated,
         recent_work_hours=fit.recent_requests(SPELL_WEEKS) * effort / 60,
         forecast_error=fit.demand.week_cv,
-        holiday_factors=fit.holiday_factors,
     )
 
 

@@ -20,6 +20,8 @@ def score_last_week(
         return None, None
     if planned.attainment is None:
         return played.replay, None
-    promised = Promised(played.staffing, planned.attainment, *planned.attainment_range)
+    promised = Promised(
+        played.staffing, planned.attainment, *planned.attainment_range, planned.ordinary_attainment
+    )
     outcomes = (desk.outcomes.record, desk.outcomes.inputs) if desk.outcomes else None
     return played.replay, score_week(promised, played.requests, played.replay, outcomes, config.search.seed)

@@ -18,6 +18,7 @@ from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.refine import full_budget
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.dated_week import DatedWeek, Scored
 from sasoc_engine.simulation.intervals.week import IntervalCounter
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream, cores
 from sasoc_engine.simulation.scoring import SCORE_BLOCKS, describe
@@ -25,8 +26,8 @@ from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.simulation.stages import Stages
 from sasoc_engine.week.evidence import explain
 from sasoc_engine.week.prospects.advice import on_hours
+from sasoc_engine.week.prospects.backlog import falls_short
 from sasoc_engine.week.result import SystemResult
-from sasoc_flows.answers.evaluate import Scored
 from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.store.chosen import Chosen, Need
 from sasoc_flows.store.desks import FittedDesk
@@ -55,7 +56,14 @@ class Scenario:
 
     @property
     def demand(self) -> DemandModel:
-        return self.what_if.demand(self.desk.demand)
+        return self.what_if.demand(self.desk.ordinary)
+
+    @property
+    def week(self) -> DatedWeek:
+        desk = self.desk
+        return DatedWeek(
+            self.system, self.what_if.demand(desk.demand), desk.dates, desk.uncertainty, desk.seed
+        )
 
     @property
     def changes_the_desk(self) -> bool:
@@ -76,7 +84,7 @@ class Scenario:
 
 def sharpening(scenario: Scenario, progress: Progress) -> Iterator[tuple[Scored, bool]]:
     """Ever more precise scores, and whether each is the last: that of `sasoc evaluate`, with its range."""
-    desk = scenario.desk
+    desk, week = scenario.desk, scenario.week
     simulator = Simulator(scenario.system, scenario.demand)
     counter = IntervalCounter(simulator)
     sample = Replications(simulator, desk.seed, Stream.SCORE, observe=counter.add)
@@ -85,13 +93,12 @@ def sharpening(scenario: Scenario, progress: Progress) -> Iterator[tuple[Scored,
         stats = sample.stats(scenario.staffing, blocks)
         if blocks in _SHOWN_AFTER_BLOCKS:
             score = describe(simulator, stats)
-            promise = None
-            if blocks == SCORE_BLOCKS:
-                with _ONE_RANGE_AT_A_TIME:
-                    promise = promise_of(
-                        simulator.system, simulator.demand, desk.uncertainty, desk.seed, score
-                    )
-            yield Scored(score, promise, counter.intervals(score)), blocks == SCORE_BLOCKS
+            is_last = blocks == SCORE_BLOCKS
+            with _ONE_RANGE_AT_A_TIME:
+                known = simulator.system, simulator.demand, desk.uncertainty, desk.seed
+                promise = promise_of(*known, score) if is_last else None
+                scored = week.of(Scored(score, promise, counter.intervals(score)))
+            yield scored, is_last
 
 
 def cheapest_that_holds(scenario: Scenario, progress: Progress) -> Recommendation:
@@ -125,6 +132,7 @@ def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress
         current=today,
         progress=part_of(progress, 1 / 3, 1),
     )
+    evidence = replace(evidence, current=evidence.current and scenario.week.rescored(evidence.current))
     result = SystemResult(
         scenario.system,
         status,
@@ -135,7 +143,10 @@ def with_evidence(scenario: Scenario, today: Staffing | None, progress: Progress
     )
     return Chosen(
         replace(
-            scenario.desk, system=scenario.system, demand=scenario.demand, least_hours=scenario.least_hours
+            scenario.desk,
+            system=scenario.system,
+            demand=scenario.what_if.demand(scenario.desk.demand),
+            least_hours=scenario.least_hours,
         ),
         scenario.what_if.volume_factor,
         scenario.what_if.effort_factor,
@@ -156,16 +167,22 @@ def _findings(scenario: Scenario, scored: Scored, current: Score | None) -> Iter
     score = scored.score
     if score.breaches:
         yield found("chosen_falls_short", "attention", score=score)
+    if falls_short(score):
+        yield found(
+            "week_falls_short",
+            "attention",
+            value=score.expected,
+            bound=score.attainment,
+            dates=scenario.desk.dates,
+        )
     yield from scenario.doubts()
     yield from on_hours(scenario.system, scenario.demand, score, current)
     if score.attainment is not None:
-        today = (
-            current.attainment if current and not np.array_equal(current.staffing, score.staffing) else None
-        )
+        today = current.expected if current and not np.array_equal(current.staffing, score.staffing) else None
         yield found(
             "attainment",
             "advice",
-            value=score.attainment,
+            value=score.expected,
             bound=score.target,
             promise=scored.promise,
             today=today,

@@ -8,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from sasoc_engine.calibration.results import Trust
 from sasoc_engine.demand.model import DemandModel, Effort, Storms
+from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_flows.errors import InputError, SasocError
@@ -16,6 +17,7 @@ from sasoc_schemas.spelling import quote
 from sasoc_schemas.stored_desk import StoredDesk
 
 _SYSTEM = TypeAdapter(ServiceSystem)
+_DATES = TypeAdapter(Dates)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,11 @@ class FittedDesk:
     warnings: tuple[str, ...]  # about the logs and the fit
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
+    dates: Dates = field(default_factory=Dates, kw_only=True)
+
+    @property
+    def ordinary(self) -> DemandModel:
+        return self.demand.ordinary(self.dates)
 
 
 def to_json(desk: FittedDesk) -> str:
@@ -51,6 +58,7 @@ def to_json(desk: FittedDesk) -> str:
             "storms": demand.storms,
             "uncertainty": desk.uncertainty,
             "least_hours": desk.least_hours,
+            "dates": desk.dates,
         }
     )
     return stored.model_dump_json()
@@ -79,6 +87,7 @@ def from_json(text: str) -> FittedDesk:
         stored.warnings,
         Uncertainty(stored.uncertainty.effort_sd, stored.uncertainty.model_sd),
         stored.least_hours,
+        dates=_DATES.validate_python(stored.dates.model_dump()) if stored.dates else Dates(),
     )
 
 

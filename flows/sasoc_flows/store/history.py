@@ -34,6 +34,7 @@ class PlannedWeek:
     workers: int = 0
     work_hours: float = 0.0
     configuration: str = ""  # the text that it was made with
+    ordinary_attainment: float | None = None  # had it had no holiday and no backlog
 
     def staffing_of(self, system: ServiceSystem) -> Staffing | None:
         """None once shifts or skills have changed: the plan then answers another question."""
@@ -44,7 +45,7 @@ class PlannedWeek:
 
     def as_last_plan(self) -> LastPlan:
         requests = sum(self.hourly_forecast)
-        desk = ModelledDesk(self.desk.system, self.desk.demand) if self.desk else None
+        desk = ModelledDesk(self.desk.system, self.desk.ordinary) if self.desk else None
         return LastPlan(self.workers, requests, 60 * self.work_hours / requests if requests else 0, desk)
 
 
@@ -113,6 +114,9 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
     cells = of_this_plan("SELECT concat_ws(' ', shift, day), skill, workers FROM recommendations").fetchall()
     slas = of_this_plan("SELECT customer, priority, measure, attainment FROM slas").fetchall()
     hours = of_this_plan("SELECT hour_of_week, requests FROM hourly_load").fetchall()
+    ordinary = of_this_plan(
+        "SELECT attainment FROM (FROM scenarios WHERE scenario = 'recommended')"
+    ).fetchone()
     [(attainment, low, high, desk_json, workers, work_hours, configuration)] = of_this_plan(
         "SELECT attainment, attainment_low, attainment_high, desk, workers, work_hours, configuration "
         "FROM systems JOIN runs USING (run_id) LEFT JOIN desks USING (run_id, system)"
@@ -128,4 +132,5 @@ def _plan(connection: DuckDBPyConnection, system: str, run_id: str, week_start: 
         workers=workers,
         work_hours=work_hours,
         configuration=configuration,
+        ordinary_attainment=ordinary[0] if ordinary else None,
     )

@@ -1,13 +1,14 @@
 """What a plan changes for the desk, what is at risk under it, and what would help."""
 
 import math
+from datetime import date, timedelta
 
 from sasoc_engine.calibration.results import TimeSpent
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Reason, Replay, Score
 from sasoc_engine.model.system import Bools, ServiceSystem, Sla, Window
 from sasoc_engine.week.prospects.results import Backlog, EffortEnd
-from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration
+from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration, short_day
 from sasoc_flows.text.hours import describe_windows, stretches
 from sasoc_flows.wording.constraints import periods, shortfall, sla_requests
 from sasoc_flows.wording.promise import promised
@@ -122,8 +123,7 @@ def today_under_real(value: float, bound: float, is_estimated: bool) -> Words:
 def today_over_real(value: float, bound: float) -> Words:
     return Words(
         f"The model expects {value:.0%} on time from today's people, who lately reached {bound:.0%}.",
-        "That assumes that the last weeks' pace lasts, that every shift is filled and that the backlog is "
-        "cleared.",
+        "That assumes an ordinary week, in which the last weeks' pace lasts and every shift is filled.",
     )
 
 
@@ -176,23 +176,40 @@ def effort_range(ends: tuple[EffortEnd, EffortEnd]) -> Words:
 @wording
 def backlog(backlog: Backlog) -> Words:
     internal = f", and {backlog.internal:,} internal with no deadline" if backlog.internal else ""
-    weeks = backlog.weeks_to_clear
-    details = [f"That is up to {backlog.work_hours:,.0f} hours of work."]
-    if weeks is None:
-        details.append("The staffing that it needs has no spare time to clear it.")
-    else:
-        takes = counted(round(7 * weeks), "day") if weeks < 2 else counted(round(weeks), "week")
-        details.append(
-            f"The staffing that it needs clears it in about {takes}, apart from waiting on others."
-        )
+    details = []
+    if aside := max(backlog.requests - backlog.queued, 0):
+        details.append(f"Of those, {aside:,} seem to wait on others, and hold no new request up.")
+    if backlog.queued:
+        details += [f"The queue is up to {backlog.work_hours:,.0f} hours of work.", _clearing(backlog)]
     if backlog.extra_hours:
         details.append(f"{counted(math.ceil(backlog.extra_hours), 'extra hour')} would do it in a week.")
-    if backlog.attainment is not None:
-        details.append(
-            f"Starting with these, {backlog.attainment:.0%} of the week's new requests would be on time."
-        )
     requests = counted(backlog.requests, "request is", "requests are")
     return Words(f"{requests} open: {backlog.overdue:,} overdue{internal}.", " ".join(details))
+
+
+@wording
+def backlog_breaks_targets(value: float, backlog: Backlog, monday: date) -> Words:
+    behind = (
+        f"Behind the {backlog.queued:,} requests in the queue, {value:.0%} of this week's will be on time."
+    )
+    if backlog.extra_hours:
+        hours = counted(math.ceil(backlog.extra_hours), "extra hour")
+        help_ = f"{hours}, which are not hires, would clear it by {short_day(monday + timedelta(days=6))}."
+    else:
+        hours = counted(math.ceil(backlog.work_hours), "extra hour")
+        help_ = f"Up to {hours}, which are not hires, would clear it by {short_day(monday)}."
+    return Words(
+        f"{behind} {help_}",
+        _clearing(backlog),
+        f'`sasoc replan --from "{monday} 00:00"` places the hours.',
+    )
+
+
+def _clearing(backlog: Backlog) -> str:
+    if (weeks := backlog.weeks_to_clear) is None:
+        return "The plan's people have no spare time to clear it."
+    takes = counted(round(7 * weeks), "day") if weeks < 2 else counted(round(weeks), "week")
+    return f"The plan's people clear it in about {takes}."
 
 
 @wording

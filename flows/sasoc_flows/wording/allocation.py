@@ -65,6 +65,8 @@ def monday(system: ServiceSystem, best: Score, current: Score) -> Words:
     if not (moves := reshuffle(system, current.staffing, best.staffing)):
         return Words("Until the plan's people are there, leave today's on their shifts.", BEST)
     shares = f"{best.attainment or 0:.0%} on time instead of {current.attainment or 0:.0%}"
+    if best.week_attainment is not None:
+        shares += " in an ordinary week"
     if current.missed_floors and not best.missed_floors:
         shares = f"every day and hour keeps its floor, with {shares}"
     elif round(100 * (best.attainment or 0)) <= round(100 * (current.attainment or 0)):

@@ -1,5 +1,9 @@
 """What a plan promises for its week, and how the last promise was kept."""
 
+from datetime import date
+
+from sasoc_engine.calibration.results import Source
+from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.week.promise.results import Cause, Scorecard
 from sasoc_flows.text.formatting import counted, listed, money, short_day
@@ -23,6 +27,35 @@ def week_range(low: float | None, high: float | None) -> str:
 def promised(promise: Promise) -> str:
     ends = week_range(promise.low, promise.high)
     return f"{promise.expected:.0%} of requests on time ({ends} in eight weeks of ten)"
+
+
+def in_an_ordinary_week(dates: Dates, attainment: float) -> str:
+    return f"That is with {_causes(dates)}. SLAs are judged on an ordinary week, which has {attainment:.0%}."
+
+
+def _causes(dates: Dates) -> str:
+    queued = sum(one.requests for one in dates.queued)
+    return listed(["the holiday"] * dates.has_holiday + [f"{queued:,} in the queue"] * bool(queued))
+
+
+@wording
+def holiday_people(value: float, day: date, source: Source) -> Words:
+    who = {0: "Nobody works", 1: "Everybody works"}.get(value, f"About {value:.0%} of the people work")
+    why = {"estimated": ", as on past holidays", "assumed": ", it is assumed"}.get(source, "")
+    return Words(
+        f"{who} on the holiday of {short_day(day)}{why}.",
+        "The plan has the people of an ordinary week.",
+        "Say whether the desk shuts with `closed_on_holidays`." if source == "assumed" else "",
+    )
+
+
+@wording
+def week_falls_short(value: float, bound: float, dates: Dates) -> Words:
+    return Words(
+        f"With {_causes(dates)}, this week has {value:.0%} on time, where an ordinary one has {bound:.0%}.",
+        "That takes extra hours, and no hires.",
+        "`sasoc replan`, from that week's Monday, says which.",
+    )
 
 
 @wording

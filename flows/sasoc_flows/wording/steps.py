@@ -21,9 +21,8 @@ def step(value: float, bound: float, workers: int, today: int, beyond: float) ->
 
 
 @wording
-def held(value: float, share: float, is_doubted: bool, has_holiday: bool) -> Words:
-    why = "a holiday week takes no step" if has_holiday else "the desk has not shown that it can carry more"
-    why = "the outcomes are in doubt" if is_doubted else why
+def held(value: float, share: float, is_doubted: bool) -> Words:
+    why = "the outcomes are in doubt" if is_doubted else "the desk has not shown that it can carry more"
     return Words(
         f"The model would staff {value:.0f}, but {why}.", f"Last week {share:.0%} were on time.", _REMEDY
     )

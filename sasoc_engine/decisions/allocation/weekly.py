@@ -1,5 +1,6 @@
 """What a weekly run asks of allocation: the best plan within limits that are too low, and Monday's roster."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from sasoc_engine.decisions.allocation.allocate import first_shares
@@ -42,7 +43,12 @@ def best_within_limits(
 
 @one_blas_thread()
 def on_monday(
-    system: ServiceSystem, demand: DemandModel, plan: Score, current: Score | None, settings: SearchSettings
+    system: ServiceSystem,
+    demand: DemandModel,
+    plan: Score,
+    current: Score | None,
+    settings: SearchSettings,
+    dated: Callable[[Score], Score] = lambda score: score,
 ) -> Monday | None:
     """None where today's people are unknown, or can fill the plan."""
     if current is None or not current.workers:
@@ -57,9 +63,9 @@ def on_monday(
         return Monday(None, found("monday_uncovered", "warning", cause=too_few.finding))
     staffing = best_staffing(ServiceProblem.of(simulator, settings, rows), start, quickly=True)
     score = Surroundings(simulator, settings, current).precise_score(staffing)
-    best = score if _is_worth_a_move(score, current) else current
+    best = dated(score) if _is_worth_a_move(score, current) else current
     severity: Severity = "note" if best is current else "advice"
-    finding = found("monday", severity, value=best.attainment, system=system, best=best, current=current)
+    finding = found("monday", severity, value=best.expected, system=system, best=best, current=current)
     return Monday(best, finding)
 
 

@@ -16,6 +16,7 @@ from sasoc_engine.decisions.replan.shift_change import ShiftChange, best_change,
 from sasoc_engine.decisions.replan.time_left import TimeLeft
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import DemandModel
+from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import Progress
 from sasoc_engine.model.schedule import Schedule, Stretch
@@ -41,10 +42,9 @@ class RunningWeek:
     history: History  # it ends where that time begins
     record: Record | None  # likewise
     absent: Staffing
-    absent_until: (
-        int  # a midnight, as a minute of the week; a shift that began before it is missed to its end
-    )
+    absent_until: int  # a midnight, in minutes of the week; a shift that began before is missed to its end
     limits: CoverLimits
+    dates: Dates
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,8 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
 
 
 def _schedule(week: RunningWeek) -> Schedule:
-    schedule = Stagger(week.system, week.demand).schedule(week.staffing).by_worker()
+    usual = Stagger(week.system, week.demand).schedule(week.staffing).by_worker()
+    schedule = week.dates.attended(usual, week.staffing)
     for place, shift in enumerate(week.system.shifts):
         absent = week.absent * (np.arange(len(week.absent)) == place)[:, None]
         schedule = schedule.without(absent, week.left.minute, max(free_from(shift, week.absent_until), 0))
@@ -144,7 +145,7 @@ def _intervals(simulator: Simulator, outcome: Outcome, schedule: Schedule, left:
     week = described(simulator, outcome.counts, schedule.headcount(), left.minute)
     weights = left.weights(interval_minutes(simulator.system))[-len(week.requests) :]
     week = replace(week, requests=week.requests * weights, judged=week.judged * weights)
-    return Intervals(week.week_start, *(getattr(week, one.name)[weights > 0] for one in fields(week)[1:]))
+    return Intervals(week.week_start, *(getattr(week, one.name)[weights > 0] for one in fields(week)[1:-1]))
 
 
 def _for_customers(demand: DemandModel, seen: tuple[str, ...]) -> DemandModel:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sasoc_engine.calibration import queue
 from sasoc_engine.calibration.past import RESOLUTION, RESPONSE, Inputs, RealTimes
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import AssumedEffort
-from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests
 from sasoc_engine.model.schedule import CHANGED_WEEK
-from sasoc_engine.model.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Ints
 from sasoc_engine.simulation.replay import RealRequests, is_within
 from sasoc_engine.simulation.sla_table import DEADLINES, has_deadline
 
@@ -39,8 +39,7 @@ def replayed(real: RealRequests, week: int) -> SoFar:
 def recorded(real: RealRequests, record: Record, week: int, minute: float) -> SoFar:
     """The open requests that need work arrive anew at that minute, with their deadlines and whole effort."""
     behaviour = real.system.behaviour
-    age = record.known_until - record.opened
-    needs_work = _needs_work(record, behaviour, age)
+    needs_work = queue.needs_work(record, behaviour)
     rows = np.flatnonzero(needs_work)
     requests = real.timed(rows, week - 1)
     requests["arrival_ms"] = ORIGIN_MS + round(minute * MINUTE_MS)
@@ -60,7 +59,7 @@ def recorded(real: RealRequests, record: Record, week: int, minute: float) -> So
     undecided[times.rows] = is_running
     has_started = np.isfinite(record.started[rows])
     requests[DEADLINES[RESPONSE]][has_started] = NEVER
-    open_requests = int((_is_unended(record)).sum())
+    open_requests = int(queue.is_unended(record).sum())
     return SoFar(
         rows, requests, has_started, undecided[rows], int(has_sla.sum()), chances.sum(), open_requests
     )
@@ -72,21 +71,3 @@ def tells_what_is_open(record: Record | None, real: RealRequests) -> bool:
         return False
     logged = {"response": record.has_starts, "resolution": record.has_resolutions}
     return all(logged[sla.measure] for sla in real.system.slas)
-
-
-def _is_unended(record: Record) -> Bools:
-    if record.has_resolutions:
-        return record.is_open
-    return np.asarray(record.known & ~record.abandoned & np.isnan(record.started))
-
-
-def _needs_work(record: Record, behaviour: Behaviour, age: Floats) -> Bools:
-    """As many of the oldest open requests as the desk's waits on others explain are taken to need none."""
-    needs_work = _is_unended(record).copy()
-    if behaviour.patience:  # a caller of yesterday is a gap in the log
-        needs_work &= age < 10 * behaviour.patience.mean_minutes + 60
-    for priority in np.unique(record.history.priority).tolist() if behaviour.waits_outside else ():
-        alike = record.known & (record.history.priority == priority)
-        waiting = sum(behaviour.share_waiting_over(priority, max(one, 0), False) for one in age[alike])
-        needs_work[np.flatnonzero(needs_work & alike)[: round(waiting)]] = False
-    return needs_work

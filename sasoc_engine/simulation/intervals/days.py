@@ -23,7 +23,7 @@ class Day:
 def days_of(system: ServiceSystem, staffing: Staffing, week: Intervals) -> list[Day]:
     paid_hours = (staffing.sum(axis=1) @ system.hourly_duty()).reshape(len(WEEKDAYS), -1).sum(axis=1)
     days = []
-    for number, hours in enumerate(paid_hours.tolist()):
+    for number, hours in enumerate((paid_hours * week.attendance).tolist()):
         own = week.start_minute // DAY_MINUTES == number
         days.append(
             Day(

@@ -48,6 +48,7 @@ class Intervals:
     attainment: Floats
     mean_wait_seconds: Floats
     abandoned: Floats
+    attendance: tuple[float, ...] = (1.0,) * 7  # by day: the share of its people who work
 
     def failing(self, target: float) -> Bools:
         return is_telling(self.judged) & (self.attainment < target)

@@ -1,8 +1,7 @@
 """Sets the last plan beside its real week, and divides the difference among its causes.
 
 The promise is turned into the real week one step at a time: the requests that came, their recorded effort,
-and the people who were on duty. What is left is the model's own error, which includes the open requests
-that the promise did not start from.
+and the people who were on duty. What is left is the model's own error.
 """
 
 from dataclasses import replace
@@ -29,6 +28,12 @@ class Promised(NamedTuple):
     attainment: float
     low: float | None
     high: float | None
+    ordinary: float | None = None  # the share without that week's holidays and backlog
+
+    def dated(self, replayed: float) -> float:
+        """A replay starts from no backlog and gives nobody a day off, so it is charged what those cost."""
+        cost = 0 if self.ordinary is None else max(self.ordinary - self.attainment, 0)
+        return max(replayed - cost, 0)
 
 
 def score_week(
@@ -47,11 +52,12 @@ def score_week(
     if with_volume is None or with_effort is None:
         return None
 
-    shares: dict[Cause, float] = {"volume": with_volume.replayed, "effort": with_effort.replayed}
+    shares: dict[Cause, float] = {
+        "volume": promised.dated(with_volume.replayed),
+        "effort": promised.dated(with_effort.replayed),
+    }
     if outcomes:
-        shares |= _real_shares(
-            *outcomes, requests, promised.staffing, replayed.week_start, with_effort.replayed
-        )
+        shares |= _real_shares(*outcomes, requests, promised.staffing, replayed.week_start, shares["effort"])
     parts = np.diff([promised.attainment, *shares.values()]).tolist()
     return Scorecard(
         replayed.week_start,
@@ -59,7 +65,7 @@ def score_week(
         promised=promised.attainment,
         low=promised.low,
         high=promised.high,
-        replayed=with_effort.replayed,
+        replayed=shares["effort"],
         real=shares.get("model"),
         parts=dict(zip(shares, parts, strict=True)),
     )

@@ -51,10 +51,10 @@ def on_gain(check: Check, plan: Score, current: Score | None, promise: Promise |
     yield found(
         "attainment",
         "advice",
-        value=plan.attainment,
+        value=plan.expected,
         bound=plan.target,
         promise=promise,
-        today=today,
+        today=current.expected if current else None,
         real=real,
     )
     if current and current.breaches and not np.array_equal(current.staffing, plan.staffing):
@@ -62,7 +62,7 @@ def on_gain(check: Check, plan: Score, current: Score | None, promise: Promise |
     if real is None:
         return
 
-    promises_more = plan.attainment > real + _CLEAR_GAIN
+    promises_more = min(plan.attainment, plan.expected or 0) > real + _CLEAR_GAIN
     if promises_more and not check.validation.weeks:
         yield found("unchecked_gain", "warning", value=plan.attainment, bound=real)
     elif today is not None and today < real - _CLEAR_GAIN:

@@ -11,6 +11,7 @@ class ProspectParams:
 
     cleared_share: float = 0.05  # a backlog is cleared once no more of its work is left
     most_weeks_to_clear: int = 104  # a backlog that takes longer is never cleared
+    least_miss: float = 0.02  # as a share on time, for a week's dates to need attention
     reach_blocks: int = 16  # of replications, for each staffing
     more_share: float = 0.2  # "more people" exceed the plan's and today's by this share
     plenty_factor: int = 10  # so many times those, in every cell, stand for any number
@@ -21,4 +22,4 @@ class ProspectParams:
 
 
 PROSPECTS = ProspectParams()
-SAMPLE = SampleSize(200_000, fewest=2, most=60)  # of the experiments with a backlog and with a storm
+SAMPLE = SampleSize(200_000, fewest=2, most=60)  # of the experiment with a storm

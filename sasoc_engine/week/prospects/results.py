@@ -33,10 +33,12 @@ class Backlog:
     requests: int
     overdue: int
     internal: int  # these have no deadline
-    work_hours: float  # that they still need
+    queued: int  # the others wait on somebody else, or have been passed over
     attainment: float | None  # of the planned week's new requests
-    weeks_to_clear: float | None  # None if the plan never does
-    extra_hours: float  # that would clear it within the planned week
+    work_hours: float = 0.0  # that the queued ones still need
+    weeks_to_clear: float | None = 0.0  # from Monday; None if the plan never does
+    extra_hours: float = 0.0  # that would clear it within the planned week
+    breaks_targets: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from sasoc_engine.calibration.results import Check
-from sasoc_engine.demand.model import DemandModel, LoneStorm
+from sasoc_engine.demand.model import DemandModel, Fit
 from sasoc_engine.model.results import Progress, Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search.need import find_need
@@ -22,21 +22,20 @@ from sasoc_engine.week.prospects.storm import repeat_storm
 def survey(
     check: Check,
     system: ServiceSystem,
-    demand: DemandModel,
+    fit: Fit,
     plan: Score,
     current: Score | None,
     settings: SearchSettings,
     progress: Progress | None = None,
-    *,
-    storm: LoneStorm | None = None,
 ) -> Prospects:
+    demand, storm = fit.ordinary, fit.lone_storm
     simulator = Simulator(system, demand, settings.threads)
     has_outcomes = check.validation.real is not None and plan.attainment is not None
     waiting = check.open_requests
     return Prospects(
         reach=tuple(reach(simulator, plan, current, settings.seed)) if has_outcomes else (),
         effort_ends=tuple(_effort_ends(check, system, demand, plan.staffing, settings, progress)),
-        backlog=work_off(waiting, simulator, plan.staffing, settings.seed) if waiting else None,
+        backlog=work_off(waiting, system, fit.demand, fit.dates, plan, settings.seed) if waiting else None,
         pooling=_pooling(system, demand, plan.staffing, settings, progress),
         storm=repeat_storm(storm, simulator, plan.staffing, settings.seed) if storm else None,
         by_day=None if check.trust == "differs" else saving_by_day(system, demand, plan, settings),

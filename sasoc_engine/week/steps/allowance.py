@@ -4,10 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
-from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.model.system import Floats
 from sasoc_engine.week.steps.carried import SPELL_WEEKS, Weeks
 
 _LONG_WEEKS = 2 * SPELL_WEEKS
@@ -31,15 +27,6 @@ class Experience:
     today_is_stated: bool = True
     recent_work_hours: float | None = None  # of a week; by default, as many as in the planned one
     forecast_error: float = 0.0  # the relative standard error of the planned week's volume
-    holiday_factors: Floats | float = 1.0  # what the planned week's holidays did to each hour's rates
-
-    def work_hours(self, demand: DemandModel) -> float:
-        """Of the planned week, were it an ordinary one. A holiday lightens no other day."""
-        return float((demand.load().sum(axis=(0, 1)) / self.holiday_factors).sum())
-
-    @property
-    def has_holiday(self) -> bool:
-        return bool(np.any(self.holiday_factors != 1))
 
     @property
     def is_missing(self) -> bool:
@@ -105,8 +92,7 @@ def _by_the_record(experience: Experience, work_hours: float, today_hours: float
     # A confirmed model explains the good weeks too, which a roster that followed the calls may have earned.
     stays_as_it_is = experience.has_long_met and not experience.is_confirmed
     most = max(seen_hours, today_hours) if stays_as_it_is else math.inf
-    # The model counts a holiday as spare time, so such a week is no week for a step.
-    if best is None or not carried or experience.is_doubted or experience.has_holiday:
+    if best is None or not carried or experience.is_doubted:
         return allowing("stay", today_hours, most)
 
     # The best spell may have been lucky, so the other weeks under such a load have a say too.

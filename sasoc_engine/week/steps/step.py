@@ -52,7 +52,7 @@ def take_step(
     if experience is None or today is None or not today.any():
         return model, Step("model", modelled)
     hours = system.paid_hours
-    work = experience.work_hours(demand)
+    work = float(demand.load().sum())
     allowed = allowance(experience, work, hours(today))
 
     def score_of(staffing: Staffing) -> Score:
@@ -101,7 +101,7 @@ def as_evidence_allows(
     """The staffing of a step, without its score."""
     if experience is None or today is None or not today.any():
         return modelled
-    allowed = allowance(experience, experience.work_hours(demand), system.paid_hours(today))
+    allowed = allowance(experience, float(demand.load().sum()), system.paid_hours(today))
     return within(system, allowed, modelled, today)
 
 
@@ -112,7 +112,7 @@ def least_hours(
     if experience is None or today is None:
         return 0.0
     paid = system.paid_hours(today)
-    return min(fewest_hours(system, allowance(experience, experience.work_hours(demand), paid), today), paid)
+    return min(fewest_hours(system, allowance(experience, float(demand.load().sum()), paid), today), paid)
 
 
 def unanchored(fit: Fit) -> Iterator[Finding]:
@@ -226,7 +226,6 @@ def _findings(
             value=model.workers,
             share=last.share,
             is_doubted=experience.is_doubted,
-            has_holiday=experience.has_holiday,
         )
     if planned > paid and not experience.is_missing and carried and work / paid > carried * (1 + _NOTABLE):
         yield found("more_work", "advice", value=work / paid / carried - 1)

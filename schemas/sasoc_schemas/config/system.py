@@ -134,6 +134,7 @@ class SystemConfig(DaysOff):
     arrivals: Literal["bursty", "poisson"] = "bursty"
     volume_factor: Annotated[_Factor, Field(gt=0)] = 1.0
     customer_volume_factors: ByName[Annotated[_Factor, Field(ge=0)]] = Field(default_factory=dict)
+    closed_on_holidays: bool | None = None
     calibrate: bool = True
     patience: Minutes | None = None
     overhead: Annotated[float, BeforeValidator(minutes_or_zero)] | None = None

@@ -73,7 +73,7 @@ def test_an_understaffed_desk_with_owners_is_planned_its_need_and_told_what_pool
 
     check = check_desk(desk, log, weeks=2)
     assert any("given to one person" in of_parameter(one) for one in check.parameters)
-    prospects = survey(check, desk.system, desk.fit.demand, plan.score, None, QUICK)
+    prospects = survey(check, desk.system, desk.fit, plan.score, None, QUICK)
     assert prospects.pooling.pooled == 12  # 400 hours of work, at 85% of 40 each
     result = SystemResult(desk.system, "ok", None, desk.fit, plan, check=check, prospects=prospects)
     freed = prospects.pooling.owned - 12

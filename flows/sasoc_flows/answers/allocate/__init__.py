@@ -101,6 +101,6 @@ def _modelled(options: RunOptions, log: Log) -> tuple[list[Desk], list[str]]:
 
 
 def _team(desk: Desk) -> Team:
-    demand = desk.fit.demand
+    demand = desk.fit.ordinary
     least = least_hours(desk.system, demand, desk.experience, desk.today)
     return Team(Simulator(desk.system, demand, desk.settings.threads), desk.today, least)

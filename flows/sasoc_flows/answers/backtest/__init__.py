@@ -122,7 +122,7 @@ def _play(
         return UnplayedWeek(monday, "skipped", "The logs do not cover that week.")
     system = desk.system
     settings = search_settings(config)
-    plan = recommend(system, demand, settings, previous=previous, progress=progress)
+    plan = recommend(system, desk.fit.ordinary, settings, previous=previous, progress=progress)
     promises: _Promises = {
         (sla.customer, sla.sla.priority, sla.sla.measure): sla.attainment
         for sla in plan.score.slas

@@ -33,14 +33,14 @@ def answer(
     progress = of_task(report, name)
     try:
         desk = model_desk(options.config, name, log, options.as_of)
-        design = design_shifts(desk.system, desk.fit.demand, rules, options.search, progress=progress)
+        design = design_shifts(desk.system, desk.fit.ordinary, rules, options.search, progress=progress)
     except (TooLittleHistoryError, FindingError) as refusal:
         raise InputError(f"No shifts can be designed for {name}. {reason_of(refusal)}") from None
     configured = options.config.systems[name]
     stale_keys = tuple(key for key in ("current", "limits") if getattr(configured, key))
     warnings = (*log.intake.warnings, *desk.warnings)
     validation = check_desk(desk, log).validation
-    return DesignedDesk(design, desk.fit.demand, validation, stale_keys, warnings=warnings)
+    return DesignedDesk(design, desk.fit.ordinary, validation, stale_keys, warnings=warnings)
 
 
 def _shift_rules(options: RunOptions, max_shifts: int | None) -> ShiftRules:

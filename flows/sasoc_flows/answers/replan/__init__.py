@@ -58,6 +58,7 @@ def answer(config: Config, question: Replan, report: TaskProgress = quiet) -> Re
         situation.absent,
         situation.absent_until,
         situation.limits,
+        desk.dates,
     )
     rest = replan(week, options.search, of_task(report, name))
     return Replanned(situation, desk.trust, rest, warnings=desk.warnings)
@@ -72,7 +73,13 @@ def _desk(situation: Situation, log: Log) -> FittedDesk:
     check = trust_of(desk, log)
     warnings = (*log.intake.warnings, *desk.warnings)
     return FittedDesk(
-        desk.system, desk.fit.demand, situation.options.search.seed, check.trust, check.real, warnings
+        desk.system,
+        desk.fit.demand,
+        situation.options.search.seed,
+        check.trust,
+        check.real,
+        warnings,
+        dates=desk.fit.dates,
     )
 
 

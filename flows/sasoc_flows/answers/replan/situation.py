@@ -105,28 +105,31 @@ def _absent(entries: Iterable[str], system: ServiceSystem, staffing: Staffing) -
     """Those of no stated skill are taken from the skills that have the most people left."""
     absent = np.zeros_like(staffing)
     cells = [(entry, *_absence(entry, system)) for entry in entries]
-    for entry, shift, skills, count in sorted(cells, key=lambda cell: len(cell[2])):
-        if count > (there := (staffing - absent)[shift, skills].sum()):
+    for entry, shifts, skills, count in sorted(cells, key=lambda cell: len(cell[2])):
+        if count > (there := (staffing - absent)[np.ix_(shifts, skills)].sum(axis=1).max()):
             raise InputError(
                 f"Absence {quote(entry)}: the staffing has only {counted(int(there), 'person', 'people')} "
                 "there who could be absent. Lower the number, or give the real roster with --staffing."
             )
-        for _ in range(count):
-            absent[shift, skills[(staffing - absent)[shift, skills].argmax()]] += 1
+        for shift in shifts:
+            for _ in range(min(count, (staffing - absent)[shift, skills].sum())):
+                absent[shift, skills[(staffing - absent)[shift, skills].argmax()]] += 1
     return absent
 
 
-def _absence(entry: str, system: ServiceSystem) -> tuple[int, list[int], int]:
-    """Its shift, the skills that it may be of, and how many."""
+def _absence(entry: str, system: ServiceSystem) -> tuple[list[int], list[int], int]:
+    """Its shift or that shift's days, the skills that it may be of, and how many."""
     if not (parts := re.fullmatch(r"(.+)=\s*(\d{1,9})\s*", entry)):
         raise InputError(
             f"Absence {quote(entry)} is not understood. Write SHIFT=N or SHIFT/SKILL=N, as in day=3."
         )
-    shifts = [shift.name for shift in system.shifts]
+    shifts = list(dict.fromkeys(name for one in system.shifts for name in (one.stated_name, one.name)))
     who = parts[1].strip()
     shift, _, skill = (who, "", "") if who in shifts or "/" not in who else who.rpartition("/")
     try:
         skills = [find(skill, system.skills, "skill")] if skill else system.skills
-        return shifts.index(find(shift, shifts, "shift")), [*map(system.skills.index, skills)], int(parts[2])
+        name = find(shift, shifts, "shift")
+        places = [place for place, one in enumerate(system.shifts) if name in (one.stated_name, one.name)]
+        return places, [*map(system.skills.index, skills)], int(parts[2])
     except ValueError as fault:
         raise InputError(f"Absence {quote(entry)}: {fault}") from None

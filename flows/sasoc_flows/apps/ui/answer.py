@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from sasoc_engine.simulation.dated_week import Scored
 from sasoc_engine.simulation.intervals.days import days_of
-from sasoc_flows.answers.evaluate import Scored
 from sasoc_flows.answers.scenario import Scenario
 from sasoc_flows.output.report.heat_map import HeatMap, heat_map
 from sasoc_flows.output.report.plan import Plan

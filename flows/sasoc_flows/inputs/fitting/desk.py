@@ -22,6 +22,7 @@ from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_engine.search.open_hours import open_as_today
 from sasoc_flows.inputs.configuration import current_staffing, planned_monday, service_system
+from sasoc_flows.inputs.fitting.dates import with_dates
 from sasoc_flows.inputs.fitting.fit import assumed_effort, fit_system
 from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.wording import warnings_of
@@ -104,7 +105,7 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Model:
             current = usual_staffing(record, system, fit.demand)
 
     fit = replace(fit, diagnostics=(*findings, *fit.diagnostics, *_idle_keys(system, log)))
-    return Model(system, fit, current, outcomes)
+    return Model(system, with_dates(fit, system, stated, record), current, outcomes)
 
 
 def _served(

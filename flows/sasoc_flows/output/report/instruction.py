@@ -88,7 +88,7 @@ def _expected(plan: Plan, totals: Totals) -> Iterator[str]:
     else:
         attainment = next((one.value for one in plan.findings if one.kind == "monday"), None)
     if attainment is not None:
-        today = plan.current.attainment if plan.current and not plan.is_for_monday else None
+        today = plan.current.expected if plan.current and not plan.is_for_monday else None
         instead = "" if today is None else f", instead of {words.whole_percent(today)}"
         yield f"Expect {words.whole_percent(attainment)} on time{instead}."
     week = next((one for one in plan.outlook.weeks if one.outlook_week == plan.system.week_start), None)
@@ -164,5 +164,5 @@ def _need(plan: Plan) -> str:
 
 
 def _fares(scenario: Scenario) -> str:
-    served = "" if scenario.attainment is None else f", with {scenario.attainment:.0%} on time"
+    served = "" if scenario.expected is None else f", with {scenario.expected:.0%} on time"
     return labels.would(scenario) + served

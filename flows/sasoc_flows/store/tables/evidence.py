@@ -60,6 +60,12 @@ class Scenario(Row, table="scenarios", order_by="volume_factor, cost, scenario")
     holds: Annotated[bool, Heading("Holds")]
     is_close: bool
     replications: int
+    week_attainment: float | None
+
+    @property
+    def expected(self) -> float | None:
+        """The share on time to expect of the planned week."""
+        return self.attainment if self.week_attainment is None else self.week_attainment
 
 
 class ScenarioCell(Workers, table="scenario_staffing"):

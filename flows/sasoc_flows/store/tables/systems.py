@@ -84,6 +84,7 @@ def totals_row(result: SystemResult, recommendation: Recommendation) -> Totals:
         recommendation,
         recommendation.score,
         step,
+        attainment=recommendation.score.expected,
         attainment_low=result.promise.low if result.promise else None,
         attainment_high=result.promise.high if result.promise else None,
         model_workers=system.places(step.model_staffing),

@@ -94,10 +94,6 @@ def test_a_fall_in_work_that_is_within_the_forecasts_error_allows_no_deeper_cut(
     assert planned((6, 44, 1), work=340, forecast_error=0.1) == 40
 
 
-def test_a_holiday_week_takes_no_step():
-    assert planned((6, 44, 1), holiday_factors=np.repeat([0.1, 1], [24, 144])) == 44
-
-
 @pytest.mark.parametrize(
     ("known", "work", "workers"),
     [({}, 400, 20), ({}, 200, 20), ({}, 420, 21), ({}, 800, 22)]

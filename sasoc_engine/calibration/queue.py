@@ -1,0 +1,56 @@
+"""Which open requests wait for a worker, and which only for others."""
+
+from collections import Counter
+
+import numpy as np
+
+from sasoc_engine.calibration.record import Record
+from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.dates import Queued
+from sasoc_engine.model.system import Bools, ServiceSystem
+
+
+def is_unended(record: Record) -> Bools:
+    if record.has_resolutions:
+        return record.is_open
+    return np.asarray(record.known & ~record.abandoned & np.isnan(record.started))
+
+
+def needs_work(record: Record, behaviour: Behaviour) -> Bools:
+    """As many of the oldest open requests as the desk's waits on others explain are taken to need none."""
+    age = record.known_until - record.opened
+    needs = is_unended(record).copy()
+    if behaviour.patience:  # a caller of yesterday is a gap in the log
+        needs &= age < 10 * behaviour.patience.mean_minutes + 60
+    for priority in np.unique(record.history.priority).tolist() if behaviour.waits_outside else ():
+        alike = record.known & (record.history.priority == priority)
+        waiting = sum(behaviour.share_waiting_over(priority, max(one, 0), False) for one in age[alike])
+        needs[np.flatnonzero(needs & alike)[: round(waiting)]] = False
+    return needs
+
+
+def queued(record: Record, system: ServiceSystem) -> tuple[Queued, ...]:
+    """Those that need work, and that the desk has not passed over."""
+    history = record.history
+    is_queued = needs_work(record, system.behaviour) & ~_passed_over(record)
+    counts = Counter(zip(history.customer[is_queued], history.priority[is_queued], strict=True))
+    return tuple(
+        Queued(history.customers[customer], system.priorities[priority], count)
+        for (customer, priority), count in sorted(counts.items())
+    )
+
+
+def _passed_over(record: Record) -> Bools:
+    """A queue reaches back as far as most requests are open. An older one has held no later one up.
+
+    Each customer's priority has a queue of its own, since deadlines and so the order of work may differ.
+    """
+    history = record.history
+    votes = np.where(is_unended(record), 1, -1) * record.known
+    kinds = history.customer * (history.priority.max(initial=0) + 1) + history.priority
+    is_passed = np.zeros(len(votes), np.bool_)
+    for kind in np.unique(kinds[votes > 0]):
+        rows = np.flatnonzero(kinds == kind)
+        head = np.r_[0, votes[rows].cumsum()].argmin()
+        is_passed[rows[:head]] = True
+    return is_passed
