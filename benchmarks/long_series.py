@@ -1,6 +1,6 @@
 """Years of arrivals, real and generated, for the benchmarks of forecasts. Each begins on a Monday."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,11 @@ from scipy.signal import lfilter
 
 from benchmarks import public_logs
 from sasoc_engine.decisions.outlook.past import DailyCounts
-from sasoc_engine.model.system import Floats
+from sasoc_engine.demand.effort import AssumedEffort
+from sasoc_engine.demand.fit import Assumptions, fit_demand
+from sasoc_engine.demand.history import History
+from sasoc_engine.demand.tables import by_day
+from sasoc_engine.model.system import WEEK_HOURS, Floats
 
 _FILES = {
     "Emergency department": "iowa_emergency_hourly",
@@ -18,6 +22,7 @@ _FILES = {
 }
 _WEEKS = np.arange(220)
 _WEEKDAY_SHARES = [0.2, 0.19, 0.18, 0.18, 0.17, 0.04, 0.04]
+_ASSUMED = Assumptions(AssumedEffort(np.full((1, 1), 20.0), np.full((1, 1), 0.5)))
 
 
 def real_arrivals() -> dict[str, pd.Series]:
@@ -63,3 +68,15 @@ def generated_series() -> dict[str, DailyCounts]:
         days = rng.poisson(means * rng.gamma(100, 0.01, len(means)))
         found[name] = DailyCounts(date(2018, 1, 1), days.astype(np.float64))
     return found
+
+
+def planned_days(counts: DailyCounts, origin: int, weeks: int = 26) -> Floats:
+    """The weekly plan's requests on each day of that week. A past request gets a random time in its day."""
+    days = counts.requests[7 * (origin - weeks) : 7 * origin].astype(np.int64)
+    minutes = 1440 * (np.arange(len(days)).repeat(days) + np.random.default_rng(0).random(days.sum()))
+    zeros = np.zeros(len(minutes), dtype=np.int64)
+    monday = counts.first_day + timedelta(weeks=origin)
+    start = monday - timedelta(weeks=weeks)
+    exposure = np.ones((weeks, WEEK_HOURS))
+    history = History(start, exposure, ("all",), np.sort(minutes), zeros, zeros, zeros, zeros * np.nan)
+    return by_day(fit_demand(history, _ASSUMED, monday, monday).demand.rates.sum(axis=(0, 1)))

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.long_series import generated_series, real_series
+from benchmarks.long_series import generated_series, planned_days, real_series
 from benchmarks.paper import paper_systems
 from benchmarks.tables import print_table
 from sasoc_engine.decisions.outlook.forecast import Forecast, VolumeAssumptions, forecast_volume
@@ -23,10 +23,7 @@ from sasoc_engine.decisions.outlook.hiring import Workforce
 from sasoc_engine.decisions.outlook.past import DailyCounts
 from sasoc_engine.decisions.outlook.people import people_curve
 from sasoc_engine.decisions.outlook.results import Outlook, with_people
-from sasoc_engine.demand.effort import AssumedEffort
-from sasoc_engine.demand.fit import Assumptions, fit_demand
-from sasoc_engine.demand.history import History
-from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats
+from sasoc_engine.model.system import Bools, Floats
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.week.evidence import explain
@@ -34,25 +31,12 @@ from sasoc_engine.week.evidence import explain
 _HORIZONS = (13, 26)
 _BASELINE_WEEKS = 60  # that last year's ratio needs
 _PLAN_HISTORY_WEEKS = 26
-_ASSUMED = Assumptions(AssumedEffort(np.full((1, 1), 20.0), np.full((1, 1), 0.5)))
 _SAMPLED_WEEKS = (8, 21, 34, 47)
 
 
 def _forecast_at(counts: DailyCounts, origin: int, first: int = 0) -> Forecast:
     past = DailyCounts(counts.first_day + timedelta(weeks=first), counts.requests[7 * first : 7 * origin])
     return forecast_volume(past, VolumeAssumptions(), counts.first_day + timedelta(weeks=origin))
-
-
-def _planned_at(counts: DailyCounts, origin: int) -> float:
-    """The weekly plan's requests. Each past request gets a random time within its day."""
-    days = counts.requests[7 * (origin - _PLAN_HISTORY_WEEKS) : 7 * origin].astype(np.int64)
-    minutes = 1440 * (np.arange(len(days)).repeat(days) + np.random.default_rng(0).random(days.sum()))
-    zeros = np.zeros(len(minutes), dtype=np.int64)
-    monday = counts.first_day + timedelta(weeks=origin)
-    start = monday - timedelta(weeks=_PLAN_HISTORY_WEEKS)
-    exposure = np.ones((_PLAN_HISTORY_WEEKS, WEEK_HOURS))
-    history = History(start, exposure, ("all",), np.sort(minutes), zeros, zeros, zeros, zeros * np.nan)
-    return fit_demand(history, _ASSUMED, monday, monday).demand.weekly_requests
 
 
 def _sound_weeks(counts: DailyCounts) -> Bools:
@@ -126,7 +110,7 @@ def week_row(name: str, counts: DailyCounts, count: int) -> list[str]:
     is_sound = _sound_weeks(counts)
     spread = np.unique(np.linspace(_BASELINE_WEEKS, len(real) - 1, count).astype(int)).tolist()
     origins = [origin for origin in spread if is_sound[origin]]
-    planned = [_planned_at(counts, origin) for origin in origins]
+    planned = [planned_days(counts, origin).sum() for origin in origins]
     same_weeks = [_forecast_at(counts, one, one - _PLAN_HISTORY_WEEKS).requests[0] for one in origins]
     all_weeks = [_forecast_at(counts, origin).requests[0] for origin in origins]
     errors = np.abs(np.array([planned, same_weeks, all_weeks]) / real[origins] - 1).mean(axis=1)

@@ -1,6 +1,7 @@
-"""statsforecast's models, for benchmarks/outlook.py. It needs an older pandas, so it runs in its own Python.
+"""statsforecast's models, for the benchmarks. It needs an older pandas, so it runs in its own Python.
 
-Reads a JSON list of weekly histories, and writes each model's 26 weeks after each of them.
+Reads a JSON list of weekly histories, and writes each model's 26 weeks after each of them. With `days`, the
+histories are daily, and it writes MSTL's next seven days.
 """
 
 import json
@@ -23,5 +24,10 @@ def forecasts(history: list[float]) -> dict[str, list[float]]:
     return {name: np.expm1(model.forecast(logs, 26)["mean"]).tolist() for name, model in models.items()}
 
 
+def next_days(history: list[float]) -> list[float]:
+    return np.maximum(MSTL(7).forecast(np.array(history), 7)["mean"], 0).tolist()
+
+
 if __name__ == "__main__":
-    json.dump([forecasts(history) for history in json.load(sys.stdin)], sys.stdout)
+    method = next_days if "days" in sys.argv[1:] else forecasts
+    json.dump([method(history) for history in json.load(sys.stdin)], sys.stdout)

@@ -1,11 +1,12 @@
 """What the fit found in the history. A warning is a reason to doubt the plan."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
 from sasoc_engine.demand.busyness import Busyness
+from sasoc_engine.demand.changes import LEAST_FACTOR
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, EffortFit
 from sasoc_engine.demand.gaps import Screening, runs
 from sasoc_engine.demand.history import History
@@ -92,6 +93,17 @@ def of_month(cycle: MonthlyCycle | None, monday: date, profile: Floats) -> Itera
 def of_holidays(plan: HolidayPlan) -> Iterator[Finding]:
     if plan.days:
         yield found("holiday_factor", warning_if(plan.factor is None), value=plan.factor, days=plan.days)
+
+
+def of_catch_up(factors: Floats, monday: date) -> Iterator[Finding]:
+    days = {monday + timedelta(days=day): float(one) for day, one in enumerate(factors[::24]) if one != 1}
+    if days:
+        yield found("catch_up", value=factors.max(), days=days)
+
+
+def of_changes(factors: Floats, without: float, planned: float) -> Iterator[Finding]:
+    if (factors != 1).any():
+        yield found("known_changes", warning_if(factors.min() <= LEAST_FACTOR), value=planned / without)
 
 
 def of_classes(requests: Floats, poisson_only: bool) -> Iterator[Finding]:

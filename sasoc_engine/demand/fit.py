@@ -1,8 +1,8 @@
 """Fits the demand of the planned week to a system's history.
 
 Leave out what is not ordinary demand; fit the effort; measure the busyness; take the week's shape from all
-the weeks and its volume from the recent ones, net of any monthly cycle; divide that among customers and
-priorities.
+the weeks and its volume from the recent ones, net of known changes, catch-ups and any monthly cycle; correct
+each day by the forecasts with the best record; divide that among customers and priorities.
 """
 
 import math
@@ -13,17 +13,19 @@ import numpy as np
 
 from sasoc_engine.demand import diagnostics
 from sasoc_engine.demand.busyness import fit_busyness
+from sasoc_engine.demand.changes import Change, coming_factors, past_factors
+from sasoc_engine.demand.days import day_factors
 from sasoc_engine.demand.effort import AssumedEffort, fit_effort
 from sasoc_engine.demand.gaps import screen
-from sasoc_engine.demand.history import History, tally
-from sasoc_engine.demand.holidays import plan_holidays
+from sasoc_engine.demand.history import History, hours_on, tally
+from sasoc_engine.demand.holidays import fit_catch_up, plan_holidays
 from sasoc_engine.demand.level import forecast_level
 from sasoc_engine.demand.lone_storm import describe_lone_storm
 from sasoc_engine.demand.model import DemandModel, Fit, HistoryWeek
 from sasoc_engine.demand.month import fit_month
 from sasoc_engine.demand.profiles import class_profiles, class_shares, complexity_mix, week_profile
 from sasoc_engine.demand.storms import fit_storms
-from sasoc_engine.demand.tables import ratio, shares
+from sasoc_engine.demand.tables import by_day, ratio, shares
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import WEEK_HOURS, Floats
 
@@ -49,6 +51,7 @@ class Assumptions:
     poisson_only: bool = False  # the paper's model: each class's mean rates, and Poisson arrivals
     effort_is_estimated: bool = False  # `effort` comes from the resolution times, and not from the planner
     knows_holidays: bool = False  # the planner has listed them, though none may fall in these weeks
+    changes: tuple[Change, ...] = ()
 
 
 def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_start: date) -> Fit:
@@ -76,11 +79,18 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     if (weeks := float(observed.sum())) < _LEAST_WEEKS:
         raise ShortHistoryError(weeks)
 
-    # A day that the cycle makes busier counts as observed for longer, so all else is fitted net of it.
-    net = kept
-    if cycle := None if poisson_only else fit_month(kept, profile):
-        foreseen = cycle.factors(kept.start, len(counts))
+    # A day that is foreseen to be busier counts as observed for longer, so all else is fitted net of that.
+    changed = past_factors(assumptions.changes, kept, profile)
+    unchanged = replace(kept, exposure=kept.exposure * changed)
+    catch_up = fit_catch_up(unchanged, profile, assumptions.holidays, week_start)
+    foreseen = changed * catch_up.past
+    net = replace(kept, exposure=kept.exposure * foreseen)
+    if (foreseen != 1).any():
+        profile = week_profile(counts, net.exposure, busyness.hour_cv)
+    if cycle := None if poisson_only else fit_month(net, profile):
+        foreseen = foreseen * cycle.factors(kept.start, len(counts))
         net = replace(kept, exposure=kept.exposure * foreseen)
+    if (foreseen != 1).any():
         busyness = fit_busyness(kept, mean_minutes, foreseen)
         profile = week_profile(counts, net.exposure, busyness.hour_cv)
     expected = net.exposure * profile
@@ -89,16 +99,27 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     level = forecast_level(counts.sum(axis=1), expected.sum(axis=1), variance, planned)
 
     if poisson_only:
-        rates = np.where(hours_seen > 0, ratio(by_hour, hours_seen), by_class[..., None] / weeks * profile)
+        means = ratio(by_hour, net.exposure.sum(axis=0))
+        rates = np.where(hours_seen > 0, means, by_class[..., None] / expected.sum() * profile)
     else:
         by_week = tally((len(counts), *classes), week, kept.customer, kept.priority)
         rates = level.weekly_requests * class_shares(by_week)[..., None] * class_profiles(by_hour, profile)
+        days = day_factors(by_day(counts), by_day(expected), variance, level.weekly_requests, planned)
+        rates *= np.repeat(days, 24)
+        level = replace(level, weekly_requests=float(rates.sum()))
     lone_storm = describe_lone_storm(history, screening.lone_storm, rates)
     if cycle:
         rates *= cycle.factors(week_start, 1)
         level = replace(level, cv=math.hypot(level.cv, cycle.cv(week_start, profile)))
-    holidays = plan_holidays(screening, profile, assumptions.holidays, days_off, week_start)
-    demand = DemandModel(week_start, kept.customers, rates * holidays.hourly_factors, mix, effort.effort)
+    before_changes = float(rates.sum())
+    change_factors, added_share = coming_factors(assumptions.changes, week_start, before_changes)
+    rates *= change_factors
+    # The history's mean has the changes in it, so the recent level is set beside it with them too.
+    recent = replace(level, weekly_requests=level.weekly_requests * float(changed[kept.exposure > 0][-1]))
+    holidays = plan_holidays(screening, profile, foreseen, assumptions.holidays, days_off, week_start)
+    after_holidays = np.where(hours_on(days_off, week_start, 1)[0], 1.0, catch_up.coming)
+    holiday_factors = holidays.hourly_factors * after_holidays
+    demand = DemandModel(week_start, kept.customers, rates * holiday_factors, mix, effort.effort)
     stormy = None
     if not poisson_only:
         demand = replace(demand, week_cv=level.cv, day_cv=busyness.day_cv, hour_cv=busyness.hour_cv)
@@ -112,16 +133,20 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
         effort_observations=effort.observations,
         effort_assumed=effort.assumed & (not assumptions.effort_is_estimated),
         effort_estimated=assumptions.effort_is_estimated,
-        holiday_factors=holidays.hourly_factors,
+        holiday_factors=holiday_factors,
+        change_factors=change_factors,
+        added_share=added_share,
         lone_storm=lone_storm,
         diagnostics=(
             *diagnostics.of_history(screening, weeks, as_of, assumptions.knows_holidays),
             *diagnostics.of_lone_storm(lone_storm),
-            *diagnostics.of_busiest_days(kept, profile),
+            *diagnostics.of_busiest_days(unchanged, profile),
             *diagnostics.of_storms(kept, stormy),
-            *diagnostics.of_variation(busyness, level, len(kept.minute) / weeks, poisson_only),
+            *diagnostics.of_variation(busyness, recent, len(kept.minute) / weeks, poisson_only),
             *diagnostics.of_month(cycle, week_start, profile),
             *diagnostics.of_holidays(holidays),
+            *diagnostics.of_catch_up(after_holidays, week_start),
+            *diagnostics.of_changes(change_factors, before_changes, float(rates.sum())),
             *diagnostics.of_classes(by_class, poisson_only),
             *mix_findings,
             *diagnostics.of_effort(kept, effort, assumptions.effort_is_estimated),

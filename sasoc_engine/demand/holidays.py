@@ -1,17 +1,21 @@
 """Plans for coming holidays, from what the past ones brought. Arrays are by week and hour of the week."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 
 from sasoc_engine.demand.gaps import Screening
-from sasoc_engine.demand.history import hours_on
-from sasoc_engine.demand.tables import by_day, ratio
+from sasoc_engine.demand.history import History, hours_on
+from sasoc_engine.demand.tables import by_day, ratio, row_and_column_factors
 from sasoc_engine.model.system import Bools, Floats
 
 _PRIOR = 5.0  # a pseudo-count of requests, which pulls a holiday toward an ordinary day
 _NEARBY = np.ones(5)  # the weeks whose volume shows what a past holiday would otherwise have brought
+_CATCH_UP_DAYS = 2  # the working days after a holiday that may bring what it put off
+_STANDARD_ERRORS = 2.33  # a catch-up must stand this far above chance, as one log in a hundred does without
+_LEAST_DAYS = 10  # ordinary ones, from which to tell what chance does
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,19 +25,80 @@ class HolidayPlan:
     hourly_factors: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class CatchUp:
+    """What the days after a holiday bring, over an ordinary day's requests."""
+
+    past: Floats
+    coming: Floats  # by hour of the planned week
+
+
 def plan_holidays(
-    screening: Screening, profile: Floats, holidays: frozenset[date], days_off: frozenset[date], monday: date
+    screening: Screening,
+    profile: Floats,
+    foreseen: Floats,
+    holidays: frozenset[date],
+    days_off: frozenset[date],
+    monday: date,
 ) -> HolidayPlan:
-    """The factor is fitted on public holidays alone, as an excluded date may have been a storm."""
+    """The factor is fitted on public holidays alone, as an excluded date may have been a storm.
+
+    `foreseen` is what else is known to have moved the past's requests.
+    """
     whole = screening.whole
     kept = screening.kept
-    usual = whole.exposure * usual_rates(kept.counts(), kept.exposure, profile)
+    usual = whole.exposure * foreseen * usual_rates(kept.counts(), kept.exposure * foreseen, profile)
     past = whole.hours_on(holidays) & working_hours(profile)
     factor = holiday_factor(whole.counts(), usual, past, screening.gaps)
 
     coming = hours_on(days_off, monday, 1)[0] & working_hours(profile)
     days = tuple(monday + timedelta(days=int(day)) for day in np.flatnonzero(coming[::24]))
     return HolidayPlan(days, factor, np.where(coming, factor or 1.0, 1.0))
+
+
+def fit_catch_up(history: History, profile: Floats, holidays: frozenset[date], monday: date) -> CatchUp:
+    """Each of the first working days after a holiday gets a factor, if the past clearly shows one."""
+    weeks = len(history.exposure)
+    planned = (monday - history.start).days // 7
+    span = max(weeks, planned + 1)
+    is_working = np.tile(working_hours(profile)[::24], span)
+    on_holiday = hours_on(holidays, history.start, span).ravel()[::24][is_working]
+    place = np.arange(len(on_holiday))
+    latest = np.maximum.accumulate(np.where(on_holiday, place, -1))
+    elapsed = np.zeros(7 * span, dtype=np.int64)  # working days since a holiday
+    elapsed[is_working] = np.where(latest < 0, 0, place - latest)
+    since = np.where(elapsed <= _CATCH_UP_DAYS, elapsed, 0).reshape(span, 7)
+
+    factors = np.ones((span, 7))
+    if since[:weeks].any():
+        counts = by_day(history.counts())
+        observed = by_day(history.exposure * profile) * is_working[:7]
+        ordinary = (observed > 0) & (since[:weeks] == 0)
+        _, weekdays = row_and_column_factors(counts * ordinary, observed * ordinary)
+        usual = usual_rates(counts * ordinary, ordinary * 1.0, observed * weekdays)
+        for day in range(1, _CATCH_UP_DAYS + 1):
+            factors[since == day] = _excess(counts, usual, since[:weeks] == day, ordinary)
+            if (factors[since == day] == 1).all():
+                break
+    hourly = np.repeat(factors, 24, axis=1)
+    return CatchUp(hourly[:weeks], hourly[planned])
+
+
+def _excess(counts: Floats, usual: Floats, days: Bools, ordinary: Bools) -> float:
+    """Those days' requests over the usual, shrunk by its error. It is one unless it is clearly more."""
+    days, ordinary = days & (usual > 0), ordinary & (usual > 0)
+    if not days.any() or ordinary.sum() < _LEAST_DAYS:
+        return 1.0
+    # Each ordinary day helped to fit its own weekday, so it strays less than a new day would.
+    free = ordinary.sum() - ordinary.any(axis=0).sum()
+    dispersion = max(float(((counts - usual)[ordinary] ** 2 / usual[ordinary]).sum() / free), 1.0)
+    # What is usual on them is itself known only from the other days of their weekdays.
+    of_usual = ratio(usual * days, np.maximum(ordinary.sum(axis=0), 1) * 1.0) * days.sum(axis=0)
+    error = math.sqrt(dispersion * (usual[days].sum() + of_usual.sum()))
+    extra = float((counts - usual)[days].sum())
+    if extra <= _STANDARD_ERRORS * error:
+        return 1.0
+    return 1 + (extra - error**2 / extra) / float(usual[days].sum())
 
 
 def working_hours(profile: Floats) -> Bools:

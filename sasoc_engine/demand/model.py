@@ -113,6 +113,16 @@ class HistoryWeek:
     typical_effort_minutes: float | None = None  # their geometric mean, which one long effort hardly moves
 
 
+@dataclass(frozen=True)
+class StatedDay:
+    """A date of the planned week in the planner's forecast. What it leaves to the fit is None."""
+
+    day: date
+    requests: float | None
+    effort_minutes: float | None
+    own_requests: float  # what the fit would have planned for
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     demand: DemandModel
@@ -125,6 +135,24 @@ class Fit:
     effort_estimated: bool = False  # whether the effort comes from resolution times, not from a record
     holiday_factors: Floats | float = 1.0  # what the planned week's holidays did to each hour's rates
     lone_storm: LoneStorm | None = None
+    change_factors: Floats | float = 1.0  # what the known changes did to each hour's rates
+    added_share: Floats | float = 0.0  # of each hour's rates: the requests that those changes add
+    stated: tuple[StatedDay, ...] = ()
+    unstated: "Fit | None" = None  # where the planner's forecast changed this one
+
+    @property
+    def own(self) -> "Fit":
+        """Without the planner's forecast, which says nothing of other weeks."""
+        return self.unstated or self
+
+    def usual_demand(self) -> DemandModel | None:
+        """The planned week's ordinary volume in other weeks' pattern and effort, if its own differ."""
+        if self.unstated is None and not np.ptp(self.change_factors):
+            return None
+        own = self.own
+        rates = own.demand.rates / own.holiday_factors / own.change_factors
+        volume = (self.demand.rates / self.holiday_factors).sum()
+        return replace(own.demand, rates=rates * volume / rates.sum())
 
     def recent_requests(self, weeks: int) -> float:
         """The requests of an ordinary week, over the last so many that the history has."""

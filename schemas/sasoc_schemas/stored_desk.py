@@ -114,6 +114,13 @@ class Uncertainty(_Stored):
     model_sd: float
 
 
+class StatedDay(_Stored):
+    day: date
+    requests: float | None
+    effort_minutes: float | None
+    own_requests: float
+
+
 class StoredDesk(_Stored):
     version: Literal[1] = 1
     system: System
@@ -128,5 +135,6 @@ class StoredDesk(_Stored):
     effort: tuple[_Table, _Table, _Table]  # mu, sigma and the cap
     busyness: tuple[float, float, float]  # of a week, a day and an hour
     storms: Storms | None
+    stated: tuple[StatedDay, ...] = ()  # the dates that the planner forecast
     uncertainty: Uncertainty
     least_hours: float = 0.0

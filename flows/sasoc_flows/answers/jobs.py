@@ -150,8 +150,8 @@ def _experience(
     fit = desk.fit
     weeks = Weeks.none()
     if desk.outcomes:
-        weeks = past_weeks(desk.outcomes.record, desk.outcomes.inputs, fit.demand, stated)
-    effort = max(fit.demand.mean_effort_minutes, 1e-9)
+        weeks = past_weeks(desk.outcomes.record, desk.outcomes.inputs, fit.own.demand, stated)
+    effort = max(fit.own.demand.mean_effort_minutes, 1e-9)
     return Experience(
         weeks,
         max_cut,

@@ -41,7 +41,7 @@ def vetted_desk(
     desk = model_desk(options.config, name, log, options.as_of)
     concerns = (
         *_staleness(options, name, desk.fit),
-        *(change.concerns(desk.fit.demand) if change else ()),
+        *(change.concerns(desk.fit.own.demand) if change else ()),
         *(found("partial_log", "attention", cause=doubt) for doubt in filter(is_doubt, log.intake.findings)),
     )
     return desk, concerns

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sasoc_engine.decisions.outlook.doubts import doubts_about_changes, doubts_about_plan
-from sasoc_engine.decisions.outlook.forecast import MOST_WEEKS, Change, VolumeAssumptions, forecast_volume
+from sasoc_engine.decisions.outlook.forecast import MOST_WEEKS, VolumeAssumptions, forecast_volume
 from sasoc_engine.decisions.outlook.hiring import Workforce
 from sasoc_engine.decisions.outlook.notes import notes_on
 from sasoc_engine.decisions.outlook.past import DailyCounts
@@ -25,8 +25,9 @@ from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.options import RunOptions
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.configuration import service_system
-from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
+from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError, known_changes
 from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.inputs.ingest.forecast import read_forecast
 from sasoc_flows.text.formatting import listed
 from sasoc_flows.wording import messages, reason_of
 from sasoc_schemas.config import SystemConfig
@@ -60,6 +61,7 @@ class OutlookJob:
             search,
             progress,
             holiday_factors=fit.holiday_factors,
+            usual=fit.usual_demand(),
             over_model=system.paid_hours(plan.score.staffing) / modelled if modelled else 1,
         )
         return with_people(outlook, curve, self.workforce, search.seed)
@@ -139,7 +141,7 @@ def refuse_if_too_large(options: RunOptions, outlook: Outlook, fit: Fit | None) 
     if starts:
         remedy = f"Lower `factor` or `weekly_requests` in the `known_changes` of {listed(starts)}"
     else:
-        remedy = "Check `known_changes` and `volume_factor`, or split the system"
+        remedy = "Check `known_changes`, `forecast` and `volume_factor`, or split the system"
     limit = "that can be simulated" if most == MOST_REQUESTS else f"that {MAX_WORKERS:,} workers could serve"
     raise InputError(
         f"{options.config.path.name}: system {quote(name)}: the outlook's week of {monday} would have "
@@ -154,15 +156,14 @@ def prepare_outlook(
     configured = options.config.systems[name]
     counts = _daily_counts(log, name, options.as_of)
     year_end = options.week_start + timedelta(weeks=MOST_WEEKS)
+    forecasts = read_forecast(options.config, name)
     assumptions = VolumeAssumptions(
         holidays=frozenset(
             configured.holidays.between(counts.first_day, year_end) if configured.holidays else ()
         ),
         excluded_dates=frozenset(configured.exclude_dates),
-        changes=tuple(
-            Change(change.start, change.end or date.max, change.factor, change.weekly_requests)
-            for change in configured.known_changes
-        ),
+        changes=known_changes(configured),
+        stated={day: one.requests for day, one in forecasts.items() if one.requests is not None},
         volume_factor=configured.volume_factor * _customer_factor(configured, log, name),
     )
     try:

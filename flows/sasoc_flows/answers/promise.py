@@ -1,8 +1,12 @@
 """The score of last week's promise."""
 
+from dataclasses import replace
 from datetime import date
 
+import numpy as np
+
 from sasoc_engine.model.results import Replay
+from sasoc_engine.week.promise.forecasts import forecast_misses
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.promise.scorecard import Promised, score_week
 from sasoc_flows.answers.backtest import replay_last_week
@@ -22,4 +26,10 @@ def score_last_week(
         return played.replay, None
     promised = Promised(played.staffing, planned.attainment, *planned.attainment_range)
     outcomes = (desk.outcomes.record, desk.outcomes.inputs) if desk.outcomes else None
-    return played.replay, score_week(promised, played.requests, played.replay, outcomes, config.search.seed)
+    card = score_week(promised, played.requests, played.replay, outcomes, config.search.seed)
+    if card and planned.desk:
+        misses = forecast_misses(
+            planned.desk.stated, np.array(planned.hourly_forecast), played.requests.history
+        )
+        card = replace(card, forecasts=misses)
+    return played.replay, card

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.demand.model import DemandModel, Effort, Storms
+from sasoc_engine.demand.model import DemandModel, Effort, StatedDay, Storms
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_flows.errors import InputError, SasocError
@@ -30,6 +30,7 @@ class FittedDesk:
     warnings: tuple[str, ...]  # about the logs and the fit
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
+    stated: tuple[StatedDay, ...] = field(default=(), kw_only=True)  # the dates that the planner forecast
 
 
 def to_json(desk: FittedDesk) -> str:
@@ -49,6 +50,7 @@ def to_json(desk: FittedDesk) -> str:
             "effort": (effort.mu.tolist(), effort.sigma.tolist(), effort.cap_minutes.tolist()),
             "busyness": (demand.week_cv, demand.day_cv, demand.hour_cv),
             "storms": demand.storms,
+            "stated": desk.stated,
             "uncertainty": desk.uncertainty,
             "least_hours": desk.least_hours,
         }
@@ -79,6 +81,7 @@ def from_json(text: str) -> FittedDesk:
         stored.warnings,
         Uncertainty(stored.uncertainty.effort_sd, stored.uncertainty.model_sd),
         stored.least_hours,
+        stated=tuple(StatedDay(**one.model_dump()) for one in stored.stated),
     )
 
 

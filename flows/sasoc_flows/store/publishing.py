@@ -98,6 +98,7 @@ def _fitted_desk(run: Run, result: SystemResult) -> FittedDesk | None:
         (*run.intake.warnings, *warnings_of(result.fit.diagnostics)),
         result.check.uncertainty,
         result.step.least_hours if result.step else 0,
+        stated=result.fit.stated,
     )
 
 

@@ -5,6 +5,7 @@ from datetime import date
 
 from sasoc_engine.demand.busyness import Busyness
 from sasoc_engine.demand.level import Level
+from sasoc_engine.demand.model import StatedDay
 from sasoc_engine.model.findings import Period, Severity
 from sasoc_engine.week.prospects.results import StormRepeat
 from sasoc_flows.text.formatting import (
@@ -148,6 +149,50 @@ def holiday_factor(value: float | None, days: Sequence[date]) -> Words:
 
 
 @wording
+def catch_up(days: dict[date, float]) -> Words:
+    more = listed([f"{factor - 1:.0%} more requests than usual on {day}" for day, factor in days.items()])
+    return Words(f"The plan expects {more}, as after past holidays.")
+
+
+@wording
+def known_changes(severity: Severity, value: float) -> Words:
+    return Words(
+        f"Your known changes put the planned week at {value:.0%} of what it would be without them.",
+        "What the log already shows of them is counted once.",
+        "" if severity == "note" else "Check `known_changes`, which take away every request of some days.",
+    )
+
+
+@wording
+def stated_forecast(severity: Severity, value: float, days: Sequence[StatedDay]) -> Words:
+    when = "the planned week" if len(days) == 7 else listed([str(one.day) for one in days])
+    return Words(
+        f"The {value:,.0f} requests of {when} are stated in your forecast, and not estimated.",
+        f"SASOC's own forecast is {sum(one.own_requests for one in days):,.0f}.",
+        "" if severity == "note" else "Check that the file in `forecast` has this system's requests a day.",
+    )
+
+
+@wording
+def stated_effort(severity: Severity, value: float, bound: float) -> Words:
+    return Words(
+        f"Your forecast puts the planned week's mean effort at {value:,.1f} minutes, against {bound:,.1f} "
+        "without it.",
+        "The plan gives every day of the week that mean.",
+        "" if severity == "note" else "Check that `effort_minutes` has the minutes of one request.",
+    )
+
+
+@wording
+def unused_forecast(severity: Severity, last: date) -> Words:
+    return Words(
+        "Your forecast sets no date of the planned week, so the plan uses SASOC's own.",
+        f"Its last date is {last}.",
+        "" if severity == "note" else "Add the coming dates to the file in `forecast`, or remove the key.",
+    )
+
+
+@wording
 def thin_classes(value: float, pairs: int, least: int, poisson_only: bool) -> Words:
     result = (
         "so their hourly rates are mostly noise" if poisson_only else "and borrow the system's weekly pattern"
@@ -226,8 +271,15 @@ def longest_effort(value: float, requests: int, minutes: float) -> Words:
 
 
 @wording
-def volume_factor(before: float, after: float) -> Words:
-    return Words(f"Your volume factors take the planned week from {before:,.0f} to {after:,.0f} requests.")
+def volume_factor(severity: Severity, before: float, after: float) -> Words:
+    headline = f"Your volume factors take the planned week from {before:,.0f} to {after:,.0f} requests."
+    if severity == "note":
+        return Words(headline)
+    return Words(
+        headline,
+        "They come on top of a known change that starts by then.",
+        "If `volume_factor` and `known_changes` state one change, it counts twice.",
+    )
 
 
 @wording

@@ -36,7 +36,9 @@ def season(value: float, week: date) -> Words:
 def outlook_people(value: float, at_first: int, week: date, in_holiday_week: int | None) -> Words:
     people = counted(at_first, "person", "people")
     apart = (
-        "" if in_holiday_week is None else f"The planned week has a holiday, and takes {in_holiday_week:,}."
+        ""
+        if in_holiday_week is None
+        else f"The planned week is no ordinary one, and takes {in_holiday_week:,}."
     )
     if value == at_first:
         return Words(f"That takes {people} {'in an ordinary week' if apart else 'throughout'}.", apart)
@@ -149,15 +151,10 @@ def outlook_effort(source: str) -> Words:
 
 
 @wording
-def change_in_planned_week(start: date, has_factor: bool) -> Words:
-    if has_factor:
-        return Words(
-            f"The change on {start} comes on top of the stated volume factor.",
-            remedy="If it and `volume_factor` are one change, it counts twice.",
-        )
+def change_in_planned_week(start: date) -> Words:
     return Words(
-        f"The change on {start} is in the later weeks, but the plan follows it only once the log shows it.",
-        remedy="`sasoc run --volume-factor` plans that week as a trial.",
+        f"The change on {start} comes on top of the stated volume factor.",
+        remedy="If it and `volume_factor` are one change, it counts twice.",
     )
 
 
@@ -173,8 +170,8 @@ def change_too_large(value: float, bound: float, start: date) -> Words:
 @wording
 def forecasts_apart(value: float, bound: float) -> Words:
     return Words(
-        "The planned week is the weekly plan's, which follows the last weeks. The longer history and the "
-        f"known changes, which the later weeks follow, would move it by {value / bound - 1:+.0%}."
+        "The planned week is the weekly plan's, which follows the last weeks. The longer history, which "
+        f"the later weeks follow, would move it by {value / bound - 1:+.0%}."
     )
 
 

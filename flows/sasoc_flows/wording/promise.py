@@ -1,7 +1,7 @@
 """What a plan promises for its week, and how the last promise was kept."""
 
 from sasoc_engine.model.promise import Promise
-from sasoc_engine.week.promise.results import Cause, Scorecard
+from sasoc_engine.week.promise.results import Cause, ForecastMisses, Scorecard
 from sasoc_flows.text.formatting import counted, listed, money, short_day
 from sasoc_flows.wording.words import Words, wording
 
@@ -58,4 +58,17 @@ def scorecard(severity: str, card: Scorecard, was_saved: bool) -> Words:
     ending = "The log has no outcomes, so that is simulated."
     if card.real is not None:
         ending = f"The week ended at {card.real:.0%}." if was_saved else ""
-    return Words(f"{headline}.", f"In points: {listed(parts)}. {ending}".strip())
+    sentences = f"In points: {listed(parts)}.", ending, _closer(card.forecasts) if card.forecasts else ""
+    return Words(f"{headline}.", " ".join(filter(None, sentences)))
+
+
+def _closer(misses: ForecastMisses) -> str:
+    yours, ours = round(misses.planner), round(misses.own)
+    days = f"On the {counted(misses.days, 'date')} that you stated"
+    if yours == ours:
+        return f"{days}, your forecast and SASOC's were both off by {counted(yours, 'request')} a day."
+    closer, other = ("your", "SASOC's") if yours < ours else ("SASOC's", "yours")
+    return (
+        f"{days}, {closer} forecast was closer: it was off by {counted(min(yours, ours), 'request')} a day, "
+        f"and {other} by {max(yours, ours):,}."
+    )

@@ -17,9 +17,8 @@ def doubts_about_changes(
 ) -> Iterator[Finding]:
     weekly = 7 * float(counts.requests[-_RECENT.days :].mean())
     for change in assumptions.changes:
-        if as_of <= change.start < week_start + timedelta(weeks=1):
-            has_factor = assumptions.volume_factor != 1
-            yield found("change_in_planned_week", "warning", start=change.start, has_factor=has_factor)
+        if as_of <= change.start < week_start + timedelta(weeks=1) and assumptions.volume_factor != 1:
+            yield found("change_in_planned_week", "warning", start=change.start)
         is_coming = change.start >= as_of
         is_in_the_log = change.start <= as_of - _RECENT and change.end >= as_of
         requests = change.weekly_requests

@@ -1,7 +1,8 @@
 """Forecasts each coming week's requests, with a band, from all the daily counts that there are."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -11,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from sasoc_engine.decisions.outlook.past import DailyCounts, Past, weekly_past
 from sasoc_engine.decisions.outlook.process import Posterior, explain, swell
+from sasoc_engine.demand.changes import Change, in_force
 from sasoc_engine.demand.fit import ShortHistoryError
 from sasoc_engine.demand.history import hours_on
 from sasoc_engine.demand.holidays import working_hours
@@ -33,16 +35,6 @@ BAND = float(ndtri(0.9))  # standard deviations to the 90th percentile
 
 
 @dataclass(frozen=True)
-class Change:
-    """A change of volume that the planner knows of, such as a contract that starts or ends."""
-
-    start: date
-    end: date = date.max  # its last day
-    factor: float = 1.0
-    weekly_requests: float = 0.0  # added, after every factor
-
-
-@dataclass(frozen=True)
 class VolumeAssumptions:
     """What the planner knows and the counts do not."""
 
@@ -50,6 +42,7 @@ class VolumeAssumptions:
     excluded_dates: frozenset[date] = frozenset()
     changes: tuple[Change, ...] = ()
     volume_factor: float = 1.0  # of every coming week
+    stated: Mapping[date, float] = field(default_factory=dict)  # the planner's forecast of single dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,12 +94,21 @@ def forecast_volume(counts: DailyCounts, assumptions: VolumeAssumptions, week_st
     with threadpool_limits(1, "blas"):
         level, covariance, blip_variance, seasonal = _underlying(past, assumptions, week_start)
 
-    factors, added = _changes(assumptions.changes, past, week_start, MOST_WEEKS)
-    expected = level * assumptions.volume_factor * factors
-    ordinary = np.maximum(expected + added, 0.0)
     days_off = hours_on(assumptions.holidays | assumptions.excluded_dates, week_start, MOST_WEEKS)
     days_off &= working_hours(past.profile)
-    requests = ordinary * (np.where(days_off, past.holiday_factor or 1.0, 1.0) @ past.profile)
+    day_factors, day_added = in_force(assumptions.changes, week_start, MOST_WEEKS)
+    changed = np.maximum((level * assumptions.volume_factor)[:, None] * day_factors + day_added, 0.0)
+    holiday_factors = np.where(days_off[:, ::24], past.holiday_factor or 1.0, 1.0)
+    days = changed * by_day(past.profile)
+    ordinary = days.sum(axis=1)
+    days *= holiday_factors
+    requests = days.sum(axis=1)
+    for day, stated in assumptions.stated.items():
+        week, weekday = divmod((day - week_start).days, 7)
+        if 0 <= week < MOST_WEEKS:
+            more = stated - days[week, weekday]
+            requests[week] = max(requests[week] + more, 0.0)
+            ordinary[week] = max(ordinary[week] + more * (not days_off[week, 24 * weekday]), 0.0)
     spread = np.sqrt(np.diag(covariance) + blip_variance + 1 / (requests + 1))
     return Forecast(week_start, requests, np.exp(BAND * spread), ordinary, covariance, seasonal, past)
 
@@ -183,11 +185,5 @@ def _mixture(one: Posterior, other: Posterior, chance: float) -> Posterior:
 
 def _changes(changes: tuple[Change, ...], past: Past, monday: date, weeks: int) -> tuple[Floats, Floats]:
     """The factor that the changes put on each week from that Monday, and the requests that they add."""
-    days = np.arange(7 * weeks).reshape(weeks, 7)
-    factors = np.ones(days.shape)
-    added = np.zeros(days.shape)
-    for change in changes:
-        in_force = (days >= (change.start - monday).days) & (days <= (change.end - monday).days)
-        factors[in_force] *= change.factor
-        added[in_force] += change.weekly_requests
+    factors, added = in_force(changes, monday, weeks)
     return factors @ by_day(past.profile), added @ by_day(past.profile)

@@ -33,7 +33,7 @@ class PeopleCurve:
     unmet_from: float | None = None  # the least volume at which no feasible staffing was found
     limited_from: float = math.inf  # the least volume at which the limits on workers allow too few
     planned_is_limited: bool = False
-    planned_is_ordinary: bool = True  # the planned week has no holiday
+    planned_is_ordinary: bool = True  # the planned week has no holiday, and no pattern of its own
 
     @property
     def hours_share(self) -> float:
@@ -77,19 +77,21 @@ def people_curve(
     progress: Progress,
     *,
     holiday_factors: Floats | float = 1.0,
+    usual: DemandModel | None = None,
     over_model: float = 1.0,
 ) -> PeopleCurve:
     """`plan` is for `demand`, whose rates include the planned week's holidays as these factors by hour.
+    `usual` is the demand of other weeks, where the planner has given this one its own pattern or effort.
 
     A plan that has `over_model` times the model's hours keeps that ratio at every volume, as the real desk
     has shown no more for later weeks than for this one.
     """
     ordinary_system = _without_holidays(system)
-    ordinary = replace(demand, rates=demand.rates / holiday_factors)
+    ordinary = usual or replace(demand, rates=demand.rates / holiday_factors)
     planned = ordinary.weekly_requests
     first, over_model = _planned_need(system, demand, plan, over_model, settings, progress)
     needs = {planned: first}
-    is_ordinary = planned == demand.weekly_requests and not _closes(system, demand)
+    is_ordinary = usual is None and planned == demand.weekly_requests and not _closes(system, demand)
 
     volumes = _volumes_to_search(forecast, [planned] if is_ordinary else [], most_requests(system, demand))
     for done, volume in enumerate(volumes):

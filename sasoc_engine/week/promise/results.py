@@ -8,6 +8,15 @@ Cause = Literal["volume", "effort", "people", "model"]
 
 
 @dataclass(frozen=True)
+class ForecastMisses:
+    """By how many requests a day each forecast was off, on the dates that the planner stated."""
+
+    days: int
+    planner: float
+    own: float
+
+
+@dataclass(frozen=True)
 class Scorecard:
     """A published plan beside its real week. The parts add up to the gap from its promise."""
 
@@ -19,6 +28,7 @@ class Scorecard:
     replayed: float  # its staffing, on the week's real requests
     real: float | None  # None for a log without outcomes
     parts: dict[Cause, float]
+    forecasts: ForecastMisses | None = None
 
     @property
     def ended(self) -> float:

@@ -1,4 +1,4 @@
-"""Who is employed, how hiring works and what is known to change, for `sasoc outlook`."""
+"""Who is employed and how hiring works, for `sasoc outlook`, and what is known to change."""
 
 from typing import Annotated, Self
 

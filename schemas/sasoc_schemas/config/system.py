@@ -19,6 +19,7 @@ from sasoc_schemas.config.values import (
     Many,
     Minutes,
     Number,
+    Place,
     Section,
     Share,
     Text,
@@ -146,6 +147,7 @@ class SystemConfig(DaysOff):
     shift_rules: ShiftRulesConfig = Field(default_factory=ShiftRulesConfig)
     hiring: HiringConfig | None = None
     known_changes: Many[KnownChange] = ()
+    forecast: Place | None = None
 
     def states_breaks(self) -> bool:
         """An empty list is a statement too."""

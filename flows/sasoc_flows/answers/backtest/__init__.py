@@ -114,7 +114,7 @@ def _play(
     previous: Staffing | None,
     progress: Progress,
 ) -> PlayedWeek | UnplayedWeek:
-    desk = model_desk(config, name, log, monday)
+    desk = model_desk(config, name, log, monday, in_hindsight=True)
     demand = desk.fit.demand
     forecast = demand.rates.sum(axis=(0, 1))
     real = history_of(config, name, log, monday - _BASELINE_WEEKS * _WEEK, min(as_of, monday + 2 * _WEEK))
@@ -152,7 +152,7 @@ def replay_last_week(
     if sum(cells) < sum(planned.staffing.values()) or not _covers(real, monday, forecast):
         return None
     # A fit only fills in what the log lacks. The plan's own does, if it was stored and has today's classes.
-    demand = replace(desk.fit.demand, week_start=monday)
+    demand = replace(desk.fit.own.demand, week_start=monday)
     then = planned.desk
     if then and (then.system.priorities, then.system.skills) == (system.priorities, system.skills):
         system = replace(system, behaviour=then.system.behaviour)

@@ -7,6 +7,7 @@ import numpy as np
 from sasoc_engine.decisions.outlook.forecast import MOST_WEEKS
 from sasoc_engine.decisions.outlook.results import Outlook
 from sasoc_engine.decisions.outlook.size import MOST_REQUESTS
+from sasoc_engine.demand.stated import with_stated
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import Progress
 from sasoc_engine.week.planning import staff
@@ -21,6 +22,7 @@ from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError, fit_system
 from sasoc_flows.inputs.ingest import Log, read_requests
+from sasoc_flows.inputs.ingest.forecast import read_forecast
 from sasoc_flows.store.history import SeenHistory, seen_histories
 from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import quote
@@ -85,6 +87,7 @@ def _forecast_alone(options: RunOptions, log: Log, outlook: Outlook) -> Outlook:
     except SasocError:
         # No week can be planned on this log, such as one of daily totals, so there is no plan to agree with.
         return outlook
+    fit = with_stated(fit, read_forecast(options.config, outlook.system.name))
     return replace(outlook, forecast=outlook.forecast.starting_from(fit))
 
 

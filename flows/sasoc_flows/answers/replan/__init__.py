@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from sasoc_engine.decisions.replan.rest_of_week import RunningWeek, replan
+from sasoc_engine.demand.stated import is_as_stated
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, WEEK_MINUTES
 from sasoc_flows.answers.evaluate import modelled
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
@@ -19,6 +20,7 @@ from sasoc_flows.inputs.configuration.record import recorded
 from sasoc_flows.inputs.fitting.fit import history_of
 from sasoc_flows.inputs.fitting.record import record_of
 from sasoc_flows.inputs.ingest import Log, read_requests
+from sasoc_flows.inputs.ingest.forecast import read_forecast
 from sasoc_flows.store.desks import FittedDesk
 from sasoc_schemas.config import Config
 
@@ -62,10 +64,12 @@ def answer(config: Config, question: Replan, report: TaskProgress = quiet) -> Re
 
 
 def _desk(situation: Situation, log: Log) -> FittedDesk:
-    """The published plan's own, unless the configuration has changed since."""
+    """The published plan's own, unless the configuration or the planner's forecast has changed since."""
     published, config = situation.published, situation.options.config
     if published and published.desk and published.configuration in (recorded(config), config.text):
-        return published.desk
+        forecast = read_forecast(config, published.desk.system.name)
+        if is_as_stated(published.desk.stated, forecast, published.week_start):
+            return published.desk
     desk = modelled(situation.options, log)
     check = trust_of(desk, log)
     warnings = (*log.intake.warnings, *desk.warnings)

@@ -18,12 +18,14 @@ from sasoc_engine.calibration.served import (
 )
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Fit
+from sasoc_engine.demand.stated import with_stated
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_engine.search.open_hours import open_as_today
 from sasoc_flows.inputs.configuration import current_staffing, planned_monday, service_system
 from sasoc_flows.inputs.fitting.fit import assumed_effort, fit_system
 from sasoc_flows.inputs.ingest import Log
+from sasoc_flows.inputs.ingest.forecast import read_forecast
 from sasoc_flows.wording import warnings_of
 from sasoc_schemas.config import Config, SystemConfig
 
@@ -62,11 +64,13 @@ class Model:
         return warnings_of(self.fit.diagnostics)
 
 
-def model_desk(config: Config, name: str, log: Log, as_of: date) -> Model:
+def model_desk(config: Config, name: str, log: Log, as_of: date, *, in_hindsight: bool = False) -> Model:
     """The desk of the week planned on that date: its record, effort, demand and behaviour, in that order.
 
+    A plan `in_hindsight` leaves out the planner's forecast, whose past dates may have been corrected since.
     It may raise TooLittleHistoryError.
     """
+    forecast = {} if in_hindsight else read_forecast(config, name)
     record, estimate, fit, assumptions, history, breaks = fit_system(config, name, log, as_of)
     stated = config.systems[name]
     system = service_system(config, name, planned_monday(as_of))
@@ -104,7 +108,8 @@ def model_desk(config: Config, name: str, log: Log, as_of: date) -> Model:
             current = usual_staffing(record, system, fit.demand)
 
     fit = replace(fit, diagnostics=(*findings, *fit.diagnostics, *_idle_keys(system, log)))
-    return Model(system, fit, current, outcomes)
+    # The forecast comes last, as all that is fitted above is about past weeks.
+    return Model(system, with_stated(fit, forecast), current, outcomes)
 
 
 def _served(

@@ -14,11 +14,12 @@ from sasoc_engine.calibration.effort_estimate import EffortEstimate, estimate_if
 from sasoc_engine.calibration.logins import without_shared_logins
 from sasoc_engine.calibration.presence import SeenBreaks, breaks_in
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.demand.changes import LEAST_FACTOR, Change
 from sasoc_engine.demand.effort import AssumedEffort, UnknownEffortError
 from sasoc_engine.demand.fit import Assumptions, ShortHistoryError, fit_demand
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import Fit
-from sasoc_engine.model.findings import found
+from sasoc_engine.model.findings import found, warning_if
 from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.configuration import current_staffing, planned_monday, service_system
@@ -67,7 +68,7 @@ def fit_system(config: Config, name: str, log: Log, as_of: date) -> Fitted:
         raise InputError(_why_no_effort(config, name, log, unknown, record)) from None
     if config.logs.columns.count.any_of:
         fit = _without_single_efforts(fit)
-    fit = _with_volume_factors(fit, system)
+    fit = _with_volume_factors(fit, system, as_of)
     _validate(name, fit)
     return Fitted(record, estimate, fit, assumptions, history, breaks)
 
@@ -137,6 +138,14 @@ def _assumptions(
         poisson_only=system.arrivals == "poisson",
         effort_is_estimated=estimate is not None,
         knows_holidays=system.holidays is not None,
+        changes=known_changes(system),
+    )
+
+
+def known_changes(system: SystemConfig) -> tuple[Change, ...]:
+    return tuple(
+        Change(change.start, change.end or date.max, change.factor, change.weekly_requests)
+        for change in system.known_changes
     )
 
 
@@ -187,14 +196,22 @@ def _why_short(config: Config, log: Log, history: History, weeks: float, as_of: 
     return f"{reason}; the logs run from {log.first_seen:%Y-%m-%d} to {log.last_seen:%Y-%m-%d}, so {remedy}."
 
 
-def _with_volume_factors(fit: Fit, system: SystemConfig) -> Fit:
+def _with_volume_factors(fit: Fit, system: SystemConfig, as_of: date) -> Fit:
     demand, stated = fit.demand, {fold(name): name for name in system.customer_volume_factors}
     names = [stated.pop(fold(customer), "") for customer in demand.customers]
     factors = system.volume_factor * np.array([system.customer_volume_factors.get(name, 1) for name in names])
     demand, findings = replace(demand, rates=demand.rates * factors[:, None, None]), []
     if (factors != 1).any():
-        before, after = fit.demand.weekly_requests, demand.weekly_requests
-        findings.append(found("volume_factor", value=after / before, before=before, after=after))
+        before = fit.demand.weekly_requests
+        # The requests that a known change adds are a number of their own, which no factor multiplies.
+        added = fit.added_share * before / max(demand.weekly_requests, LEAST_FACTOR)
+        demand = replace(demand, rates=demand.rates * np.maximum(1 - fit.added_share + added, LEAST_FACTOR))
+        after = demand.weekly_requests
+        sunday = demand.week_start + timedelta(days=6)
+        on_top = any(as_of <= change.start <= sunday for change in system.known_changes)
+        findings.append(
+            found("volume_factor", warning_if(on_top), value=after / before, before=before, after=after)
+        )
     if stated:
         findings.append(
             found("unused_volume_factors", "warning", value=len(stated), customers=[*stated.values()])

@@ -15,11 +15,11 @@ from sasoc_flows.inputs.ingest.tables.files import reading
 from sasoc_flows.inputs.ingest.tables.opening import open_tables
 from sasoc_flows.inputs.ingest.tables.table import Table, header_key
 from sasoc_flows.inputs.ingest.values.dates import read_monday
+from sasoc_flows.inputs.ingest.values.remarks import is_remark_label
 from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")
 _WEEK = header_key("week_start")
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"}
 _WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,]0{1,2}|[.,]0{4,})?|(\d(?:\.\d+)?e\+?\d\d?)")
 
 _Rows = list[tuple[int, dict[str, str]]]  # each with its line
@@ -153,8 +153,7 @@ def _refuse_misspelt(rows: _Rows, own: _Rows, system: ServiceSystem, path: str) 
 def _is_remark(row: dict[str, str]) -> bool:
     """A total, a comment or a row of units, which names no skill."""
     shift, skill = row["shift"].strip(), row["skill"].strip()
-    labels = [fold(text) for name, text in row.items() if name != "workers"]
-    is_marked = any(label in _TOTALS or label.startswith("#") for label in labels)
+    is_marked = any(is_remark_label(text) for name, text in row.items() if name != "workers")
     return not (shift and skill) and (is_marked or not (shift or skill or re.search(r"\d", row["workers"])))
 
 

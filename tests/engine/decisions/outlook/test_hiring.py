@@ -176,4 +176,7 @@ def test_the_summary_compares_no_holiday_week_with_an_ordinary_one():
 
     assert volume.startswith(f"Expect 700 requests in the week of {MONDAY + timedelta(weeks=50)}")
     assert volume.endswith("against 700 in the planned week if it had no holiday.")
-    assert people == "That takes 10 people in an ordinary week. The planned week has a holiday, and takes 7."
+    assert (
+        people
+        == "That takes 10 people in an ordinary week. The planned week is no ordinary one, and takes 7."
+    )

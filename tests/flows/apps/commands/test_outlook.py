@@ -188,7 +188,7 @@ def test_the_first_week_has_the_requests_and_the_people_of_the_plan(sasoc, tmp_p
     assert whole.weeks["requests"][0] == pytest.approx(requests)
     assert whole.weeks["people_to_employ"][0] == api.plan(config)["north"].people_to_employ
     assert volume_only.weeks.equals(whole.weeks[volume_only.weeks.columns])
-    assert any("would move it by +" in warning for warning in whole.warnings) == ("known_changes" in keys)
+    assert not any("would move it by" in warning for warning in whole.warnings)
 
 
 @pytest.mark.parametrize("command", ["check", "outlook"])

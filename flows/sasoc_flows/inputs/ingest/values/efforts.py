@@ -56,10 +56,10 @@ class _Reader:
     def minutes(self, cell: str) -> float:
         if _PLAIN.fullmatch(cell):
             return float(cell.replace(",", ".")) * UNIT_MINUTES[self._unit]
-        text = _spelled(cell)
+        text = spelled(cell)
         if text in BLANKS:
             return math.nan
-        if readings := _numbers(text):
+        if readings := numbers_in(text):
             if len(set(readings.values())) == 1:
                 return readings.popitem()[1] * UNIT_MINUTES[self._unit]
             decimal = self._decimal or ("." if self._point_is_decimal and "," not in text else None)
@@ -89,7 +89,7 @@ class _Reader:
     @cached_property
     def _decimal(self) -> str | None:
         """The mark of the values that can be read in one way only."""
-        readings = (_numbers(_spelled(text)) for text in self._column.texts)
+        readings = (numbers_in(spelled(text)) for text in self._column.texts)
         marks = {mark for each in readings if len(each) == 1 for mark in each}
         if len(marks) == 1:
             return marks.pop()
@@ -116,11 +116,11 @@ class _Reader:
         return 60.0 if clock == "h:mm" else 1.0
 
 
-def _spelled(cell: str) -> str:
+def spelled(cell: str) -> str:
     return _SPACED_THOUSANDS.sub("", simplify(cell).lstrip("'"))
 
 
-def _numbers(text: str) -> dict[str, float]:
+def numbers_in(text: str) -> dict[str, float]:
     """What the text is worth under each decimal mark that it can have."""
     spellings = {".": text, ",": text.translate(_SWAP_MARKS)}
     return {
