@@ -123,6 +123,13 @@ class Dates(_Stored):
     lead_days: int
 
 
+class StatedDay(_Stored):
+    day: date
+    requests: float | None
+    effort_minutes: float | None
+    own_requests: float
+
+
 class StoredDesk(_Stored):
     version: Literal[1] = 1
     system: System
@@ -137,6 +144,7 @@ class StoredDesk(_Stored):
     effort: tuple[_Table, _Table, _Table]  # mu, sigma and the cap
     busyness: tuple[float, float, float]  # of a week, a day and an hour
     storms: Storms | None
+    stated: tuple[StatedDay, ...] = ()  # the dates that the planner forecast
     uncertainty: Uncertainty
     least_hours: float = 0.0
     dates: Dates | None = None

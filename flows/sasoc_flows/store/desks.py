@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from sasoc_engine.calibration.results import Trust
-from sasoc_engine.demand.model import DemandModel, Effort, Storms
+from sasoc_engine.demand.model import DemandModel, Effort, StatedDay, Storms
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.model.system import ServiceSystem
@@ -32,6 +32,7 @@ class FittedDesk:
     warnings: tuple[str, ...]  # about the logs and the fit
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     least_hours: float = 0.0  # paid; a staffing with fewer goes beyond what the real desk has shown
+    stated: tuple[StatedDay, ...] = field(default=(), kw_only=True)  # the dates that the planner forecast
     dates: Dates = field(default_factory=Dates, kw_only=True)
 
     @property
@@ -56,6 +57,7 @@ def to_json(desk: FittedDesk) -> str:
             "effort": (effort.mu.tolist(), effort.sigma.tolist(), effort.cap_minutes.tolist()),
             "busyness": (demand.week_cv, demand.day_cv, demand.hour_cv),
             "storms": demand.storms,
+            "stated": desk.stated,
             "uncertainty": desk.uncertainty,
             "least_hours": desk.least_hours,
             "dates": desk.dates,
@@ -88,6 +90,7 @@ def from_json(text: str) -> FittedDesk:
         Uncertainty(stored.uncertainty.effort_sd, stored.uncertainty.model_sd),
         stored.least_hours,
         dates=_DATES.validate_python(stored.dates.model_dump()) if stored.dates else Dates(),
+        stated=tuple(StatedDay(**one.model_dump()) for one in stored.stated),
     )
 
 

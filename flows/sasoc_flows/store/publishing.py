@@ -99,6 +99,7 @@ def _fitted_desk(run: Run, result: SystemResult) -> FittedDesk | None:
         result.check.uncertainty,
         result.step.least_hours if result.step else 0,
         dates=result.fit.dates,
+        stated=result.fit.stated,
     )
 
 

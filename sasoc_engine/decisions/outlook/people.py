@@ -1,7 +1,7 @@
 """How many people of each skill a week's volume takes: a few searches, and straight lines between them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -33,7 +33,7 @@ class PeopleCurve:
     unmet_from: float | None = None  # the least volume at which no feasible staffing was found
     limited_from: float = math.inf  # the least volume at which the limits on workers allow too few
     planned_is_limited: bool = False
-    planned_is_ordinary: bool = True  # the planned week has no holiday
+    planned_is_ordinary: bool = True  # the planned week has no holiday, and no pattern of its own
 
     @property
     def hours_share(self) -> float:
@@ -76,27 +76,26 @@ def people_curve(
     settings: SearchSettings,
     progress: Progress,
     *,
-    holiday_factors: Floats | float = 1.0,
+    usual: DemandModel | None = None,
     over_model: float = 1.0,
 ) -> PeopleCurve:
-    """`plan` is for `demand`, whose rates include the planned week's holidays as these factors by hour.
+    """`plan` is for `demand`. `usual` is that of other weeks, where this one has its own pattern or effort.
 
     A plan that has `over_model` times the model's hours keeps that ratio at every volume, as the real desk
     has shown no more for later weeks than for this one.
     """
-    ordinary_system = _without_holidays(system)
-    ordinary = replace(demand, rates=demand.rates / holiday_factors)
+    ordinary = usual or demand
     planned = ordinary.weekly_requests
     first, over_model = _planned_need(system, demand, plan, over_model, settings, progress)
     needs = {planned: first}
-    is_ordinary = planned == demand.weekly_requests and not _closes(system, demand)
+    is_ordinary = usual is None
 
     volumes = _volumes_to_search(forecast, [planned] if is_ordinary else [], most_requests(system, demand))
     for done, volume in enumerate(volumes):
         progress("sizing", done / len(volumes))
         nearest = min(needs, key=lambda known: abs(np.log(known / volume)))
         modelled = find_need(
-            ordinary_system,
+            system,
             ordinary.scaled(volume / planned),
             settings,
             _scaled(system, needs[nearest].staffing, volume / nearest / over_model),
@@ -197,14 +196,3 @@ def _scaled(system: ServiceSystem, staffing: Staffing, factor: float) -> Staffin
     """Each shift keeps somebody for every complexity that it could take, however small the factor."""
     able = system.able_workers(staffing)
     return system.workers_by_skill(np.maximum(able * factor, able > 0))
-
-
-def _closes(system: ServiceSystem, demand: DemandModel) -> bool:
-    """Whether an SLA's clock stops for a holiday in the planned week."""
-    holidays = (day for sla in system.slas if sla.clock for day in sla.clock.holidays)
-    return any(0 <= (day - demand.week_start).days < 7 for day in holidays)
-
-
-def _without_holidays(system: ServiceSystem) -> ServiceSystem:
-    slas = (replace(sla, clock=sla.clock and replace(sla.clock, holidays=frozenset())) for sla in system.slas)
-    return replace(system, slas=tuple(slas))
