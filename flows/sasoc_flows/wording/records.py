@@ -1,7 +1,7 @@
 """Results as flat records, under the names that the commands' JSON and the API's DataFrames share."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -10,14 +10,12 @@ from sasoc_engine.demand.model import DemandModel, Fit
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.simulation.intervals.days import days_of
-from sasoc_engine.simulation.intervals.week import Intervals
+from sasoc_engine.simulation.intervals.week import FIGURES, Intervals
 from sasoc_engine.simulation.stagger import Stagger
 from sasoc_flows.wording import message
 from sasoc_flows.wording.check import of_parameter
 
 Record = dict[str, Any]  # in which a list is a table, and a tuple holds sentences
-
-_INTERVAL_FIGURES = [one.name for one in fields(Intervals) if one.name not in ("week_start", "start_minute")]
 
 
 def staffing_records(system: ServiceSystem, staffing: Staffing) -> list[Record]:
@@ -53,7 +51,7 @@ def shift_records(system: ServiceSystem, score: Score) -> list[Record]:
 
 
 def interval_records(week: Intervals, time_key: str = "start") -> list[Record]:
-    figures = {name: getattr(week, name).tolist() for name in _INTERVAL_FIGURES}
+    figures = {name: getattr(week, name).tolist() for name in FIGURES}
     return [
         {time_key: moment(week.week_start, minute)}
         | {name: None if math.isnan(values[place]) else values[place] for name, values in figures.items()}

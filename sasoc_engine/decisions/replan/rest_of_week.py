@@ -1,7 +1,7 @@
 """How the rest of a running week goes, how the whole week ends, and what would mend it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,7 +22,7 @@ from sasoc_engine.model.results import Progress
 from sasoc_engine.model.schedule import Schedule, Stretch
 from sasoc_engine.model.system import ServiceSystem, Staffing, weekly_mask
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.simulation.intervals.week import Intervals, described, interval_minutes
+from sasoc_engine.simulation.intervals.week import FIGURES, Intervals, described, interval_minutes
 from sasoc_engine.simulation.replay import RealRequests
 from sasoc_engine.simulation.replications import Simulator, Stream
 from sasoc_engine.simulation.stagger import Stagger
@@ -145,7 +145,7 @@ def _intervals(simulator: Simulator, outcome: Outcome, schedule: Schedule, left:
     week = described(simulator, outcome.counts, schedule.headcount(), left.minute)
     weights = left.weights(interval_minutes(simulator.system))[-len(week.requests) :]
     week = replace(week, requests=week.requests * weights, judged=week.judged * weights)
-    return Intervals(week.week_start, *(getattr(week, one.name)[weights > 0] for one in fields(week)[1:-1]))
+    return replace(week, **{name: getattr(week, name)[weights > 0] for name in ("start_minute", *FIGURES)})
 
 
 def _for_customers(demand: DemandModel, seen: tuple[str, ...]) -> DemandModel:

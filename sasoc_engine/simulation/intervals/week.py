@@ -18,6 +18,7 @@ from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.stagger import Stagger
 
 _ABANDONED = Status.ABANDONED.value
+FIGURES = ("requests", "judged", "on_duty", "required", "attainment", "mean_wait_seconds", "abandoned")
 _USUAL_BLOCKS = 24
 _MOST_BLOCKS = 128
 _QUIET = 0.05  # of the mean interval's requests
