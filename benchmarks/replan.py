@@ -87,9 +87,14 @@ def _accuracy(name: str, seed: int) -> list[float]:
         config, level = write_phones(Path(folder), phones, agents, seed)
         result = replanned(config, agents)
     cover = result.cover
-    hours = sum((end - start) / timedelta(hours=1) * n for start, end, _, n in cover.itertuples(index=False))
     without, with_cover = (truth(phones, level, agents, rows, 20) for rows in (cover[:0], cover))
-    return [result.attainment or 0, without, hours, result.attainment_with_cover or 0, with_cover]
+    return [
+        result.attainment or 0,
+        without,
+        result.cover_hours,
+        result.attainment_with_cover or 0,
+        with_cover,
+    ]
 
 
 def _speed(hourly: int) -> None:

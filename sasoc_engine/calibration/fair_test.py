@@ -13,7 +13,7 @@ from sasoc_engine.calibration.calibrate import RECENT_WEEKS, Calibration
 from sasoc_engine.calibration.past import Inputs, PastWeeks
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import FairTest, Trust, ValidatedWeek
-from sasoc_engine.model.findings import Finding, found
+from sasoc_engine.model.findings import Finding, Severity, found
 from sasoc_engine.model.schedule import Schedule
 
 _SLIGHT = 0.005  # of the share on time; a smaller loss is told, but is no risk to a plan
@@ -47,13 +47,9 @@ def verdict(test: FairTest | None, trust: Trust) -> Iterator[Finding]:
     if test is None:
         return
     loss = test.promise_error - test.baseline_error
-    if loss <= 0 and trust == "differs":  # to agree with the replays of a wrong model is no merit
-        return
-    yield found(
-        "promise_lost" if loss > 0 else "promise_tested",
-        "warning" if loss > _SLIGHT else "note",
-        value=test.promise_error,
-        bound=test.baseline_error,
-        weeks=test.weeks,
-        bias=test.promise_bias,
-    )
+    error, baseline, weeks, bias = test.promise_error, test.baseline_error, test.weeks, test.promise_bias
+    if loss > 0:
+        severity: Severity = "warning" if loss > _SLIGHT else "note"
+        yield found("promise_lost", severity, value=error, bound=baseline, weeks=weeks, bias=bias)
+    elif trust != "differs":  # to agree with the replays of a wrong model is no merit
+        yield found("promise_tested", value=error, bound=baseline, weeks=weeks, bias=bias)

@@ -19,7 +19,7 @@ from sasoc_engine.decisions.replan.futures import Futures
 from sasoc_engine.decisions.replan.goals import Goals
 from sasoc_engine.decisions.replan.judge import Judge
 from sasoc_engine.model.schedule import Schedule, Stretch
-from sasoc_engine.model.system import MAX_WORKERS, WEEK_MINUTES, Ints
+from sasoc_engine.model.system import MAX_WORKERS, WEEK_MINUTES, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,10 @@ class CoverLimits:
 class CoverSearch:
     """A cover has the workers by span of time and skill."""
 
-    def __init__(self, futures: Futures, goals: Goals, schedule: Schedule, limits: CoverLimits) -> None:
+    def __init__(
+        self, futures: Futures, goals: Goals, schedule: Schedule, limits: CoverLimits, caution: Floats
+    ) -> None:
+        """`caution` is by how much these futures are known to flatter each goal."""
         self._futures = futures
         self._schedule = schedule
         self._most_people = MAX_WORKERS if limits.people is None else min(limits.people, MAX_WORKERS)
@@ -62,7 +65,7 @@ class CoverSearch:
         self._costs = np.outer(self._hours, np.array(simulator.system.skill_costs)[self._skills])
         self._nothing = np.zeros(self._costs.shape, np.int64)
 
-        judge = Judge(futures, goals, goals.allowed * (1 - COVER.clearance))
+        judge = Judge(futures, goals, goals.allowed * (1 - COVER.clearance) - caution)
         self._plenty = self._more_than_helps(judge)
         best = np.minimum(judge.shares(self._with(self._plenty)), judge.shares(schedule))
         # A goal that is barely within reach gets no clearance.

@@ -1,8 +1,9 @@
 """How the rest of a running week goes, how the whole week ends, and what would mend it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from sasoc_engine.simulation.replications import Simulator, Stream
 from sasoc_engine.simulation.stagger import Stagger
 
 _SCORING_BLOCKS = 48
+_MOST_SEARCHES = 3
 _CLEAR_SURPRISE = 0.1  # of the forecast so far
 
 
@@ -76,6 +78,12 @@ class RestOfWeek:
         return sum(self.week.left.hours_between(one.start, one.end) * one.workers for one in self.cover)
 
 
+class _Mend(NamedTuple):
+    cover: list[Stretch]
+    change: tuple[ShiftChange, Schedule] | None
+    covered: Outcome  # on the futures that score
+
+
 def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> RestOfWeek:
     system, minute = week.system, week.left.minute
     pace = pace_of(week.history, week.demand, minute)
@@ -95,14 +103,11 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
     futures = partial(Futures, simulator, real, inherited, week.left, is_open, settings.seed)
     outcome = futures(Stream.SCORE).outcome(schedule, _SCORING_BLOCKS)
     goals = Goals(simulator, outcome)
-    cover, change = [], None
+    mend = _Mend([], None, outcome)
     if not goals.are_met(outcome).all():
-        search = CoverSearch(futures(Stream.REFINE), goals, schedule, week.limits)
-        cover, change = search.cover(), best_change(search.judge, schedule, week.staffing - week.absent)
-        del search  # its futures are large
-
+        mend = _mended(week, schedule, goals, futures)
+    cover, change = mend.cover, mend.change
     simulator.tick = lambda: progress("scoring", 0.9)
-    fresh = futures(Stream.SCORE)
 
     def prospect(outcome: Outcome) -> Prospect:
         on_time = (
@@ -124,11 +129,27 @@ def replan(week: RunningWeek, settings: SearchSettings, progress: Progress) -> R
         as_it_stands=prospect(outcome),
         intervals=intervals,
         cover=tuple(cover),
-        with_cover=prospect(fresh.outcome(schedule.with_cover(cover), _SCORING_BLOCKS) if cover else outcome),
+        with_cover=prospect(mend.covered),
         shift_change=change and change[0],
-        with_shift_change=change and prospect(fresh.outcome(change[1], _SCORING_BLOCKS)),
+        with_shift_change=change and prospect(futures(Stream.SCORE).outcome(change[1], _SCORING_BLOCKS)),
         findings=tuple(_findings(pace, inherited)),
     )
+
+
+def _mended(week: RunningWeek, schedule: Schedule, goals: Goals, futures: Callable[[int], Futures]) -> _Mend:
+    """Where other futures refute a cover that seemed to be enough, the search aims that much higher."""
+    caution = np.zeros_like(goals.allowed)
+    for _ in range(_MOST_SEARCHES):
+        search = CoverSearch(futures(Stream.REFINE), goals, schedule, week.limits, caution)
+        cover, change = search.cover(), best_change(search.judge, schedule, week.staffing - week.absent)
+        hoped = search.judge.shares(schedule.with_cover(cover))
+        del search  # its futures are large
+        covered = futures(Stream.SCORE).outcome(schedule.with_cover(cover), _SCORING_BLOCKS)
+        is_refuted = (hoped <= goals.allowed) & ~goals.are_met(covered)
+        if not is_refuted.any():
+            break
+        caution = np.maximum(caution, is_refuted * (goals.shares(covered) - hoped))
+    return _Mend(cover, change, covered)
 
 
 def _schedule(week: RunningWeek) -> Schedule:

@@ -137,3 +137,12 @@ def test_open_tickets_take_their_toll(tmp_path):
         assert result.open_requests == (log["opened_at"] >= stopped).sum()
         shares.append(result.attainment)
     assert shares[0] > 0.95 > 0.6 > shares[1]
+
+
+@pytest.mark.slow
+def test_a_cover_that_lucky_futures_chose_is_made_larger(tmp_path):
+    """On this seed, the first cover scores 79.9% against a target of 80%."""
+    config, _ = write_phones(tmp_path, Phones(110, week_cv=0.1), 13, seed=3)
+    result = replanned(config, 13)
+    assert result.holds_with_cover
+    assert 0.8 <= result.attainment_with_cover < 0.82
