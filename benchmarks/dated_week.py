@@ -17,7 +17,7 @@ from benchmarks.peers.office import Office
 from benchmarks.tables import print_table
 
 _ORDINARY, _WITH_A_HOLIDAY = date(2026, 6, 22), date(2026, 5, 25)
-KINDS = ("holiday", "backlog", "known event")
+KINDS = ("holiday", "backlog from a surge", "known event", "backlog from an outage")
 
 
 def office(kind: str, seed: int) -> Office:
@@ -27,6 +27,8 @@ def office(kind: str, seed: int) -> Office:
     desk = Office(_ORDINARY, workers, workers * 16 * rng.uniform(0.75, 0.88), within=rng.choice([120, 240]))
     if kind == "holiday":
         return replace(desk, monday=_WITH_A_HOLIDAY, on_a_holiday=rng.uniform(0.2, 0.9))
+    if kind == "backlog from an outage":
+        return replace(desk, outages=frozenset({_ORDINARY - timedelta(days=int(rng.integers(3, 6)))}))
     day = _ORDINARY + timedelta(days=int(rng.integers(4)) if kind == "known event" else -3)
     return replace(desk, events={day: rng.uniform(1.5, 3)})
 

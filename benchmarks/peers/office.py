@@ -45,6 +45,7 @@ class Office:
     within: int = 240
     on_a_holiday: float = 0.7  # of a day's tickets
     events: dict[date, float] = field(default_factory=dict)  # the factor on that day's tickets
+    outages: frozenset[date] = frozenset()  # past days on which nobody could take a ticket
 
     @property
     def _days(self) -> list[date]:
@@ -71,9 +72,12 @@ class Office:
 
     def served(self, tickets: pd.DataFrame) -> pd.DataFrame:
         free = [(0.0, agent) for agent in range(self.workers)]
+        stopped = {self._worked.index(day) for day in self.outages}
         rows = []
         for come, effort in zip(tickets["come"], tickets["effort_minutes"], strict=True):
             start, agent = max(free[0][0], come), free[0][1]
+            while start // _DAY in stopped:
+                start = (start // _DAY + 1) * _DAY
             heapq.heapreplace(free, (start + effort, agent))
             rows.append((start, start + effort, f"agent {agent}"))
         return tickets.join(pd.DataFrame(rows, columns=["start", "end", "agent"]))

@@ -1,13 +1,16 @@
 """Which open requests wait for a worker, and which only for others."""
 
+import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.behaviour import Behaviour
-from sasoc_engine.model.dates import Queued
-from sasoc_engine.model.system import Bools, ServiceSystem
+from sasoc_engine.model.dates import Dates, Queued
+from sasoc_engine.model.system import DAY_MINUTES, Bools, ServiceSystem
 
 
 def is_unended(record: Record) -> Bools:
@@ -29,15 +32,22 @@ def needs_work(record: Record, behaviour: Behaviour) -> Bools:
     return needs
 
 
-def queued(record: Record, system: ServiceSystem) -> tuple[Queued, ...]:
-    """Those that need work, and that the desk has not passed over."""
+def with_queue(dates: Dates, record: Record, system: ServiceSystem, demand: DemandModel) -> Dates:
+    """The queue has those that need work, and that the desk has not passed over. Callers leave none."""
+    if system.behaviour.patience or not (record.has_starts or record.has_resolutions):
+        return dates
     history = record.history
     is_queued = needs_work(record, system.behaviour) & ~_passed_over(record)
     counts = Counter(zip(history.customer[is_queued], history.priority[is_queued], strict=True))
-    return tuple(
+    queued = tuple(
         Queued(history.customers[customer], system.priorities[priority], count)
         for (customer, priority), count in sorted(counts.items())
+        if history.customers[customer] in demand.customers
     )
+    if not queued and all(sla.is_live for sla in system.slas):
+        return dates
+    lead = (demand.week_start - history.start).days - math.floor(record.known_until / DAY_MINUTES)
+    return replace(dates, queued=queued, lead_days=min(max(lead, 0), 7))
 
 
 def _passed_over(record: Record) -> Bools:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sasoc_engine.calibration.calibrate import RECENT_WEEKS, Calibration, calibrate
 from sasoc_engine.calibration.effort_estimate import estimate_if_needed
 from sasoc_engine.calibration.fair_test import baseline_on, fair_test, verdict
-from sasoc_engine.calibration.hindcast import Hindcast, forecast
+from sasoc_engine.calibration.hindcast import forecast, week_after
 from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes, who_was_there
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import Trust, ValidatedWeek, Validation
@@ -128,9 +128,8 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
         rivals = {factor: float(_shares_on_time(past, calibration, factor).mean()) for factor in factors}
         result = ValidatedWeek(monday, requests, real, simulated, baseline)
         if fit:
-            hindcast = Hindcast(
-                known, week, fit, calibration, uncertainty_of(fit, before, known, calibration)
-            )
+            uncertainty = uncertainty_of(fit, before, known, calibration)
+            hindcast = week_after(before, known, fit, calibration, uncertainty, inputs.seed + week)
             if promise := hindcast.promise(who_was_there(record, known, range(week, week + 1))):
                 result = replace(
                     result, promised=promise.expected, promised_low=promise.low, promised_high=promise.high
@@ -140,7 +139,7 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
                 result = replace(
                     result,
                     fixed_replayed=past.share_under(roster, calibration.behaviour, calibration.effort_factor),
-                    fixed_promised=hindcast.expected(roster),
+                    fixed_promised=hindcast.run(roster).share_on_time(),
                     fixed_baseline=baseline_on(roster, before, known, week, calibration),
                 )
             del hindcast  # its weeks are large

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sasoc_engine.model.schedule import Schedule
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, Bools, Staffing
 
 
 class Queued(NamedTuple):
@@ -23,12 +23,17 @@ class Dates:
     attendance: tuple[float, ...] = (1.0,) * 7  # the share of each day's people who work
     holidays: tuple[int, ...] = ()  # as weekdays
     queued: tuple[Queued, ...] = ()
-    lead_days: int = 7  # so long before Monday, that was the queue
+    lead_days: int | None = None  # so long before Monday, that was the queue; None where it is not known
 
     @property
     def has_holiday(self) -> bool:
         """Whether it has one, or the catch-up after one."""
         return bool(self.holidays) or set(self.factors) != {1}
+
+    @property
+    def shut(self) -> Bools:
+        """The minutes of the days on which nobody works."""
+        return np.repeat(np.equal(self.attendance, 0), DAY_MINUTES)
 
     def attended(self, schedule: Schedule, staffing: Staffing) -> Schedule:
         """That staffing's schedule, which is `by_worker`, without those who have a holiday off."""

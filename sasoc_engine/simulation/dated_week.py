@@ -15,7 +15,7 @@ from sasoc_engine.model.promise import Promise, Uncertainty
 from sasoc_engine.model.request import DAY_MS, REQUEST, Requests
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.schedule import CHANGED_WEEK, Schedule
-from sasoc_engine.model.system import DAY_MINUTES, ServiceSystem, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.experiment import Experiment, SampleSize, Trial
 from sasoc_engine.simulation.intervals.week import Intervals, counted, described, interval_minutes
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
@@ -47,60 +47,77 @@ class DatedWeek:
         seed: int,
         *,
         days_after: int | None = None,
+        replications: int | None = None,
     ) -> None:
         self._system, self._demand, self._dates = system, demand, dates
         self._uncertainty, self._seed = uncertainty, seed
         longest = max(sla.within_minutes * (5 if sla.clock else 1) for sla in system.slas)
         after = days_after or min(math.ceil(longest / DAY_MINUTES), _MOST_DAYS_AFTER)
-        self._days = np.arange(MONDAY - dates.lead_days, MONDAY + 7 + after)
-        self._last: tuple[Staffing, Scored, float] | None = None
+        lead = 7 if dates.lead_days is None else dates.lead_days  # an unknown queue is simulated from empty
+        self._days = np.arange(MONDAY - lead, MONDAY + 7 + after)
+        each = demand.weekly_requests * len(self._days) / 7 + sum(one.requests for one in dates.queued)
+        self.replications = replications or _SAMPLE.replications(each)
+        self._last: tuple[Staffing, Trial] | None = None
 
-    def of(self, long_run: Scored) -> Scored:
-        """This week's figures take the place of the long run's, where they differ."""
-        week = self._differing(long_run.score)
-        return long_run if week is None else week
+    def run(self, people: Staffing | Schedule) -> Trial:
+        return self._experiment.run(self._schedule(people))
+
+    def promise(self, people: Staffing | Schedule) -> Promise | None:
+        """None where no request has an SLA."""
+        return self._promise(self.run(people), people)
 
     def rescored(self, score: Score) -> Score:
-        week = self._differing(score)
-        return score if week is None else week.score
-
-    def run(self, staffing: Staffing) -> Trial:
-        return self._experiment.run(self._schedule(staffing))
-
-    def _differing(self, score: Score) -> Scored | None:
+        """With this week's share on time, where its dates set it apart from the long run's."""
         dates = self._dates
-        if score.attainment is None or not (dates.has_holiday or dates.queued):
+        if score.attainment is None or (dates.lead_days is None and not dates.has_holiday):
+            return score
+        trial = self._trial_of(score.staffing)
+        if (share := trial.share_on_time()) is None:
+            return score
+        judged, late = _by_replication(trial)
+        error = np.std(late - judged * (1 - share)) / judged.mean() / math.sqrt(len(judged))
+        differs = abs(share - score.attainment) >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error)
+        return replace(score, week_attainment=share) if differs or dates.has_holiday else score
+
+    def of(self, long_run: Scored) -> Scored:
+        """The same, with this week's range and intervals too."""
+        score = self.rescored(long_run.score)
+        if score.week_attainment is None:
+            return long_run
+        trial, experiment = self._trial_of(score.staffing), self._experiment
+        counts = counted(experiment.traces, trial.times, interval_minutes(self._system), experiment.in_window)
+        on_duty = self._schedule(score.staffing).headcount()
+        intervals = described(Simulator(self._system, self._demand), counts, on_duty)
+        promise = self._promise(trial, score.staffing)
+        return Scored(score, promise, replace(intervals, attendance=self._dates.attendance))
+
+    def _trial_of(self, staffing: Staffing) -> Trial:
+        if self._last is None or not np.array_equal(self._last[0], staffing):
+            self._last = staffing, self.run(staffing)
+        return self._last[1]
+
+    def _promise(self, trial: Trial, people: Staffing | Schedule) -> Promise | None:
+        """The expectation takes the fitted effort to be right, and only the range doubts it."""
+        if (expected := trial.share_on_time()) is None:
             return None
-        if self._last is None or not np.array_equal(self._last[0], score.staffing):
-            if not self._experiment.judged.any():
-                return None
-            self._last = score.staffing, *self._simulated(score)
-        _, week, error = self._last
-        assert week.promise, "some request was judged"
-        difference = abs(week.promise.expected - score.attainment)
-        if dates.has_holiday or difference >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error):
-            return week._replace(score=replace(score, week_attainment=week.promise.expected))
-        return None
+        if spread := self._uncertainty.effort_sd:
+            traces = self._experiment.traces
+            factors = generator(self._seed, Stream.PROMISE, 1).lognormal(
+                -(spread**2) / 2, spread, len(traces)
+            )
+            requests = traces.requests.copy()
+            requests["effort_ms"] = np.ceil(requests["effort_ms"] * factors.repeat(np.diff(traces.bounds)))
+            doubted = replace(self._experiment, traces=replace(traces, requests=requests))
+            trial = doubted.run(self._schedule(people))
+        return promise_from(*_by_replication(trial), self._uncertainty).around(expected)
 
-    def _simulated(self, score: Score) -> tuple[Scored, float]:
-        """With the standard error of its share on time."""
-        experiment, schedule = self._experiment, self._schedule(score.staffing)
-        trial = experiment.run(schedule)
-        count = len(experiment.traces)
-        replication = np.arange(count).repeat(np.diff(experiment.traces.bounds))
-        judged, late = experiment.deadlines_by(replication, count), trial.late_by(replication, count)
-        promise = promise_from(judged, late, self._uncertainty)
-        error = float(np.std(late - judged * (1 - promise.expected)) / judged.mean() / math.sqrt(count))
-        minutes = interval_minutes(self._system)
-        counts = counted(experiment.traces, trial.times, minutes, experiment.in_window)
-        intervals = described(Simulator(self._system, self._demand), counts, schedule.headcount())
-        return Scored(score, promise, replace(intervals, attendance=self._dates.attendance)), error
-
-    def _schedule(self, staffing: Staffing) -> Schedule:
-        schedule = Stagger(self._system, self._simulator.demand).schedule(staffing)
+    def _schedule(self, people: Staffing | Schedule) -> Schedule:
+        if isinstance(people, Schedule):
+            return people
+        schedule = Stagger(self._system, self._simulator.demand).schedule(people)
         if min(self._dates.attendance) == 1:
             return schedule
-        return self._dates.attended(schedule.by_worker(), staffing)
+        return self._dates.attended(schedule.by_worker(), people)
 
     @cached_property
     def _simulator(self) -> Simulator:
@@ -113,20 +130,12 @@ class DatedWeek:
         simulator, days = self._simulator, self._days
         rng = generator(self._seed, Stream.PROMISE)
         queue = self._queue()
-        # The queue has no say in the size, so that a week meets the same requests with it and without.
-        count = _SAMPLE.replications(simulator.demand.weekly_requests * len(days) / 7 + 1_000)
+        count = self.replications
         factors = np.ones((days[-1] + 1, 24))
         factors[MONDAY : MONDAY + 7] = np.reshape(self._dates.factors, (7, 24))
         arrivals = simulator.sampler.draw_days(rng, np.tile(days, (count, 1)), factors[days])
-        spread = self._uncertainty.effort_sd
-        efforts = rng.lognormal(-(spread**2) / 2, spread, count)
         backlog = _with_efforts(rng, np.tile(queue, count), simulator.demand)
-        experiment = Experiment.of(rng, simulator, arrivals, range(CHANGED_WEEK, CHANGED_WEEK + 1), backlog)
-        requests = experiment.traces.requests
-        requests["effort_ms"] = np.ceil(
-            requests["effort_ms"] * efforts.repeat(np.diff(experiment.traces.bounds))
-        )
-        return experiment
+        return Experiment.of(rng, simulator, arrivals, range(CHANGED_WEEK, CHANGED_WEEK + 1), backlog)
 
     def _queue(self) -> Requests:
         """Each keeps its own customer, and with that its place. It needs its whole effort still."""
@@ -142,6 +151,13 @@ class DatedWeek:
         )
         simulator.sla_table.set_deadlines(requests)
         return requests
+
+
+def _by_replication(trial: Trial) -> tuple[Ints, Ints]:
+    """The judged deadlines, and those of them that were missed."""
+    traces = trial.experiment.traces
+    replication = np.arange(len(traces)).repeat(np.diff(traces.bounds))
+    return trial.experiment.deadlines_by(replication, len(traces)), trial.late_by(replication, len(traces))
 
 
 def _with_efforts(rng: np.random.Generator, backlog: Requests, demand: DemandModel) -> Requests:

@@ -7,7 +7,6 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import WHOLE_WEEKS
 from sasoc_engine.model.promise import Promise, Uncertainty
 from sasoc_engine.model.results import Score
-from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.experiment import Experiment, SampleSize
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
@@ -39,12 +38,12 @@ class SimulatedWeeks:
         traces.requests["effort_ms"] = np.ceil(traces.requests["effort_ms"] * efforts[self._week])
         self._judged = self._experiment.deadlines_by(self._week, len(efforts))
 
-    def promise(self, people: Staffing | Schedule) -> Promise | None:
+    def promise(self, staffing: Staffing) -> Promise | None:
         """None where no request has an SLA."""
         judged = self._judged
         if not judged.any():
             return None
-        late = self._experiment.run(people).late_by(self._week, len(judged))
+        late = self._experiment.run(staffing).late_by(self._week, len(judged))
         return promise_from(judged, late, self._uncertainty)
 
 

@@ -120,7 +120,7 @@ class Dates(_Stored):
     attendance: tuple[float, ...]  # by weekday
     holidays: tuple[int, ...]
     queued: tuple[tuple[str, str, int], ...]  # a customer, a priority and its open requests
-    lead_days: int
+    lead_days: int | None
 
 
 class StatedDay(_Stored):

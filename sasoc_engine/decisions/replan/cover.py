@@ -19,7 +19,7 @@ from sasoc_engine.decisions.replan.futures import Futures
 from sasoc_engine.decisions.replan.goals import Goals
 from sasoc_engine.decisions.replan.judge import Judge
 from sasoc_engine.model.schedule import Schedule, Stretch
-from sasoc_engine.model.system import MAX_WORKERS, WEEK_MINUTES, Ints
+from sasoc_engine.model.system import MAX_WORKERS, WEEK_MINUTES, Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -50,19 +50,28 @@ class CoverLimits:
 class CoverSearch:
     """A cover has the workers by span of time and skill."""
 
-    def __init__(self, futures: Futures, goals: Goals, schedule: Schedule, limits: CoverLimits) -> None:
+    def __init__(
+        self,
+        futures: Futures,
+        goals: Goals,
+        schedule: Schedule,
+        limits: CoverLimits,
+        caution: Floats,
+        shut: Bools,
+    ) -> None:
+        """`caution` is by how much these futures are known to flatter each goal. `shut` is by minute."""
         self._futures = futures
         self._schedule = schedule
         self._most_people = MAX_WORKERS if limits.people is None else min(limits.people, MAX_WORKERS)
         self._most_hours = math.inf if limits.hours is None else limits.hours
-        self._spans = list(_spans(futures))
+        self._spans = list(_spans(futures, shut))
         self._hours = np.array([futures.left.hours_between(*span) for span in self._spans])
         simulator = futures.simulator
         self._skills = np.flatnonzero(simulator.demand.load().sum(axis=(0, 2))).tolist() or [0]
         self._costs = np.outer(self._hours, np.array(simulator.system.skill_costs)[self._skills])
         self._nothing = np.zeros(self._costs.shape, np.int64)
 
-        judge = Judge(futures, goals, goals.allowed * (1 - COVER.clearance))
+        judge = Judge(futures, goals, goals.allowed * (1 - COVER.clearance) - caution)
         self._plenty = self._more_than_helps(judge)
         best = np.minimum(judge.shares(self._with(self._plenty)), judge.shares(schedule))
         # A goal that is barely within reach gets no clearance.
@@ -200,11 +209,11 @@ def _less(cover: Ints, pieces: list[tuple[int, int]], workers: int) -> Ints:
     return fewer
 
 
-def _spans(futures: Futures) -> Iterator[tuple[int, int]]:
+def _spans(futures: Futures, shut: Bools) -> Iterator[tuple[int, int]]:
     """Each unbroken stretch of the shifts' hours is cut into pieces."""
     left = futures.left
     first = math.ceil(left.minute / COVER.grid_minutes) * COVER.grid_minutes
-    is_worked = np.asarray(futures.simulator.system.duty().any(axis=0))
+    is_worked = futures.simulator.system.duty().any(axis=0) & ~shut
     changes = np.flatnonzero(np.diff(is_worked)) + 1
     for start, end in itertools.pairwise([first, *changes[changes > first].tolist(), WEEK_MINUTES]):
         if start < end and is_worked[start]:

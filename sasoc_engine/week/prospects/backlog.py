@@ -1,6 +1,7 @@
 """How long the plan takes to work off the requests that are open, and what would do it sooner."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import Floats, ServiceSystem
 from sasoc_engine.simulation.dated_week import MONDAY, DatedWeek
 from sasoc_engine.simulation.experiment import Trial
-from sasoc_engine.week.prospects.params import PROSPECTS
+from sasoc_engine.week.prospects.params import PROSPECTS, SAMPLE
 from sasoc_engine.week.prospects.results import Backlog
 
 _DAYS = 7 * WHOLE_WEEKS
@@ -41,10 +42,10 @@ def work_off(
     )
     if not dates.queued:
         return backlog
-    burdened, usual = (
-        DatedWeek(system, demand, these, Uncertainty(), seed, days_after=_DAYS - 7).run(plan.staffing)
-        for these in (dates, replace(dates, queued=()))
-    )
+    week = partial(DatedWeek, system, demand, uncertainty=Uncertainty(), seed=seed, days_after=_DAYS - 7)
+    count = SAMPLE.replications(WHOLE_WEEKS * demand.weekly_requests + backlog.queued)
+    burdened = week(dates, replications=count).run(plan.staffing)
+    usual = week(replace(dates, queued=()), replications=count).run(plan.staffing)
     left = _hours_in_hand(burdened) - _hours_in_hand(usual)
     traces = burdened.experiment.traces
     work_hours = float(

@@ -22,4 +22,4 @@ class ProspectParams:
 
 
 PROSPECTS = ProspectParams()
-SAMPLE = SampleSize(200_000, fewest=2, most=60)  # of the experiment with a storm
+SAMPLE = SampleSize(200_000, fewest=2, most=60)  # of the experiments with a backlog and with a storm

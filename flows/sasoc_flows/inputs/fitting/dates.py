@@ -1,18 +1,17 @@
 """Gives a fit the dates of its week: the holidays, who works on them, and the queue that it starts from."""
 
-import math
 from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from sasoc_engine.calibration.attendance import on_holiday
-from sasoc_engine.calibration.queue import queued
+from sasoc_engine.calibration.queue import with_queue
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import found, warning_if
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, ServiceSystem
+from sasoc_engine.model.system import WEEK_HOURS, ServiceSystem
 from sasoc_schemas.config import SystemConfig
 
 _NO_REQUESTS = 1e-6  # can still be divided by
@@ -43,11 +42,8 @@ def with_dates(fit: Fit, system: ServiceSystem, stated: SystemConfig, record: Re
         factors = np.minimum(fit.holiday_factors, 1)
     holidays = tuple(day.weekday() for day in days)
     dates = Dates(tuple(factors.ravel().tolist()), tuple(attendance.tolist()), holidays)
-
-    if record and not system.behaviour.patience and (queue := queued(record, system)):
-        lead = (monday - record.history.start).days - math.floor(record.known_until / DAY_MINUTES)
-        known = tuple(one for one in queue if one.customer in fit.demand.customers)
-        dates = replace(dates, queued=known, lead_days=min(max(lead, 0), 7))
+    if record:
+        dates = with_queue(dates, record, system, fit.demand)
     return replace(fit, dates=dates, diagnostics=(*fit.diagnostics, *findings))
 
 
