@@ -67,7 +67,7 @@ def over_floors(result: SystemResult, calls: pd.DataFrame) -> tuple["pd.Series[f
     return days, hours
 
 
-def _as_forecast(result: SystemResult, log: Log) -> Week:
+def as_forecast(result: SystemResult, log: Log) -> Week:
     assert result.fit
     demand = result.fit.demand
     rates = demand.rates.sum(axis=0)
@@ -108,7 +108,7 @@ def _rows(name: str, config: Config, weeks: int, centre: Centre | None = None) -
             calls = delivered(result, true_calls(centre), weeks)
         else:
             calls = delivered(
-                result, _as_forecast(result, log), weeks, result.system.behaviour.overhead_minutes
+                result, as_forecast(result, log), weeks, result.system.behaviour.overhead_minutes
             )
         days, hours = over_floors(result, calls)
         day, hour = days.idxmin()[0], hours.idxmin()[0]

@@ -105,7 +105,9 @@ class SystemResult:
             yield from self.step.findings
         if self.status == "unmet" and not (self.step and self.step.overrules_the_model):
             yield found("unmet", "attention", score=self.recommendation.score)
-        yield from self._of_the_dates(self.fit, self.recommendation.score)
+        dated = self._of_the_dates(self.fit, self.recommendation.score)
+        if dated:
+            yield dated
         yield from self.advice()
         # A step gives its own reason.
         if self.move and not (
@@ -127,7 +129,7 @@ class SystemResult:
         yield from sorted(self.fit.diagnostics, key=lambda finding: "effort" not in finding.kind)
         if storm := self.prospects.storm:
             yield found("storm_repeat", "warning", value=storm.attainment, storm=storm)
-        if (backlog := self.prospects.backlog) and not backlog.breaks_targets:
+        if (backlog := self.prospects.backlog) and not (dated and backlog.breaks_targets):
             yield found("backlog", value=backlog.requests, backlog=backlog)
         # A model that misses the past cannot weigh the risks.
         if self.evidence and self.trust != "differs":
@@ -136,14 +138,16 @@ class SystemResult:
         if self.last_week:
             yield found("last_plan", replay=self.last_week)
 
-    def _of_the_dates(self, fit: Fit, plan: Score) -> Iterator[Finding]:
+    def _of_the_dates(self, fit: Fit, plan: Score) -> Finding | None:
         """What an ordinary week's people cannot do in this one takes extra hours, and no hires."""
+        # A model that misses the past cannot size those hours.
+        if self.trust == "differs" or not falls_short(plan):
+            return None
         if (backlog := self.prospects.backlog) and backlog.breaks_targets:
             monday = fit.demand.week_start
-            yield found(
+            return found(
                 "backlog_breaks_targets", "attention", value=plan.expected, backlog=backlog, monday=monday
             )
-        elif falls_short(plan):
-            yield found(
-                "week_falls_short", "attention", value=plan.expected, bound=plan.attainment, dates=fit.dates
-            )
+        return found(
+            "week_falls_short", "attention", value=plan.expected, bound=plan.attainment, dates=fit.dates
+        )

@@ -35,12 +35,15 @@ def in_an_ordinary_week(dates: Dates, attainment: float) -> str:
 
 def _causes(dates: Dates) -> str:
     queued = sum(one.requests for one in dates.queued)
-    return listed(["the holiday"] * dates.has_holiday + [f"{queued:,} in the queue"] * bool(queued))
+    return (
+        listed(["the holiday"] * dates.has_holiday + [f"{queued:,} in the queue"] * bool(queued))
+        or "an empty queue"
+    )
 
 
 @wording
 def holiday_people(value: float, day: date, source: Source) -> Words:
-    who = {0: "Nobody works", 1: "Everybody works"}.get(value, f"About {value:.0%} of the people work")
+    who = {0.0: "Nobody works", 1.0: "Everybody works"}.get(value, f"About {value:.0%} of the people work")
     why = {"estimated": ", as on past holidays", "assumed": ", it is assumed"}.get(source, "")
     return Words(
         f"{who} on the holiday of {short_day(day)}{why}.",

@@ -51,7 +51,7 @@ def _holidays(system: ServiceSystem, stated: SystemConfig, monday: date) -> list
     """The system's own and those of its SLAs' clocks, where somebody would have worked."""
     week = [monday + timedelta(days=day) for day in range(7)]
     own = stated.days_off(monday, week[-1])
-    has_shift = system.duty().any(axis=0).reshape(7, -1).any(axis=1)
+    has_shift = system.hourly_duty().sum(axis=0).reshape(7, -1).sum(axis=1) > 0
     return [
         day
         for day, is_worked in zip(week, has_shift, strict=True)
