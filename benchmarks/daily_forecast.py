@@ -12,6 +12,7 @@ import subprocess
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from benchmarks import public_logs
 from benchmarks.long_series import planned_days, real_series
 from benchmarks.tables import print_table
 from sasoc_engine.decisions.outlook.past import DailyCounts
+from sasoc_engine.demand import fit as fitting
 from sasoc_engine.model.system import Bools, Floats
 from sasoc_flows.inputs.configuration import resolve_as_of
 from sasoc_flows.inputs.ingest import read_requests
@@ -70,6 +72,10 @@ def rivals(counts: DailyCounts, weeks: range, peer: str | None) -> dict[str, Flo
     return found
 
 
+def _planned(counts: DailyCounts, weeks: range) -> Floats:
+    return np.array([planned_days(counts, week, min(week, _HISTORY_WEEKS)) for week in weeks])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", metavar="PYTHON")
@@ -78,13 +84,15 @@ def main() -> None:
     for name, counts, weeks in cases():
         table = counts.requests.reshape(-1, 7)
         real, scored = table[weeks], ~missing_days(table)[weeks]
-        ours = np.array([planned_days(counts, week, min(week, _HISTORY_WEEKS)) for week in weeks])
-        methods = {"SASOC": ours} | rivals(counts, weeks, peer)
+        ours = _planned(counts, weeks)
+        with patch.object(fitting, "day_factors", return_value=np.ones(7)):
+            uncombined = _planned(counts, weeks)
+        methods = {"SASOC": ours, "Its weekly level alone": uncombined} | rivals(counts, weeks, peer)
         errors = [np.abs(days - real)[scored].sum() / real[scored].sum() for days in methods.values()]
-        gains[name] = errors[0] / min(errors[1:]) - 1
+        gains[name] = errors[0] / min(errors[2:]) - 1
         bias = ours[scored].sum() / real[scored].sum() - 1
         rows.append([name, len(weeks), *(f"{e:.1%}" for e in errors), f"{gains[name]:+.1%}", f"{bias:+.1%}"])
-    print_table(["Series", "Weeks", *methods, "Against the best", "SASOC's bias"], rows)
+    print_table(["Series", "Weeks", *methods, "Against the best rival", "SASOC's bias"], rows)
     held_out = [gain for name, gain in gains.items() if "first half" not in name]
     print(f"Against the best: {np.mean([*gains.values()]):+.1%}, and held out {np.mean(held_out):+.1%}")
 

@@ -116,7 +116,7 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     rates *= change_factors
     # The history's mean has the changes in it, so the recent level is set beside it with them too.
     recent = replace(level, weekly_requests=level.weekly_requests * float(changed[kept.exposure > 0][-1]))
-    holidays = plan_holidays(screening, profile, foreseen, assumptions.holidays, days_off, week_start)
+    holidays = plan_holidays(screening, profile, assumptions.holidays, days_off, week_start, foreseen)
     after_holidays = np.where(hours_on(days_off, week_start, 1)[0], 1.0, catch_up.coming)
     holiday_factors = holidays.hourly_factors * after_holidays
     demand = DemandModel(week_start, kept.customers, rates * holiday_factors, mix, effort.effort)

@@ -15,6 +15,7 @@ _PRIOR = 5.0  # a pseudo-count of requests, which pulls a holiday toward an ordi
 _NEARBY = np.ones(5)  # the weeks whose volume shows what a past holiday would otherwise have brought
 _CATCH_UP_DAYS = 2  # the working days after a holiday that may bring what it put off
 _STANDARD_ERRORS = 2.33  # a catch-up must stand this far above chance, as one log in a hundred does without
+_MOST_ALONE = 2.2  # times the usual: its own requests and all of a somewhat busier holiday's
 _LEAST_DAYS = 10  # ordinary ones, from which to tell what chance does
 
 
@@ -36,10 +37,10 @@ class CatchUp:
 def plan_holidays(
     screening: Screening,
     profile: Floats,
-    foreseen: Floats,
     holidays: frozenset[date],
     days_off: frozenset[date],
     monday: date,
+    foreseen: Floats | float = 1.0,
 ) -> HolidayPlan:
     """The factor is fitted on public holidays alone, as an excluded date may have been a storm.
 
@@ -95,7 +96,11 @@ def _excess(counts: Floats, usual: Floats, days: Bools, ordinary: Bools) -> floa
     # What is usual on them is itself known only from the other days of their weekdays.
     of_usual = ratio(usual * days, np.maximum(ordinary.sum(axis=0), 1) * 1.0) * days.sum(axis=0)
     error = math.sqrt(dispersion * (usual[days].sum() + of_usual.sum()))
-    extra = float((counts - usual)[days].sum())
+    # One storm is no habit. So the busiest day counts as the next busiest, and a day alone may bring no more
+    # than a holiday could have put off.
+    times = counts[days] / usual[days]
+    most = np.sort(times)[-2] if len(times) > 1 else (times[0] if times[0] <= _MOST_ALONE else 1.0)
+    extra = float((np.minimum(times, most) - 1) @ usual[days])
     if extra <= _STANDARD_ERRORS * error:
         return 1.0
     return 1 + (extra - error**2 / extra) / float(usual[days].sum())

@@ -56,6 +56,12 @@ def test_the_working_day_after_a_holiday_catches_up_as_past_ones_did(fit, holida
     assert [f"than usual on {day(factors.index(1.4))}," in one for one in said] == [True] * (1.4 in factors)
 
 
+def test_one_busy_day_after_a_holiday_is_no_catch_up(fit):
+    history = planted(dict.fromkeys(PAST, 0) | {AFTER[0]: 2})
+
+    assert fit(history, assumed=5, holidays=frozenset([*PAST, MONDAY])).holiday_factors.max() == 1
+
+
 def test_chance_is_seldom_taken_for_a_catch_up(fit):
     holidays = frozenset([*PAST, MONDAY])
     fits = [

@@ -24,6 +24,7 @@ _SHAPE = "a forecast has the columns date and requests, and may have effort_minu
 _MOST_REQUESTS = 1e7
 _MOST_MINUTES = 7 * 1440
 _NEGATIVE = re.compile(r"'?-\s*[.,]?\d.*|\(\s*\d.*\)|\d.*-")
+_BROKEN_CELL = re.compile(r"##+|#N/A|#[A-Z/0]+[!?]")  # a spreadsheet's error, which is no comment
 
 _Row = dict[str, str]
 
@@ -99,7 +100,7 @@ def _rows(table: Table) -> Iterator[tuple[int, _Row]]:
         }
         has_numbers = re.search(r"\d", row["date"] + row["requests"] + row["effort_minutes"])
         is_total = is_remark_label(row["date"]) or (not row["date"] and is_remark_label(row["queue"]))
-        if has_numbers and not is_total:
+        if has_numbers and (not is_total or _BROKEN_CELL.fullmatch(row["date"])):
             yield line, row
 
 

@@ -57,6 +57,7 @@ def test_three_digits_are_decimals_only_where_another_cell_shows_that(read, othe
         ("2026-03-03,5,-1,", "is no effort of one request; write"),
         ("2026-03-03,5,4:30,", "or minutes and seconds; write plain minutes"),
         ("2026-02-30,5,,", "is no date; write"),
+        ("#REF!,5,,", "is no date; write"),
         (",5,,", "the date is blank; write"),
         ("04/05/2026,5,,", "reads as 2026-04-05 and as 2026-05-04; write the year first"),
     ],
