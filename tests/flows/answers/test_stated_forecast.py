@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 import sasoc as api
+from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.fitting.desk import model_desk
 from sasoc_flows.inputs.ingest import read_requests
@@ -75,6 +76,11 @@ def test_a_stated_effort_gives_the_week_its_work(tmp_path):
 )
 def test_a_forecast_that_may_be_a_slip_is_a_warning(tmp_path, days, kind):
     assert finding(fitted(desk(tmp_path, days)), kind).is_warning
+
+
+def test_a_week_too_large_to_simulate_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"9,000,1\d\d requests.*`forecast`"):
+        fitted(desk(tmp_path, {1: "9000000,"}))
 
 
 def test_the_outlook_has_the_stated_dates_of_every_week(tmp_path):

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+
 from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.calibrate import Calibration, calibrate
 from sasoc_engine.calibration.current import usual_staffing
@@ -16,18 +18,21 @@ from sasoc_engine.calibration.served import (
     served_minutes,
     served_without_a_shift,
 )
+from sasoc_engine.decisions.outlook.size import most_requests
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.demand.stated import with_stated
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_engine.search.open_hours import open_as_today
+from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import current_staffing, planned_monday, service_system
 from sasoc_flows.inputs.fitting.fit import assumed_effort, fit_system
 from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.inputs.ingest.forecast import read_forecast
 from sasoc_flows.wording import warnings_of
 from sasoc_schemas.config import Config, SystemConfig
+from sasoc_schemas.spelling import quote
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +114,22 @@ def model_desk(config: Config, name: str, log: Log, as_of: date, *, in_hindsight
 
     fit = replace(fit, diagnostics=(*findings, *fit.diagnostics, *_idle_keys(system, log)))
     # The forecast comes last, as all that is fitted above is about past weeks.
-    return Model(system, with_stated(fit, forecast), current, outcomes)
+    fit = with_stated(fit, forecast)
+    _refuse_if_too_large(config, system, fit)
+    return Model(system, fit, current, outcomes)
+
+
+def _refuse_if_too_large(config: Config, system: ServiceSystem, fit: Fit) -> None:
+    """A few zeros too many would otherwise be simulated until the memory ran out."""
+    if not fit.stated and not np.any(fit.change_factors != 1):
+        return
+    requests, most = fit.demand.weekly_requests, most_requests(system, fit.demand)
+    if requests > most:
+        raise InputError(
+            f"{config.path.name}: system {quote(system.name)}: the week of {fit.demand.week_start} would have "
+            f"{requests:,.0f} requests, more than the {most:,.0f} that can be planned at its effort. "
+            f"Check the numbers in `{'forecast' if fit.stated else 'known_changes'}`."
+        )
 
 
 def _served(
