@@ -126,8 +126,8 @@ def _refuse_if_too_large(config: Config, system: ServiceSystem, fit: Fit) -> Non
     requests, most = fit.demand.weekly_requests, most_requests(system, fit.demand)
     if requests > most:
         raise InputError(
-            f"{config.path.name}: system {quote(system.name)}: the week of {fit.demand.week_start} would have "
-            f"{requests:,.0f} requests, more than the {most:,.0f} that can be planned at its effort. "
+            f"{config.path.name}: system {quote(system.name)}: the week of {fit.demand.week_start} would "
+            f"have {requests:,.0f} requests, more than the {most:,.0f} that can be planned at its effort. "
             f"Check the numbers in `{'forecast' if fit.stated else 'known_changes'}`."
         )
 
