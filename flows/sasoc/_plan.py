@@ -43,7 +43,7 @@ class Plan:
     remarks
         Their messages, and the warnings about the logs.
     staffing
-        shift, skill and workers, zeros included.
+        shift, skill, workers and day, zeros included. `day` is empty unless the shift has `by_day`.
     slas, shifts
         As in `Score`.
     workers, people_to_employ
