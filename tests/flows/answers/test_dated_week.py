@@ -25,6 +25,13 @@ def fitted(config):
     return fit_desk(resolve_options(load_config(config), Choices()))[0]
 
 
+def foreseen_holiday(folder):
+    """With the true forecast, since a few more requests would cost this week many points."""
+    days = [f"2026-05-{25 + day},{128 if day else 115}" for day in range(5)]
+    (folder / "forecast.csv").write_text("\n".join(["date,requests", *days]))
+    return HOLIDAY.write(folder, settings='forecast = "forecast.csv"\n')
+
+
 def edited(config, change):
     log = pd.read_csv(config.parent / "log.csv")
     change(log).to_csv(config.parent / "log.csv", index=False)
@@ -32,7 +39,7 @@ def edited(config, change):
 
 
 def test_the_work_of_a_holiday_is_late_as_it_really_would_be(tmp_path):
-    score = sasoc.evaluate(HOLIDAY.write(tmp_path), "desk", tmp_path / "staffing.csv")
+    score = sasoc.evaluate(foreseen_holiday(tmp_path), "desk", tmp_path / "staffing.csv")
 
     assert score.attainment == pytest.approx(HOLIDAY.on_time(seed=0, weeks=40), abs=0.08)
     assert score.ordinary_attainment > score.attainment + 0.3
@@ -73,11 +80,12 @@ def test_a_backlog_that_breaks_the_targets_takes_extra_hours_and_no_hires(tmp_pa
 
     assert plan.workers == 10
     assert plan.attainment == pytest.approx(BEHIND.on_time(seed=0, weeks=10), abs=0.03)
-    # Three days' 64 hours each, less the 80 that ten people can spare in a week.
+    # Half an hour for each open ticket, less the 80 hours that ten people can spare in a week.
+    waiting = pd.read_csv(tmp_path / "log.csv")["resolved_at"].isna().sum()
     [hours] = re.findall(
         r"(\d+) extra hours, which are not hires, would clear it by 28 Jun", str(plan.attention)
     )
-    assert int(hours) == pytest.approx(3 * 64 - 80, rel=0.2)
+    assert int(hours) == pytest.approx(waiting / 2 - 80, rel=0.15)
 
 
 def test_tickets_that_were_passed_over_hold_no_new_one_up(tmp_path):
@@ -92,7 +100,7 @@ def test_tickets_that_were_passed_over_hold_no_new_one_up(tmp_path):
 
 
 def test_no_cover_is_asked_for_on_a_day_that_is_shut(tmp_path):
-    config = HOLIDAY.write(tmp_path)
+    config = foreseen_holiday(tmp_path)
     rest = sasoc.replan(config, "desk", start="2026-05-25 00:00", staffing=tmp_path / "staffing.csv")
 
     assert rest.attainment == pytest.approx(HOLIDAY.on_time(seed=0, weeks=40), abs=0.1)

@@ -132,7 +132,7 @@ def test_the_weekly_run_refreshes_the_outlook_of_a_system_with_hiring(sasoc, tmp
 
     status, stdout, _ = sasoc("run", config)
     assert status == 0
-    assert "too late to hire" in stdout
+    assert "of overtime" in stdout
     stored = query(
         tmp_path / "out",
         "SELECT system, count(hires) FROM latest_outlook SEMI JOIN runs USING (run_id) GROUP BY system",
