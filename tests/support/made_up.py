@@ -174,7 +174,7 @@ PROSPECTS = Prospects(
         Reach("unlimited", None, 0.96),
     ),
     effort_ends=(EffortEnd("low", 41.0, 14, 17.3), EffortEnd("high", 70.0, 21, 26.1)),
-    backlog=Backlog(42, 26, 4, work_hours=38.0, attainment=0.9, weeks_to_clear=1.5, extra_hours=12.0),
+    backlog=Backlog(42, 26, 4, 30, work_hours=38.0, attainment=0.9, weeks_to_clear=1.5, extra_hours=12.0),
 )
 
 
