@@ -16,7 +16,7 @@ QUERIES = dict(re.findall(r"^### ([^\n]+)\n\n```sql\n(.+?)```", PAGE, re.M | re.
 ANSWERS = {
     "The roster": (14, ("desk", "day", "Mon-Fri 07:00-15:00", "high", 1)),
     "People to employ, by skill": (3, ("low", 8 + 8, 12 + 12)),
-    "What changed since the previous plan": (1, ("desk", "day", "low", 1)),
+    "What changed since the previous plan": (1, ("desk", "day", None, "low", 1)),
     "The five SLAs most likely to be missed in a month": (5, ("network", "Globex", "P4", 0.9)),
     "SLAs that the current staffing would miss": (3 + 4, ("network", "Globex", "P4", 0.9)),
     "The volume at which each plan first falls short": (2, ("desk", 1.1)),

@@ -24,7 +24,7 @@ def verification(score: Score, trust: Trust, months: str = "simulated months") -
     elif trust == "differs":
         verdict = "holds only in the model, which differs from the real desk."
     else:
-        verdict = "holds."
+        verdict = "holds." if score.week_attainment is None else "holds in ordinary weeks."
     yield Paragraph(f"Over {score.replications:,} {months}, this staffing {verdict}", "strong")
     yield Bullets(breach_messages(score))
 

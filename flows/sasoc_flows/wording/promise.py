@@ -21,6 +21,8 @@ def week_range(low: float | None, high: float | None) -> str:
     """In whole points, and never into a perfection that a simulation cannot show. Empty without a range."""
     if low is None or high is None:
         return ""
+    if high < 0.01:
+        return "under 1%"
     return "over 99%" if low > 0.99 else f"{low:.0%} to {high:.0%}"
 
 

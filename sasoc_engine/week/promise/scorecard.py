@@ -31,9 +31,12 @@ class Promised(NamedTuple):
     ordinary: float | None = None  # the share without that week's holidays and backlog
 
     def dated(self, replayed: float) -> float:
-        """A replay starts from no backlog and gives nobody a day off, so it is charged what those cost."""
+        """A replay gives nobody a day off, and may lack the backlog, so it is charged what those cost.
+
+        That takes it no lower than the promise, as its week of warming up may have shown the backlog too.
+        """
         cost = 0 if self.ordinary is None else max(self.ordinary - self.attainment, 0)
-        return max(replayed - cost, 0)
+        return max(replayed - cost, min(replayed, self.attainment))
 
 
 def score_week(

@@ -165,4 +165,5 @@ def _need(plan: Plan) -> str:
 
 def _fares(scenario: Scenario) -> str:
     served = "" if scenario.expected is None else f", with {scenario.expected:.0%} on time"
+    served += "" if scenario.week_attainment is None else " in this week"
     return labels.would(scenario) + served

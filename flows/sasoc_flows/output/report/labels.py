@@ -14,6 +14,7 @@ class Label(NamedTuple):
 
 
 CLOSED_HOURS = "closed_hours"  # the kind of finding that is said before any other about the plan
+_SHORT_WEEK = {"backlog_breaks_targets", "week_falls_short"}
 
 _STATUSES = {
     "ok": Label("good", "Meets every SLA"),
@@ -50,6 +51,8 @@ def _status(plan: Plan) -> Label:
         return Label("good", "Met at the real desk")
     if status == "ok" and plan.differs:
         return Label("doubt", "Holds only in the model")
+    if status == "ok" and any(finding.kind in _SHORT_WEEK for finding in plan.findings):
+        return Label("bad", "Falls short this week")
     if status == "ok" and not plan.is_for_monday:
         return Label("doubt", "Needs other people")
     return _STATUSES[status]
@@ -78,7 +81,7 @@ def outcome(plan: Plan, scenario: Scenario) -> Label:
 def would(scenario: Scenario) -> str:
     """What a staffing would do. A miss that sampling error could explain is not called one."""
     if scenario.holds:
-        return "hold"
+        return "hold" if scenario.week_attainment is None else "hold in an ordinary week"
     if missed := scenario.slas_missed - scenario.slas_close:
         return f"miss {missed} of {counted(scenario.slas_judged, 'SLA')}"
     return "be too close to call" if scenario.is_close else "break a floor or a limit"

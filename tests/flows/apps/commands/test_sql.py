@@ -88,6 +88,7 @@ def test_a_query_changes_nothing_and_reaches_no_file(sasoc, config, query):
     def files():
         return {path: path.read_bytes() for path in config.parent.rglob("*") if path.is_file()}
 
+    sasoc("sql", config, "SELECT 1")  # any command first draws the reports that are missing
     before = files()
     status, stdout, stderr = sasoc("sql", config, query.format(folder=config.parent))
     assert (status, stdout, stderr.count("\n")) == (2, "", 1)
