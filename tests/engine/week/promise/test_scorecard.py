@@ -66,3 +66,16 @@ def test_the_people_are_not_blamed_for_the_backlog(planned, on_duty, people, mod
     card = score_week(Promised(plan, 1.0, None, None), requests, replayed, (record, inputs), seed=0)
 
     assert card.parts == pytest.approx({"volume": 0, "effort": 0, "people": people, "model": model})
+
+
+def test_a_backlog_that_was_promised_for_is_blamed_on_nothing():
+    record, plan = record_of(1), np.array([[1]])
+    requests = RealRequests(record.history, SYSTEM, DEMAND)
+    inputs = Inputs(SYSTEM, DEMAND, plan, AssumedEffort(*np.empty((2, 0))), frozenset())
+    slas = replay(requests, WEEK, plan)
+    replayed = Replay(MONDAY + timedelta(weeks=WEEK), 0, WEEK_HOURS, WEEK_HOURS, None, 0, None, 1, slas)
+    promised = Promised(plan, 1 - LOST_ALONE, None, None, ordinary=1.0)
+
+    card = score_week(promised, requests, replayed, (record, inputs), seed=0)
+
+    assert card.parts == pytest.approx({"volume": 0, "effort": 0, "people": 0, "model": 0})
