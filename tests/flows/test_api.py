@@ -66,7 +66,8 @@ def test_a_plan_is_what_a_run_publishes(config, plans, sasoc, tmp_path):
     assert {path.name for path in config.parent.iterdir()} == {"log.csv", "sasoc.toml"}
     sasoc("run", config, "--output", tmp_path)
     north = plans["north"]
-    assert [("north", *row) for row in north.staffing.itertuples(index=False)] == staffing(tmp_path)
+    cells = north.staffing.drop(columns="day")
+    assert [("north", *row) for row in cells.itertuples(index=False)] == staffing(tmp_path)
     published = query(tmp_path, "SELECT status, cost, attainment, trust FROM systems WHERE system = 'north'")
     assert published == [(north.status, north.cost, north.attainment, north.trust)]
     assert (plans["new"].status, plans["new"].needs_attention, plans["new"].cost) == ("skipped", True, None)

@@ -64,7 +64,7 @@ def test_a_roomy_desk_takes_one_step_and_is_told_what_to_watch(tmp_path, sasoc):
         tmp_path / "out", "SELECT workers, model_workers, basis, trust, needs_attention FROM latest_systems"
     )
     assert (workers, basis, trust, needs_attention) == (9, "step", "unchecked", False)
-    assert f"a step toward the model's {model_workers}. Go back to 10 if under 90%" in stdout
+    assert f"a step toward the model's {model_workers}. Go back to today's 10 if under 90%" in stdout
     assert plan_of(tmp_path / "free", log_of(ROOMY), "max_cut = false").workers == model_workers < 9
 
 

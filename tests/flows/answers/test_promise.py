@@ -16,7 +16,6 @@ from sasoc_engine.model.behaviour import Behaviour, Delay
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.simulation.single_weeks import SimulatedWeeks
-from sasoc_engine.week.move import ModelledDesk
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.promise.safer import nine_in_ten
 from sasoc_engine.week.promise.scorecard import verdict
@@ -25,6 +24,7 @@ from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.fitting.desk import model_desk
 from sasoc_flows.inputs.ingest import read_requests
+from sasoc_flows.store.desks import FittedDesk
 from sasoc_flows.store.history import PlannedWeek
 from sasoc_flows.store.queries import ask
 from sasoc_flows.wording import message
@@ -160,7 +160,7 @@ def test_the_scorecard_names_a_planted_cause_nine_times_in_ten(desk, tmp_path):
         hourly_forecast=tuple(demand.rates.sum(axis=(0, 1))),
         attainment=promise.expected,
         attainment_range=(promise.low, promise.high),
-        desk=ModelledDesk(desk.system, demand),
+        desk=FittedDesk(desk.system, demand, 0, "matches", None, ()),
     )
     named = []
     for cause, truth in PLANTED.items():

@@ -76,6 +76,8 @@ def _orders(plan: Plan, totals: Totals) -> Iterator[Line]:
     if toward := " ".join(_toward(plan, totals)):
         yield Line("Work toward", toward)
     whose = "" if plan.is_for_monday else "With that staffing, "
+    if plan.need != totals.workers:
+        whose = f"With the {counted(totals.workers, 'place')} planned, "
     yield Line("Cost", f"{whose}{changes.cost_against(plan, totals.cost)}.")
 
 

@@ -91,13 +91,13 @@ def test_a_limit_is_not_the_need_and_monday_has_a_roster(sasoc, tmp_path):
     assert limited == 4 < needed
     assert abs(needed - free) <= 1
     assert f"{needed}\N{DAGGER}" in printed
-    assert f"it needs {needed}, and the plan has 4" in printed
+    assert f"it needs {needed}, and they allow 4" in printed
     by_shift = "SELECT sum(workers) FROM {} WHERE system = 'south' GROUP BY shift ORDER BY shift"
     assert query(output, by_shift.format("latest_recommendations")) == [(2,), (2,)]
     assert query(output, by_shift.format("latest_monday_staffing")) == [(2,), (2,)]
     by_skill = "SELECT skill, sum(workers) FROM latest_monday_staffing WHERE system = 'south' GROUP BY ALL"
     assert dict(query(output, by_skill)) == {"junior": 2, "senior": 2}
-    assert "On Monday, with today's people, move" in printed
+    assert "On Monday: Add 1 junior to late and 1 senior to late; take" in printed
     [(requests, weekly)] = query(
         output,
         "SELECT sum(requests), any_value(weekly_requests) FROM latest_intervals "

@@ -97,7 +97,7 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
         page.get_by_text("workers on each shift").first.wait_for()
         artifacts = {(one["key"] or "").rpartition("-")[2]: one for one in api.of_run("artifacts", run)}
         for kind, shown in [
-            ("summary", page.get_by_text(f"{IMAGE}: Add")),
+            ("summary", page.get_by_role("link", name=IMAGE)),
             ("staffing", page.get_by_role("cell", name="early")),
             ("slas", page.get_by_role("cell", name=IMAGE)),
             ("chart", page.locator("img[src^='data:image/svg+xml;base64']")),
