@@ -86,7 +86,7 @@ def _rows(weeks: int) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--weeks", type=int, default=100, help="how many are delivered; default: 100")
+    parser.add_argument("--weeks", type=int, default=400, help="how many are delivered; default: 400")
     headings = ["Centre", "Saving", "Worst day", "Worst hour", "Time over weekly", "Peak MB"]
     print_table(headings, _rows(parser.parse_args().weeks))
 
