@@ -115,7 +115,7 @@ def test_a_run_is_started_read_and_cancelled_in_the_browser(tmp_path, prefect_se
         ):
             page.goto(f"{site}/v2/artifacts/artifact/{artifacts['summary']['id']}")
             assert page.get_by_role("row", name=IMAGE).get_by_role("cell").nth(2).inner_text() == str(workers)
-            page.get_by_role("link", name=words, exact=True).click()
+            page.get_by_test_id("markdown-display").get_by_role("link", name=words, exact=True).click()
             assert page.locator("td[data-label=Need]").first.inner_text() == str(workers)
             assert page.url == plans + path
 
