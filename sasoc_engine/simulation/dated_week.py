@@ -16,7 +16,7 @@ from sasoc_engine.model.request import DAY_MS, REQUEST, Requests
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.schedule import CHANGED_WEEK, Schedule
 from sasoc_engine.model.system import DAY_MINUTES, Ints, ServiceSystem, Staffing
-from sasoc_engine.simulation.experiment import Experiment, SampleSize, Trial
+from sasoc_engine.simulation.experiment import Experiment, SampleSize, Trial, competing_minutes
 from sasoc_engine.simulation.intervals.week import Intervals, counted, described, interval_minutes
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
 from sasoc_engine.simulation.single_weeks import promise_from
@@ -24,7 +24,6 @@ from sasoc_engine.simulation.stagger import Stagger
 
 MONDAY = 7 * CHANGED_WEEK  # the simulated day on which the planned week begins
 _SAMPLE = SampleSize(500_000, fewest=8, most=400)
-_MOST_DAYS_AFTER = 14  # in which later requests compete with the week's
 _LEAST_DIFFERENCE = 0.01  # from the long run, whose own figure is the more precise
 _STANDARD_ERRORS = 3
 
@@ -51,8 +50,7 @@ class DatedWeek:
     ) -> None:
         self._system, self._demand, self._dates = system, demand, dates
         self._uncertainty, self._seed = uncertainty, seed
-        longest = max(sla.within_minutes * (5 if sla.clock else 1) for sla in system.slas)
-        after = days_after or min(math.ceil(longest / DAY_MINUTES), _MOST_DAYS_AFTER)
+        after = days_after or math.ceil(competing_minutes(system) / DAY_MINUTES)
         lead = 7 if dates.lead_days is None else dates.lead_days  # an unknown queue is simulated from empty
         self._days = np.arange(MONDAY - lead, MONDAY + 7 + after)
         each = demand.weekly_requests * len(self._days) / 7 + sum(one.requests for one in dates.queued)

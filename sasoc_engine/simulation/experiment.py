@@ -11,12 +11,20 @@ import numpy as np
 
 from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests, Traces
 from sasoc_engine.model.schedule import Schedule
-from sasoc_engine.model.system import Bools, Floats, Ints, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.simulation.sla_table import DEADLINES, has_deadline
+
+_MOST_DAYS_AFTER = 14
+
+
+def competing_minutes(system: ServiceSystem) -> float:
+    """For so long after a judged week, later requests compete with its own."""
+    longest = max(sla.within_minutes * (5 if sla.clock else 1) for sla in system.slas)
+    return min(longest, _MOST_DAYS_AFTER * DAY_MINUTES)
 
 
 @dataclass(frozen=True)

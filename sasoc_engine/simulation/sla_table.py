@@ -66,9 +66,8 @@ class SlaTable:
             self.pauses[customer, priority] |= sla.pause_on_hold
             if sla.clock:
                 holidays = frozenset(day for day in sla.clock.holidays if day < demand.holidays_before)
-                clocked[replace(sla.clock, holidays=holidays), sla.within_minutes, kind][
-                    customer, priority
-                ] = True
+                clock = replace(sla.clock, holidays=holidays)
+                clocked[clock, sla.within_minutes, kind][customer, priority] = True
         longest = max((within for _, within, _ in clocked), default=0)
         self._clocked = [
             (_business_clock(calendar, system.timezone, demand.week_start, longest), within, kind, applies)

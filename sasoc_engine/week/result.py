@@ -16,7 +16,7 @@ from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.promise.scorecard import verdict
 from sasoc_engine.week.prospects import advice, risks
-from sasoc_engine.week.prospects.backlog import falls_short
+from sasoc_engine.week.prospects.backlog import falls_short, short_week
 from sasoc_engine.week.prospects.results import Prospects
 from sasoc_engine.week.steps.step import Step
 
@@ -148,6 +148,4 @@ class SystemResult:
             return found(
                 "backlog_breaks_targets", "attention", value=plan.expected, backlog=backlog, monday=monday
             )
-        return found(
-            "week_falls_short", "attention", value=plan.expected, bound=plan.attainment, dates=fit.dates
-        )
+        return short_week(plan, fit.dates)

@@ -26,7 +26,7 @@ from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.simulation.stages import Stages
 from sasoc_engine.week.evidence import explain
 from sasoc_engine.week.prospects.advice import on_hours
-from sasoc_engine.week.prospects.backlog import falls_short
+from sasoc_engine.week.prospects.backlog import falls_short, short_week
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.store.chosen import Chosen, Need
@@ -168,13 +168,7 @@ def _findings(scenario: Scenario, scored: Scored, current: Score | None) -> Iter
     if score.breaches:
         yield found("chosen_falls_short", "attention", score=score)
     if falls_short(score):
-        yield found(
-            "week_falls_short",
-            "attention",
-            value=score.expected,
-            bound=score.attainment,
-            dates=scenario.desk.dates,
-        )
+        yield short_week(score, scenario.desk.dates)
     yield from scenario.doubts()
     yield from on_hours(scenario.system, scenario.demand, score, current)
     if score.attainment is not None:

@@ -12,13 +12,12 @@ from sasoc_engine.decisions.replan.time_left import TimeLeft
 from sasoc_engine.model.request import DAY_MS, MINUTE_MS, NEVER, WEEK_MS, Traces
 from sasoc_engine.model.schedule import CHANGED_WEEK, Schedule
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_HOURS, WEEK_MINUTES, Bools, Floats, Ints
-from sasoc_engine.simulation.experiment import Experiment, SampleSize
+from sasoc_engine.simulation.experiment import Experiment, SampleSize, competing_minutes
 from sasoc_engine.simulation.intervals.week import Counts, counted, interval_minutes
 from sasoc_engine.simulation.replay import RealRequests, fill_in
 from sasoc_engine.simulation.replications import Simulator, generator
 
 _BLOCK = SampleSize(60_000, fewest=2, most=40)
-_MOST_DAYS_AFTER = 14  # in which later requests compete with the week's
 _RUNNING_WEEK = range(CHANGED_WEEK, CHANGED_WEEK + 1)
 
 
@@ -72,8 +71,7 @@ class Futures:
         self._minutes = interval_minutes(simulator.system)
         self._by_interval, self._by_hour = left.weights(self._minutes), left.weights(60)
 
-        longest = max(sla.within_minutes * (5 if sla.clock else 1) for sla in simulator.system.slas)
-        after_ms = round(min(longest, _MOST_DAYS_AFTER * DAY_MINUTES) * MINUTE_MS)
+        after_ms = round(competing_minutes(simulator.system) * MINUTE_MS)
         self._until_ms = ORIGIN_MS + WEEK_MS + after_ms
         self._days = np.arange(7 + left.minute // DAY_MINUTES, math.ceil(self._until_ms / DAY_MS))
         requests = len(so_far.rows) + simulator.demand.weekly_requests * len(self._days) / 7

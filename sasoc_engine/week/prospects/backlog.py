@@ -9,6 +9,7 @@ from sasoc_engine.calibration.results import OpenRequests
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import WHOLE_WEEKS
 from sasoc_engine.model.dates import Dates
+from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.model.request import DAY_MS, HOUR_MS
 from sasoc_engine.model.results import Score
@@ -66,6 +67,10 @@ def falls_short(plan: Score) -> bool:
     if plan.week_attainment is None or plan.attainment is None:
         return False
     return plan.week_attainment <= min(plan.target, plan.attainment) - PROSPECTS.least_miss
+
+
+def short_week(plan: Score, dates: Dates) -> Finding:
+    return found("week_falls_short", "attention", value=plan.expected, bound=plan.attainment, dates=dates)
 
 
 def _hours_in_hand(trial: Trial) -> Floats:

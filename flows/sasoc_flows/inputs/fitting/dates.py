@@ -8,13 +8,12 @@ import numpy as np
 from sasoc_engine.calibration.attendance import on_holiday
 from sasoc_engine.calibration.queue import with_queue
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.demand.changes import LEAST_FACTOR
 from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import found, warning_if
 from sasoc_engine.model.system import WEEK_HOURS, ServiceSystem
 from sasoc_schemas.config import SystemConfig
-
-_NO_REQUESTS = 1e-6  # can still be divided by
 
 
 def with_dates(fit: Fit, system: ServiceSystem, stated: SystemConfig, record: Record | None) -> Fit:
@@ -36,7 +35,7 @@ def with_dates(fit: Fit, system: ServiceSystem, stated: SystemConfig, record: Re
 
     if all(sla.is_live for sla in system.slas):
         # Callers hear that a desk is closed, and the day after needs people for its own calls.
-        silenced = np.where((attendance[:, None] == 0) & (factors == 1), _NO_REQUESTS, 1).ravel()
+        silenced = np.where((attendance[:, None] == 0) & (factors == 1), LEAST_FACTOR, 1).ravel()
         demand = replace(fit.demand, rates=fit.demand.rates * silenced)
         fit = replace(fit, demand=demand, holiday_factors=fit.holiday_factors * silenced)
         factors = np.minimum(fit.holiday_factors, 1)
