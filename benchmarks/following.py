@@ -53,6 +53,8 @@ class _Case:
 _CASES = {
     "none": _Case(Habit(), 11),
     "other-duties": _Case(Habit(other_duties=0.4), 18),
+    "borrowing": _Case(Habit(other_duties=0.4, borrowing=True), 12),
+    "days-away": _Case(Habit(days_away=0.15), 14),
     "juggling": _Case(None, 13),
     "owners": _Case(Habit(owned=True), 15),
     "replies": _Case(Habit(replies=0.3), 11),

@@ -30,6 +30,8 @@ class Habit:
     """How a desk departs from one queue in order of arrival."""
 
     other_duties: float = 0  # the share of the day that they take, ahead of waiting tickets
+    borrowing: bool = False  # other duties are dropped while more tickets wait than there are people
+    days_away: float = 0  # the share of each person's days that go wholly to other work, at random
     owned: bool = False  # a ticket is given to anyone at random; people who leave finish their own
     replies: float = 0  # the share of tickets that wait for a reply halfway, and then queue again
     reopened: float = 0  # the share that are done a second time; the log keeps the first resolution
@@ -70,14 +72,19 @@ class CiwDesk:
         self._opened = TICKETS.arrivals(weeks, np.random.default_rng(seed))
         self._tickets: list[ciw.Individual] = []
         self._people: list[int] = []  # in each week so far
+        self._at_desk: list[list[int]] = []  # who is, on each day so far
         self._queues = most_people if habit.owned else 1
         ciw.seed(seed)
         self._simulation = ciw.Simulation(self._network())
 
     def work_week(self, people: int) -> None:
         self._people.append(people)
+        away = self._habit.days_away
+        days = [[one for one in range(people) if not away or self._rng.random() >= away] for _ in range(7)]
+        self._at_desk += days
         if not self._habit.owned:
-            self._simulation.nodes[_FIRST_QUEUE].schedule.numbers_of_servers[:] = [*[0, people] * 5, 0]
+            servers = [count for day in days[:5] for count in (0, len(day))]
+            self._simulation.nodes[_FIRST_QUEUE].schedule.numbers_of_servers[:] = [*servers, 0]
         self._simulation.simulate_until_max_time(len(self._people) * WEEK)
 
     def log(self) -> pd.DataFrame:
@@ -96,7 +103,8 @@ class CiwDesk:
         if self._habit.owned:
             return last.exit_date, f"Person {last.node - _FIRST_QUEUE}"
         # Ciw numbers each morning's servers on from those of the day before.
-        return last.exit_date, f"Person {last.server_id % self._people[int(last.exit_date // WEEK)]}"
+        at_desk = self._at_desk[int(last.exit_date // DAY)]
+        return last.exit_date, f"Person {at_desk[last.server_id % len(at_desk)]}"
 
     def _network(self) -> ciw.network.Network:
         changes = [*(day * DAY + minute for day in range(5) for minute in (OPENS, CLOSES)), WEEK]
@@ -114,7 +122,7 @@ class CiwDesk:
             },
             service_distributions={
                 "ticket": [at_once, outside, *[_Drawn(self._work)] * self._queues],
-                "duty": [at_once, at_once, *[ciw.dists.Deterministic(_DUTY_MINUTES)] * self._queues],
+                "duty": [at_once, at_once, *[_Drawn(self._duty)] * self._queues],
             },
             routing={
                 "ticket": ciw.routing.ProcessBased(lambda ticket, _: self._open(ticket)),
@@ -143,6 +151,10 @@ class CiwDesk:
         slowing = 0 if waiting else self._habit.slowing
         tiring = self._habit.tiring * min(1, waiting / (_LONG_QUEUE * queue.c))
         return ticket.effort * (1 + slowing + tiring)
+
+    def _duty(self, now: float, duty: ciw.Individual) -> float:
+        queue = self._simulation.nodes[duty.node]
+        return 0 if self._habit.borrowing and queue.number_of_individuals > 2 * queue.c else _DUTY_MINUTES
 
     def _until_next_duty(self, now: float, _: None) -> float:
         """Duties come at random in office hours, in proportion to the people."""

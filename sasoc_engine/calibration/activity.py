@@ -1,6 +1,7 @@
 """Sorts what people finished into their working days, leaving out accounts that are not people."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +15,28 @@ _INSTANT_MINUTES = 5 / 60
 _ROBOT_LEAST = 20  # completions, before an account is judged
 
 
+class Stints(NamedTuple):
+    """A stint is one person's shift on one day. Any completion or update shows it."""
+
+    agent: Ints
+    shift: Ints
+    begins: Floats
+    ends: Floats
+    first_seen: Floats
+    last_seen: Floats
+    sightings: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Activity:
-    """Completions in any team, by person and then by time. A stint is one person's shift on one day."""
+    """Completions in any team, by person and then by time."""
 
     row: Ints  # in the record, or -1 for another team's request
     agent: Ints
     ready: Floats  # when the work can have begun: its start if that is recorded, else its arrival
     done: Floats
     stint: Ints  # -1 outside every shift
-    stint_bounds: Floats  # by stint: when its shift begins and ends, in minutes
-    stint_shift: Ints
+    stints: Stints
     robots: int  # accounts left out
 
     @property
@@ -56,8 +68,11 @@ def activity_of(record: Record, system: ServiceSystem, since: float) -> Activity
     robots = _robots(agent, opened, done) if record.has_resolutions else np.empty(0, np.int64)
     order = np.lexsort((done, agent))
     order = order[~np.isin(agent[order], robots)]
-    stint, bounds, shift = _stints(agent[order], done[order], system)
-    return Activity(row[order], agent[order], ready[order], done[order], stint, bounds, shift, len(robots))
+    row, agent, ready, done = row[order], agent[order], ready[order], done[order]
+    updates = record.updates
+    theirs = (updates.minute >= since) & np.isin(updates.agent, agent)
+    stint, stints = _stints(np.r_[agent, updates.agent[theirs]], np.r_[done, updates.minute[theirs]], system)
+    return Activity(row, agent, ready, done, stint[: len(row)], stints, len(robots))
 
 
 def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
@@ -76,27 +91,29 @@ def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
     return np.array(robots if len(robots) < len(accounts) else [], np.int64)
 
 
-def _stints(agent: Ints, done: Floats, system: ServiceSystem) -> tuple[Ints, Floats, Ints]:
-    """On each day, a person is taken to work the shift that holds most of their completions."""
-    stint = np.full(len(done), -1)
-    if not len(done):
-        return stint, np.empty((0, 2)), np.empty(0, np.int64)
-    shift, begins, ends = occurrences(system, done.min(), done.max())
+def _stints(agent: Ints, seen: Floats, system: ServiceSystem) -> tuple[Ints, Stints]:
+    """Each moment's stint, and the stints. On each day a person works the shift that shows them most."""
+    stint = np.full(len(seen), -1)
+    shift, begins, ends = occurrences(system, *((seen.min(), seen.max()) if len(seen) else (0, 0)))
     day = begins // DAY_MINUTES
-    worked: list[int] = []
-    for rows in np.split(np.arange(len(done)), np.flatnonzero(np.diff(agent)) + 1):
-        first = done[rows].searchsorted(begins)
-        last = done[rows].searchsorted(ends + _GRACE_MINUTES)
+    worked: list[tuple[int, int, int, int]] = []
+    order = np.lexsort((seen, agent))
+    for rows in np.split(order, np.flatnonzero(np.diff(agent[order])) + 1):
+        first = seen[rows].searchsorted(begins)
+        last = seen[rows].searchsorted(ends + _GRACE_MINUTES)
         held = last - first
         usual = np.bincount(shift, held)[shift]  # breaks ties between shifts that overlap
         best_first = np.lexsort((ends - begins, -usual, -held, day))
         chosen = best_first[np.unique(day[best_first], return_index=True)[1]]
+        chosen = chosen[held[chosen] > 0]
         for occurrence in chosen[np.argsort(-held[chosen], kind="stable")]:
             inside = rows[first[occurrence] : last[occurrence]]
             if len(unclaimed := inside[stint[inside] < 0]):
                 stint[unclaimed] = len(worked)
-                worked.append(occurrence)
-    return stint, np.c_[begins[worked], ends[worked]].astype(np.float64), shift[worked]
+                worked.append((occurrence, unclaimed[0], unclaimed[-1], len(unclaimed)))
+    at, first, last, sightings = np.array(worked, np.int64).reshape(-1, 4).T
+    bounds = begins[at].astype(np.float64), ends[at].astype(np.float64)
+    return stint, Stints(agent[first], shift[at], *bounds, seen[first], seen[last], sightings)
 
 
 def occurrences(system: ServiceSystem, first: float, last: float) -> tuple[Ints, Ints, Ints]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sasoc_engine.calibration import duty
+from sasoc_engine.calibration.drift import drift
 from sasoc_engine.calibration.effort_estimate import EffortEstimate
 from sasoc_engine.calibration.outside_wait import Explanation, ResolutionTimes, fit_holds
 from sasoc_engine.calibration.ownership import shared_fate
@@ -22,7 +23,7 @@ from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, UnknownEffortError, fit_effort
 from sasoc_engine.demand.model import Effort
 from sasoc_engine.model.behaviour import Behaviour
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats
 from sasoc_engine.simulation.replay import is_within
 
 RECENT_WEEKS = 4
@@ -107,7 +108,38 @@ def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -
     past = PastWeeks(record, inputs, weeks, effort)
     if past.real.judged().sum(axis=0).max() < ENOUGH_OBSERVATIONS:
         return Calibration(system.behaviour, effort, estimate)
-    calibration = Calibration(behaviour, effort, estimate, weeks=weeks)
+    fitted = _match_assignment(past, record, inputs, Calibration(behaviour, effort, estimate, weeks=weeks))
+    return _at_latest_level(past, fitted) if "outside_wait" in inputs.to_fit else fitted
+
+
+def _at_latest_level(past: PastWeeks, calibration: Calibration) -> Calibration:
+    """A desk that has lately done better or worse than its model has fewer or more waits on others.
+
+    The pace of work stays as it is, so no run of good days can make the desk seem to have people to spare.
+    """
+    behaviour, real = calibration.behaviour, past.real
+    if not behaviour.outside_wait:
+        return calibration
+    judged = real.judged()[:, RESOLUTION]
+
+    def on_time(took: Floats) -> Bools:
+        return is_within(took, real.allowed)[..., judged, RESOLUTION]
+
+    simulated, unhindered = (
+        on_time(past.simulate(one, calibration.effort_factor)).mean(axis=0)
+        for one in (behaviour, replace(behaviour, outside_wait=()))
+    )
+    late_by_waits = max(float((unhindered - simulated).mean()), _NEGLIGIBLE)
+    factor = max(1 - drift(real.age[judged], on_time(real.took), simulated) / late_by_waits, 0)
+    waits = tuple(replace(wait, share=min(factor * wait.share, 1)) for wait in behaviour.outside_wait)
+    return replace(calibration, behaviour=replace(behaviour, outside_wait=waits))
+
+
+def _match_assignment(
+    past: PastWeeks, record: Record, inputs: Inputs, calibration: Calibration
+) -> Calibration:
+    """With a shared queue or with owners, whichever the log shows."""
+    system, behaviour = inputs.system, calibration.behaviour
     stated = _match_times(past, record, inputs, calibration)
     if "assignment" not in inputs.to_fit or _is_live(record, behaviour):
         return stated

@@ -9,7 +9,7 @@ from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
 from sasoc_engine.model.rounding import by_running_total
 from sasoc_engine.model.schedule import Schedule
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 
 STEP_MINUTES = 15
 WEEK_STEPS = WEEK_MINUTES // STEP_MINUTES
@@ -18,7 +18,8 @@ _LONGEST_CALL_MINUTES = 15  # of the median request, for the work to be dense en
 _BRIDGED_MINUTES = 30  # a shorter pause between calls is taken for duty
 _LONGEST_PAUSE_MINUTES = 4 * 60  # a longer one parts two shifts
 _LONGEST_USUAL_PAUSE_MINUTES = 5  # the median wait for a call; at this, one wait in sixty looks like a break
-_FULL_STINT = 1 / 3  # of the usual stint's completions; fewer count as part of a person
+_FULL_STINT = 1 / 3  # of the usual stint's completions; somebody who has fewer counts in part
+_SHARE_WEEKS = 4  # that tell how a person divides their time; each counts half as much as the next
 _LONGEST_STINT_MINUTES = 12 * 60
 _USUAL_STINT_MINUTES = 8 * 60
 
@@ -108,7 +109,7 @@ def _attendance(
         return _by_step(changes.cumsum(axis=1)[:, :-1].clip(min=0))
 
     sessions = sessions_of(record, origin)
-    active = count(sessions or _stints(activity_of(record, system, origin - DAY_MINUTES)))
+    active = count(sessions or _stints(activity_of(record, system, origin - _SHARE_WEEKS * WEEK_MINUTES)))
     nobody = np.zeros_like(active)
     if not any(shift.breaks for shift in system.shifts):
         return active, nobody, nobody
@@ -156,32 +157,33 @@ def _sessions(record: Record, calls: Ints, ended: Floats) -> Spells:
 
 def _stints(activity: Activity) -> Spells:
     """The same for tickets and quiet lines, which show no breaks: a person works their whole shift."""
-    inside = activity.stint >= 0
-    stint, done = activity.stint[inside], activity.done[inside]
-    count = len(activity.stint_bounds)
-    completions = np.bincount(stint, minlength=count)
+    stints = activity.stints
+    # A shift that is longer than a working day is shared, so each person gets the part around their work.
+    first, last, minutes = stints.first_seen, stints.last_seen, stints.ends - stints.begins
+    span = np.maximum((last - first) * (1 + 2 / np.maximum(stints.sightings - 1, 1)), _USUAL_STINT_MINUTES)
+    span = np.where(minutes > _LONGEST_STINT_MINUTES, np.minimum(span, minutes), minutes)
+    begins = np.clip((first + last - span) / 2, stints.begins, stints.ends - span)
+    return Spells(stints.agent, begins, begins + span, _shares_of_team(activity))
+
+
+def _shares_of_team(activity: Activity) -> Floats:
+    """By stint, from that person's last weeks. One day's share would make a quiet day look unstaffed."""
+    stints, inside = activity.stints, activity.stint >= 0
     # People divide their time by the work, and one team's requests may take far longer than another's.
     gaps = activity.gaps()
-    own_minutes, other_minutes = (
-        np.bincount(stint, rows[inside], count) * _mean(gaps[rows])
+    own, other = (
+        np.bincount(activity.stint[inside], rows[inside], len(stints.agent)) * _mean(gaps[rows])
         for rows in (activity.is_own, ~activity.is_own)
     )
-    busy = own_minutes + other_minutes
-    usual = np.median(busy) if count else 1
-    weights = own_minutes / np.maximum(busy, _FULL_STINT * usual)
-
-    # A shift that is longer than a working day is shared, so each person gets the part around their work.
-    first, last = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(first, stint, done)
-    np.maximum.at(last, stint, done)
-    begins, ends = activity.stint_bounds.T
-    span = np.maximum((last - first) * (1 + 2 / np.maximum(completions - 1, 1)), _USUAL_STINT_MINUTES)
-    span = np.where(ends - begins > _LONGEST_STINT_MINUTES, np.minimum(span, ends - begins), ends - begins)
-    begins = np.clip((first + last - span) / 2, begins, ends - span)
-
-    agent = np.zeros(count, np.int64)
-    agent[stint] = activity.agent[inside]
-    return Spells(agent, begins, begins + span, weights)
+    busy = own + other
+    full = np.full(len(busy), _FULL_STINT * np.median(busy[busy > 0]) if busy.any() else 1)
+    shares = np.zeros(len(busy))
+    order = np.lexsort((stints.begins, stints.agent))
+    for rows in np.split(order, np.flatnonzero(np.diff(stints.agent[order])) + 1):
+        recency = 2 ** (stints.begins[rows] / WEEK_MINUTES)
+        ours, theirs, least = (np.cumsum(recency * minutes[rows]) for minutes in (own, busy, full))
+        shares[rows] = ours / np.maximum(theirs, least)
+    return shares
 
 
 def _mean(gaps: Floats) -> float:

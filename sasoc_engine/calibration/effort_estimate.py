@@ -66,11 +66,11 @@ def estimate_effort(record: Record, system: ServiceSystem) -> EffortEstimate | N
         return None
 
     # A long request is likelier to cross a shift's end, and so to go untimed. Its weight makes up for that.
-    stint_minutes = np.diff(activity.stint_bounds)[activity.stint, 0]
+    stint_minutes = (activity.stints.ends - activity.stints.begins)[activity.stint]
     weights = 1 / np.maximum(1 - gaps / stint_minutes, _LEAST_CHANCE)
     # Gaps hold breaks, which the simulator takes by itself. A fresh request found somebody at the desk.
     at_desk = np.array([1 - shift.break_hours / shift.weekly_hours for shift in system.shifts])
-    gaps = np.where(fresh, gaps, gaps * at_desk[activity.stint_shift[activity.stint]])
+    gaps = np.where(fresh, gaps, gaps * at_desk[activity.stints.shift[activity.stint]])
     gap_mean, gap_error = _mean_and_error(gaps[timed], weights[timed])
     has_fresh = (fresh & timed).sum() >= ENOUGH_OBSERVATIONS
     fresh = fresh & timed if has_fresh else timed

@@ -26,9 +26,10 @@ def without_shared_logins(record: Record, system: ServiceSystem, current: Staffi
     """
     if not record.has_resolutions:
         return record
-    activity = activity_of(record, system, record.known_until - _WEEKS * WEEK_MINUTES)
+    resolvers = record.of_resolvers()  # one dispatcher can hand on more than several people resolve
+    activity = activity_of(resolvers, system, record.known_until - _WEEKS * WEEK_MINUTES)
     rows = activity.stint >= 0
-    shift_minutes = np.diff(activity.stint_bounds)[:, 0]
+    shift_minutes = activity.stints.ends - activity.stints.begins
     accounts = []
     for agent in np.unique(activity.agent[rows]):
         own = rows & (activity.agent == agent)
@@ -41,11 +42,11 @@ def without_shared_logins(record: Record, system: ServiceSystem, current: Staffi
 
     agents, days, pace, quick = np.transpose(accounts)
     is_regular = days >= _REGULAR * days.max()
-    named = len(np.unique(record.agent[record.agent != NOBODY]))
+    named = len(np.unique(resolvers.agent[resolvers.agent != NOBODY]))
     people_each = None if current is None else current.sum() / named
     shared = []
     for place in np.flatnonzero(is_regular):
-        if (record.agent == agents[place]).sum() < ENOUGH_OBSERVATIONS:
+        if (resolvers.agent == agents[place]).sum() < ENOUGH_OBSERVATIONS:
             continue  # another team's account, which hardly bears on this one's figures
         others = is_regular & (agents != agents[place])
         if others.any():

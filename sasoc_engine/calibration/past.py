@@ -97,7 +97,11 @@ def _paused_minutes(record: Record, rows: Ints, table: SlaTable, sla_index: Ints
 def who_was_there(record: Record, inputs: Inputs, weeks: range) -> Schedule:
     """The people of these weeks: from the log, or else as stated."""
     if duty.shows_duty(record) or inputs.current is None:
-        people = duty.people_on_duty(record, inputs.system, weeks.start, len(weeks))
+        people = duty.people_on_duty(record, inputs.system, weeks.start - 1, len(weeks) + 1)
+        # The days after the log's end are taken to be like those a week before, and not to be unstaffed.
+        minute = weeks.start * WEEK_MINUTES + duty.STEP_MINUTES * np.arange(len(weeks) * duty.WEEK_STEPS)
+        is_known = minute < record.known_until
+        people = np.where(is_known, people[:, duty.WEEK_STEPS :], people[:, : -duty.WEEK_STEPS])
     else:
         people = duty.rostered(inputs.system, inputs.current, len(weeks))
     return duty.as_schedule(people)

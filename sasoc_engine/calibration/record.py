@@ -1,7 +1,7 @@
 """What really happened to one system's requests, as far as it was known at some moment."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +18,21 @@ class Completions(NamedTuple):
     agent: Ints
     opened: Floats
     resolved: Floats
+    handed_on: Bools
 
-    def before(self, minute: float) -> "Completions":
-        rows = self.resolved < minute
-        return Completions(self.agent[rows], self.opened[rows], self.resolved[rows])
+    def only(self, rows: Bools) -> "Completions":
+        return Completions(self.agent[rows], self.opened[rows], self.resolved[rows], self.handed_on[rows])
+
+
+class Updates(NamedTuple):
+    """Moments at which somebody changed a request, and so was at work."""
+
+    agent: Ints = np.empty(0, np.int64)
+    minute: Floats = np.empty(0)
+
+    def before(self, minute: float) -> "Updates":
+        rows = self.minute < minute
+        return Updates(self.agent[rows], self.minute[rows])
 
 
 class SharedLogins(NamedTuple):
@@ -39,7 +50,7 @@ class Record:
     started: Floats
     resolved: Floats  # or given up, for an abandoned request
     abandoned: Bools
-    handed_on: Bools  # to another team, by nobody whom the log names
+    handed_on: Bools  # to another team; only `updated_by` names who did that
     known: Bools  # False where the log's outcome is unreadable or impossible
     agent: Ints
     hold_minutes: Floats  # NaN where holds are not recorded
@@ -48,6 +59,7 @@ class Record:
     has_starts: bool  # whether the log has such a column at all
     has_resolutions: bool
     shared_logins: SharedLogins | None = None
+    updates: Updates = field(default_factory=Updates)
 
     @property
     def opened(self) -> Floats:
@@ -56,6 +68,11 @@ class Record:
     @property
     def is_open(self) -> Bools:
         return self.known & self.has_resolutions & ~self.abandoned & np.isnan(self.resolved)
+
+    def of_resolvers(self) -> "Record":
+        """Without the people who handed requests on."""
+        elsewhere = self.elsewhere.only(~self.elsewhere.handed_on)
+        return replace(self, agent=np.where(self.handed_on, NOBODY, self.agent), elsewhere=elsewhere)
 
     def before(self, minute: float) -> "Record":
         """The record as it stood when a week began. A request that ended later is open, and tells no more."""
@@ -82,6 +99,7 @@ class Record:
             known=self.known[rows],
             agent=np.where(unended, NOBODY, self.agent[rows]),
             hold_minutes=np.where(unended, np.nan, self.hold_minutes[rows]),
-            elsewhere=self.elsewhere.before(minute),
+            elsewhere=self.elsewhere.only(self.elsewhere.resolved < minute),
+            updates=self.updates.before(minute),
             known_until=min(minute, self.known_until),
         )

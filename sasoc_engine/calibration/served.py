@@ -11,7 +11,15 @@ from sasoc_engine.calibration.activity import activity_of
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.history import History
 from sasoc_engine.model.findings import Finding, found
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, ServiceSystem, SlaKind
+from sasoc_engine.model.system import (
+    DAY_MINUTES,
+    WEEK_HOURS,
+    WEEK_MINUTES,
+    Bools,
+    Floats,
+    ServiceSystem,
+    SlaKind,
+)
 
 _WEEKS = 4
 _MUCH = 0.02  # of all the work
@@ -19,6 +27,8 @@ _OVERRUN_MINUTES = 45  # people stay this long past their shift, or come this ea
 _LEAST_SPREAD_MINUTES = 10  # work that is always done at one time of day is a machine's
 _USUAL = (0.02, 0.98)  # these quantiles of a stretch's work are its first and last
 _ENOUGH_MOMENTS = 200  # to find those; with fewer, the same stretch of the other days counts too
+_ENOUGH_HOURS = 50
+_REGULAR = 1 / 3  # of the dates on which the most regular hour or day has work
 
 
 def moments_of_work(record: Record, system: ServiceSystem) -> Floats:
@@ -28,6 +38,22 @@ def moments_of_work(record: Record, system: ServiceSystem) -> Floats:
         activity = activity_of(record, system, record.known_until - _WEEKS * WEEK_MINUTES)
         return moments[activity.row[activity.is_own]]
     return moments[~record.abandoned & ~record.handed_on]
+
+
+def people_by_hour(record: Record, system: ServiceSystem) -> Floats | None:
+    """How often somebody ended a request in each hour of the week. None where too few did to tell.
+
+    Hours and days that are seldom worked are left out, as they are overtime and no shift.
+    """
+    activity = activity_of(record, system, record.known_until - 2 * _WEEKS * WEEK_MINUTES)
+    seen = np.c_[activity.done // 60, activity.agent][activity.is_own].astype(np.int64)
+    hours = np.unique(seen, axis=0)[:, 0]
+    if not duty.shows_duty(record) or len(hours) < _ENOUGH_HOURS:
+        return None
+    people, dates = (np.bincount(one % WEEK_HOURS, minlength=WEEK_HOURS) for one in (hours, np.unique(hours)))
+    by_day, by_hour = dates.reshape(7, 24).sum(axis=1), dates.reshape(7, 24).sum(axis=0)
+    is_regular = np.outer(by_day >= _REGULAR * by_day.max(), by_hour >= _REGULAR * by_hour.max())
+    return np.asarray(people * is_regular.ravel(), np.float64)
 
 
 def moments_of_calls(history: History, system: ServiceSystem) -> Floats:

@@ -67,18 +67,31 @@ def requests_schema(config: Config) -> pa.DataFrameSchema:
 
 
 def completions_schema(config: Config) -> pa.DataFrameSchema:
-    """One row for each resolution by a known person, in any team, in the order of resolution."""
+    """One row for each resolution or hand-off by a known person, in any team, in their order."""
     moment = pd.DatetimeTZDtype("us", config.timezone)
     return pa.DataFrameSchema(
         {
             "agent": pa.Column(np.int32, pa.Check.ge(0)),
             "opened_at": pa.Column(moment),
             "resolved_at": pa.Column(moment),
+            "handed_on": pa.Column(bool),
             "system": pa.Column("category", nullable=True, description="Configured or not"),
         },
         checks=[_in_order("opened_at", "resolved_at")],
         strict=True,
         name="completions",
+    )
+
+
+def updates_schema(config: Config) -> pa.DataFrameSchema:
+    """One row for each update by a known person, of any request."""
+    return pa.DataFrameSchema(
+        {
+            "agent": pa.Column(np.int32, pa.Check.ge(0)),
+            "updated_at": pa.Column(pd.DatetimeTZDtype("us", config.timezone)),
+        },
+        strict=True,
+        name="updates",
     )
 
 

@@ -100,6 +100,7 @@ class Columns(Section):
     hold: _Mapped = _UNMAPPED
     state: _Mapped = _UNMAPPED
     updated_at: _Mapped = _UNMAPPED
+    updated_by: _Mapped = _UNMAPPED
     count: _Mapped = _UNMAPPED
 
     def is_declined(self, field: str) -> bool:
@@ -117,19 +118,21 @@ class Columns(Section):
     def _check_together(self) -> Self:
         if self.state.any_of and not self.updated_at.any_of:
             raise KeyFaultError("a state needs the time of its update; name updated_at as well", "state")
+        if self.updated_by.any_of and not self.updated_at.any_of:
+            raise KeyFaultError("an update needs its time; name updated_at as well", "updated_by")
         if self.answered.any_of and self.outcome.any_of:
             raise KeyFaultError("outcome tells that already; keep one of the two", "answered")
         if self.effort.combine == "total" and not self.count.any_of:
             raise KeyFaultError("a total is an interval's; name its count as well", "effort")
         if self.effort.combine == "span" and any(len(choice) < 2 for choice in self.effort.any_of):
             raise KeyFaultError('name two columns, as { from = "answered", to = "ended" }', "effort")
-        if self.agent.any_of:
-            people = {fold(heading) for choice in self.agent.any_of for heading in choice}
+        for key in ("agent", "updated_by"):
+            people = {fold(heading) for choice in getattr(self, key).any_of for heading in choice}
             for field in ("system", "customer", "priority", "complexity", "outcome", "state"):
                 choices = getattr(self, field).any_of
                 if any(set(map(fold, choice)) == people for choice in choices):
                     message = f"its column is also that of {field}, whose labels are shown; choose another"
-                    raise KeyFaultError(message, "agent")
+                    raise KeyFaultError(message, key)
         return self
 
 

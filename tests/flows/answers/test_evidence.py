@@ -135,7 +135,7 @@ def test_another_teams_shared_login_counts_only_if_it_does_our_work(tmp_path, ou
     desk = desk_of(written(tmp_path, log_of(ROOMY)))
     record = desk.outcomes.record
     done = np.isfinite(record.resolved)
-    elsewhere = Completions(np.full(done.sum(), 99), record.opened[done], record.resolved[done])
+    elsewhere = Completions(np.full(done.sum(), 99), record.opened[done], record.resolved[done], ~done[done])
     agent = np.where(np.arange(len(done)) < ours, 99, record.agent)
     cleaned = without_shared_logins(replace(record, agent=agent, elsewhere=elsewhere), desk.system)
     assert bool(cleaned.shared_logins) == is_doubted

@@ -30,7 +30,7 @@ LEAST_WEEKLY_REQUESTS = 10
 _LEAST_WEEKLY_CALLS = 50  # some four hours of work, for which a queue of its own would be staffed all week
 _ODD_SHARE = 0.2  # of the requests; where more lie in hours that came only once, the log is too thin to tell
 _ENOUGH_FOR_HOURS = 30  # requests
-_MOST_TEAMS = 8
+MOST_TEAMS = 8
 _MOST_CUSTOMERS = 10
 _MOST_PRIORITIES = 8
 _MOST_SKILLS = 5
@@ -66,7 +66,7 @@ class Desk:
         return self.days < _WEEK_DAYS
 
 
-def study(survey: Survey, today: date) -> Desk:
+def study(survey: Survey, today: date, most_teams: int) -> Desk:
     wall = _wall_clock(survey.requests, survey.timezone)
     daily = _live_days(wall, _weights(survey.requests) * _is_new(survey.requests))
     end: date = min(daily.index[-1].date() + timedelta(days=1), date(2100, 12, 31))
@@ -82,7 +82,7 @@ def study(survey: Survey, today: date) -> Desk:
     volumes = dict(zip(labels.texts, np.bincount(labels.codes, shares).tolist(), strict=True))
     weekly = {team: volumes[team] for team in sorted(_named(labels), key=lambda team: -volumes[team])}
     least = 0 if "system" in survey.chosen else LEAST_WEEKLY_REQUESTS
-    large = [team for team in weekly if weekly[team] >= least][:_MOST_TEAMS]
+    large = [team for team in weekly if weekly[team] >= least][:most_teams]
     is_planned = labels.map(lambda team: team in large or not large, np.bool_)
     history = history.take(is_planned)
     team_of = labels.take(is_planned) if large else Column.filled(len(history))

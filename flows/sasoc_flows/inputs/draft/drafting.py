@@ -7,19 +7,20 @@ from datetime import date
 from pathlib import Path
 
 from sasoc_engine.calibration.presence import breaks_in
+from sasoc_engine.calibration.served import people_by_hour
 from sasoc_engine.calibration.weekdays import differ_by_weekday
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import parse_config, resolve_as_of
-from sasoc_flows.inputs.draft.breaks import SeenBreaks, records
+from sasoc_flows.inputs.draft.breaks import records
 from sasoc_flows.inputs.draft.candidates import Settings
 from sasoc_flows.inputs.draft.days_off import choose_holidays
-from sasoc_flows.inputs.draft.desk import study
+from sasoc_flows.inputs.draft.desk import MOST_TEAMS, study
 from sasoc_flows.inputs.draft.effort import choose_effort
 from sasoc_flows.inputs.draft.logs_section import describe_row, write_logs
 from sasoc_flows.inputs.draft.questions import Question
 from sasoc_flows.inputs.draft.source import Source
 from sasoc_flows.inputs.draft.survey import Choices, survey
-from sasoc_flows.inputs.draft.systems_section import write_systems
+from sasoc_flows.inputs.draft.systems_section import Seen, write_systems
 from sasoc_flows.inputs.draft.toml import Document
 from sasoc_flows.inputs.fitting.desk import model_desk
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
@@ -54,6 +55,7 @@ def draft_config(
     answers: Settings | None = None,
     today: date | None = None,
     progress: Progress | None = None,
+    most_teams: int = MOST_TEAMS,
     **keys: str | list[str] | None,
 ) -> Draft:
     """A configuration for these exports or this source, to be saved at the target. Only a pull writes.
@@ -65,13 +67,12 @@ def draft_config(
     given = {key: value for key in keys if (value := answers.pop(key, keys[key]))}
     choices = Choices(timezone, given, _chosen_columns(columns), answers)
     found = source.survey(target, choices, progress) if source else survey(paths, target, choices, progress)
-    desk = study(found, today or date.today())
+    desk = study(found, today or date.today(), most_teams)
     effort = choose_effort(found, desk)
     holidays = choose_holidays(desk.daily, found.timezone)
 
     estimates: dict[str, float] = {}
-    breaks: dict[str, SeenBreaks] = {}
-    by_day: set[str] = set()
+    seen: dict[str, Seen] = {}
 
     def written(question: Question | None = None) -> Document:
         file = Document()
@@ -87,7 +88,7 @@ def draft_config(
         if source:
             source.write(file)
         write_logs(file, found, desk, effort, question, columns_are_known=bool(source and source.is_vendor))
-        write_systems(file, found, desk, effort, holidays, estimates, breaks, by_day)
+        write_systems(file, found, desk, effort, holidays, estimates, seen)
         return file
 
     config = parse_config(written().text(), target)
@@ -96,10 +97,11 @@ def draft_config(
         source.pull_as_drafted(config, progress)
     log = read_requests(config, as_of, forecast_only=not desk.has_hours, progress=progress)
     for system, record in records(config, log, as_of):
-        if seen := breaks_in(record, system):
-            breaks[system.name] = seen
-        if differ_by_weekday(record, system):
-            by_day.add(system.name)
+        seen[system.name] = Seen(people_by_hour(record, system))
+    # Breaks and headcounts belong to shifts, so they are read once each team has its own.
+    for system, record in records(parse_config(written().text(), target), log, as_of):
+        seen[system.name].breaks = breaks_in(record, system)
+        seen[system.name].by_day = differ_by_weekday(record, system)
     config = parse_config(written().text(), target)
     if not effort.is_read and not found.question:
         estimates.update(_estimates(config, log, as_of))

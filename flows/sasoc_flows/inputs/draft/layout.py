@@ -74,6 +74,9 @@ def guess_layout(table: Table, config: Config, chosen: Mapping[str, Headers], an
     _add_outcomes(sample, columns, kept, settled={*given, *chosen})
     if "resolved_at" in defaults and "resolved_at" not in chosen:  # an empty one shows that ends are missing
         columns.setdefault("resolved_at", defaults["resolved_at"])
+    has_updaters = rows.kind is RowKind.UPDATE and {"agent", "updated_at"} <= set(columns)
+    if has_updaters and "updated_by" not in chosen and (updaters := sample.named("updated_by")):
+        columns["updated_by"] = (updaters[0],)
     candidates["count"] = list(rows.count_candidates)
     candidates |= {
         field: names for field, names in _unsettled(sample, columns) if field not in {*chosen, *columns}

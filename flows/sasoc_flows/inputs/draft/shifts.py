@@ -1,11 +1,12 @@
-"""Proposes shifts that cover the hours in which requests arrive."""
+"""Proposes shifts that cover the hours in which requests arrive, or in which a team works."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from sasoc_engine.model.system import WEEKDAYS, Bools, Floats
+from sasoc_engine.model.system import WEEK_HOURS, WEEKDAYS, Bools, Floats
 
 _DAYS = tuple(day[:3] for day in WEEKDAYS)
 _NO_DAYS = np.zeros(7, np.bool_)
@@ -17,14 +18,42 @@ _SHORTEST_PHONE_HOURS = 4
 _UNLIKE = 0.1  # of a day's calls outside the hours of other days, past chance
 _LONGEST_SHIFT_HOURS = 10
 _LONGEST_DAY_HOURS = 18  # a desk that is open longer might as well not close
+_SAME_CLOCK = 0.75  # of the hours in which either of two teams is open, both are
 _NAMES = {1: ("day",), 2: ("early", "late"), 3: ("early", "middle", "late")}
+
+
+class _Opening(NamedTuple):
+    days: list[int]
+    start: int
+    hours: int
 
 
 @dataclass(frozen=True)
 class Proposal:
     shifts: list[dict[str, str]]
-    opening_hours: list[dict[str, str]]  # those that the shifts cover
-    closes: bool  # at some time of the week
+    openings: list[_Opening]  # what the shifts cover
+
+    @property
+    def opening_hours(self) -> list[dict[str, str]]:
+        return [_hours(*opening) for opening in self.openings]
+
+    @property
+    def hours_of_week(self) -> set[int]:
+        return {
+            (24 * day + start + hour) % WEEK_HOURS
+            for days, start, hours in self.openings
+            for day in days
+            for hour in range(hours)
+        }
+
+    @property
+    def closes(self) -> bool:
+        return len(self.hours_of_week) < WEEK_HOURS
+
+    def shares_clock_with(self, other: "Proposal") -> bool:
+        """Teams whose days differ by an hour or two usually serve under one contract."""
+        ours, theirs = self.hours_of_week, other.hours_of_week
+        return self.closes == other.closes and len(ours & theirs) >= _SAME_CLOCK * len(ours | theirs)
 
 
 def propose_shifts(demand: Floats, worked_days: Bools = _NO_DAYS) -> Proposal:
@@ -61,17 +90,15 @@ def propose_shifts(demand: Floats, worked_days: Bools = _NO_DAYS) -> Proposal:
 
     shifts = []
     hours = []
-    open_hours = 0
     for prefix, (start, length) in openings.items():
         chosen = prefixes[prefix]
         start, length = (first_hour, 24) if length > _LONGEST_DAY_HOURS else (start + cut, length)
-        hours.append(_hours(np.flatnonzero(chosen).tolist(), start, length))
+        hours.append(_Opening(np.flatnonzero(chosen).tolist(), start, length))
         for name, (offset, span) in _split(length).items():
             shifts.append(
                 {"name": prefix + name, **_hours(np.flatnonzero(chosen).tolist(), start + offset, span)}
             )
-        open_hours += length * int(chosen.sum())
-    return Proposal(shifts, hours, closes=open_hours < len(demand))
+    return Proposal(shifts, hours)
 
 
 def propose_phone_shifts(demand: Floats, worked_days: Bools = _NO_DAYS) -> Proposal:
@@ -85,7 +112,6 @@ def propose_phone_shifts(demand: Floats, worked_days: Bools = _NO_DAYS) -> Propo
     ]
     shifts: list[dict[str, str]] = []
     hours = []
-    open_hours = 0
     while left:
         alike = [day for day in left if _have_same_hours(days[day], days[left[0]])]
         left = [day for day in left if day not in alike]
@@ -93,12 +119,11 @@ def propose_phone_shifts(demand: Floats, worked_days: Bools = _NO_DAYS) -> Propo
         start, length = _opening(by_hour, by_hour.sum() * (1 - _CALLS_COVERED), _SHORTEST_PHONE_HOURS)
         if length > 22:
             start, length = _morning(by_hour), 24
-        hours.append(_hours(alike, start, length))
-        open_hours += length * len(alike)
+        hours.append(_Opening(alike, start, length))
         prefix = f"{_DAYS[alike[0]].lower()}-" if shifts else ""
         for name, (offset, span) in _split(length).items():
             shifts.append({"name": prefix + name, **_hours(alike, start + offset, span)})
-    return Proposal(shifts, hours, closes=open_hours < len(demand))
+    return Proposal(shifts, hours)
 
 
 def _have_same_hours(day: Floats, other: Floats) -> bool:

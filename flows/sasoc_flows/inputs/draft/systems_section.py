@@ -1,16 +1,17 @@
 """Writes what the desk is taken to be: its teams, shifts, SLAs, holidays and assumed effort."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from sasoc_engine.model.system import DAYS
+from sasoc_engine.model.system import DAYS, Floats
 from sasoc_flows.inputs.draft.breaks import SeenBreaks, write_with_breaks
 from sasoc_flows.inputs.draft.days_off import HolidayChoice, year_end_lull
 from sasoc_flows.inputs.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
 from sasoc_flows.inputs.draft.effort import EffortChoice
 from sasoc_flows.inputs.draft.mappings import headers_of
-from sasoc_flows.inputs.draft.shifts import propose_phone_shifts, propose_shifts
+from sasoc_flows.inputs.draft.shifts import Proposal, propose_phone_shifts, propose_shifts
 from sasoc_flows.inputs.draft.survey import Survey
 from sasoc_flows.inputs.draft.toml import Document
 from sasoc_flows.inputs.draft.trials import ANSWER_SECONDS
@@ -41,6 +42,15 @@ def _live_work(found: Survey, effort: EffortChoice) -> Work | None:
     return work if has_waits or (has_signs and effort.mean_minutes <= _LONGEST_MEAN_MINUTES[work]) else None
 
 
+@dataclass
+class Seen:
+    """What the log shows of one system's people."""
+
+    by_hour: Floats | None = None  # of the week, how many are at work
+    breaks: SeenBreaks | None = None
+    by_day: bool = False  # they differ by weekday
+
+
 def write_systems(
     file: Document,
     found: Survey,
@@ -48,15 +58,14 @@ def write_systems(
     effort: EffortChoice,
     holidays: HolidayChoice | None,
     estimates: Mapping[str, float],
-    breaks: Mapping[str, SeenBreaks],
-    by_day: Collection[str],
+    seen: Mapping[str, Seen],
 ) -> None:
-    """`estimates` holds the mean effort, in minutes, of each system whose log tells it.
-
-    The people of the systems in `by_day` differ by weekday.
-    """
+    """`estimates` holds the mean effort, in minutes, of each system whose log tells it."""
     live = _live_work(found, effort)
-    proposal = (propose_phone_shifts if live else propose_shifts)(desk.hourly_demand, desk.worked_days)
+    arriving = (propose_phone_shifts if live else propose_shifts)(desk.hourly_demand, desk.worked_days)
+    teams = {name: seen.get(name, Seen()) for name in desk.teams or [WHOLE_DESK]}
+    proposals = {name: arriving if live else _as_worked(one, arriving) for name, one in teams.items()}
+    proposal = max(proposals.values(), key=list(proposals.values()).count)
     priorities = desk.priorities or ["all"]
     file.table("defaults")
     if len(priorities) > 1:
@@ -68,22 +77,17 @@ def write_systems(
         )
     file.set("skills", desk.skills or ["agent"])
     if desk.has_hours:
-        file.guess(
-            "shifts", "They cover the hours in which requests arrive. Put in those that you can roster."
-        )
+        hours = "requests arrive" if proposal is arriving else "people work today"
+        file.guess("shifts", f"They cover the hours in which {hours}. Put in those that you can roster.")
     else:
         file.guess("shifts", "Daily totals show no hours, so these only stand in for shifts.")
-    if len(desk.teams) <= 1:
-        _write_shifts(file, proposal.shifts, next(iter(breaks.values()), None), bool(by_day), "people")
-    else:
-        file.set("shifts", proposal.shifts)
+    _write_shifts(file, proposal.shifts, next(iter(teams.values())) if len(teams) == 1 else Seen(), "people")
     if desk.has_hours:
         _write_open(file, proposal.opening_hours, live)
-    has_calendar = proposal.closes and not live
     if live:
         _write_answer_times(file, priorities, live)
     else:
-        _write_resolution_times(file, priorities, effort, has_calendar)
+        _write_resolution_times(file, priorities, effort, _CALENDAR if proposal.closes else None)
     place = None
     if holidays:
         file.guess("holidays", holidays.reason)
@@ -99,26 +103,50 @@ def write_systems(
         _write_assumed_effort(file, desk, effort, effort.why_assumed)
     if not live:
         _ask_for_other_duties(file)
-    if has_calendar:
-        file.table("calendars", _CALENDAR)
-        file.set("hours", proposal.opening_hours)
-        if place and holidays and holidays.closes:
-            file.set("holidays", place)
-    _write_teams(file, desk, effort, estimates, proposal.shifts, breaks, by_day)
+    days_off = place if holidays and holidays.closes else None
+    if proposal.closes and not live:
+        _write_calendar(file, _CALENDAR, proposal, days_off)
+
+    for name, weekly in desk.teams.items():
+        file.table("systems", name, remark=_volume(desk, weekly))
+        own, team = proposals[name], teams[name]
+        if len(teams) > 1 and (own != proposal or team.breaks or team.by_day):
+            _write_shifts(file, own.shifts, team, f"the people of {quote(name)}")
+        if estimates and name not in estimates:
+            _write_assumed_effort(file, desk, effort, f"The log cannot tell the effort of {quote(name)}")
+        if not own.shares_clock_with(proposal):
+            calendar = f"{_CALENDAR} {name}"[:200] if own.closes else None
+            _write_resolution_times(file, priorities, effort, calendar, f" for {quote(name)}")
+            if calendar:
+                _write_calendar(file, calendar, own, days_off)
+    _write_other_teams(file, desk)
 
 
-def _write_shifts(
-    file: Document, shifts: Sequence[dict[str, Any]], seen: SeenBreaks | None, by_day: bool, who: str
-) -> None:
-    if by_day:
+def _as_worked(seen: Seen, arriving: Proposal) -> Proposal:
+    """Tickets wait for their team. Resolutions that spread wider than arrivals may be the customers' own."""
+    if seen.by_hour is None:
+        return arriving
+    worked = propose_shifts(seen.by_hour, seen.by_hour.reshape(7, 24).any(axis=1))
+    return worked if len(worked.hours_of_week) < len(arriving.hours_of_week) else arriving
+
+
+def _write_calendar(file: Document, name: str, proposal: Proposal, days_off: object) -> None:
+    file.table("calendars", name)
+    file.set("hours", proposal.opening_hours)
+    if days_off:
+        file.set("holidays", days_off)
+
+
+def _write_shifts(file: Document, shifts: Sequence[dict[str, Any]], seen: Seen, who: str) -> None:
+    if seen.by_day:
         file.guess(
             "by_day",
             f"The log shows that {who} differ by weekday, so each day gets a headcount of its own. "
             "Remove it from a shift that has the same people all week.",
         )
         shifts = [one if one["days"] in DAYS else one | {"by_day": True} for one in shifts]
-    if seen:
-        write_with_breaks(file, shifts, seen, who)
+    if seen.breaks:
+        write_with_breaks(file, shifts, seen.breaks, who)
     else:
         file.set("shifts", shifts)
 
@@ -151,11 +179,11 @@ def _write_answer_times(file: Document, priorities: list[str], work: Work) -> No
 
 
 def _write_resolution_times(
-    file: Document, priorities: list[str], effort: EffortChoice, closes: bool
+    file: Document, priorities: list[str], effort: EffortChoice, calendar: str | None, whose: str = ""
 ) -> None:
-    clock = "while a shift is open" if closes else "around the clock"
-    file.guess("slas", f"Common resolution times, counted {clock}. Put in your contracts' terms.")
-    ladder = (_BUSINESS_HOURS if closes else _HOURS_AROUND_THE_CLOCK)[len(priorities) == 1 :]
+    clock = "while a shift is open" if calendar else "around the clock"
+    file.guess("slas", f"Common resolution times{whose}, counted {clock}. Put in your contracts' terms.")
+    ladder = (_BUSINESS_HOURS if calendar else _HOURS_AROUND_THE_CLOCK)[len(priorities) == 1 :]
     # No staffing can finish a request faster than its own effort.
     least = math.ceil(effort.longest_minutes * 1.5 / 60)
     slas = [
@@ -163,7 +191,7 @@ def _write_resolution_times(
             "priority": priority,
             "target": 0.95 if rank < min(2, len(priorities) - 1) else 0.9,
             "within": f"{max(ladder[min(rank, len(ladder) - 1)], least)}h",
-            **({"clock": _CALENDAR} if closes else {}),
+            **({"clock": calendar} if calendar else {}),
         }
         for rank, priority in enumerate(priorities)
     ]
@@ -201,27 +229,13 @@ def _write_assumed_effort(file: Document, desk: Desk, effort: EffortChoice, reas
     )
 
 
-def _write_teams(
-    file: Document,
-    desk: Desk,
-    effort: EffortChoice,
-    estimates: Mapping[str, float],
-    shifts: list[dict[str, str]],
-    breaks: Mapping[str, SeenBreaks],
-    by_day: Collection[str],
-) -> None:
-    for team, weekly in desk.teams.items():
-        volume = f"{weekly:,.0f} requests in an average week"
-        if desk.is_short:
-            volume = (
-                f"{weekly:,.0f} requests in {counted(desk.days, 'day')}, too few days for a weekly figure"
-            )
-        file.table("systems", team, remark=volume)
-        if (team in breaks or team in by_day) and len(desk.teams) > 1:
-            file.comment("These shifts stand in place of those under [defaults].")
-            _write_shifts(file, shifts, breaks.get(team), team in by_day, f"the people of {quote(team)}")
-        if estimates and team not in estimates:
-            _write_assumed_effort(file, desk, effort, f"The log cannot tell the effort of {quote(team)}")
+def _volume(desk: Desk, requests: float) -> str:
+    if desk.is_short:
+        return f"{requests:,.0f} requests in {counted(desk.days, 'day')}, too few days for a weekly figure"
+    return f"{requests:,.0f} requests in an average week"
+
+
+def _write_other_teams(file: Document, desk: Desk) -> None:
     if not desk.teams:
         file.table("systems", WHOLE_DESK)
     if desk.left_out:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sasoc_engine.calibration.record import Completions, Record
+from sasoc_engine.calibration.record import Completions, Record, Updates
 from sasoc_engine.demand.history import History
 from sasoc_engine.model.system import DAY_MINUTES, Floats
 from sasoc_flows.inputs.ingest import Log
@@ -60,9 +60,13 @@ def record_of(config: Config, name: str, log: Log, history: History, first: date
         agent=rows["agent"].to_numpy(np.int64),
         hold_minutes=rows["hold_minutes"].to_numpy(np.float64),
         elsewhere=Completions(
-            others["agent"].to_numpy(np.int64), minutes(others["opened_at"]), minutes(others["resolved_at"])
+            others["agent"].to_numpy(np.int64),
+            minutes(others["opened_at"]),
+            minutes(others["resolved_at"]),
+            others["handed_on"].to_numpy(np.bool_),
         ),
         known_until=max(last_seen, end_minute) if is_current else last_seen,
+        updates=Updates(log.updates["agent"].to_numpy(np.int64), minutes(log.updates["updated_at"])),
         has_starts=bool(log.outcome_fields & STARTS),
         has_resolutions=bool(log.outcome_fields & RESOLUTIONS),
     )

@@ -215,7 +215,8 @@ class _Reader:
 
     def _names(self, texts: dict[str, Column]) -> frozenset[str]:
         agents = [self.column("agent")] if "agent" in self.places.fields else []
-        others = (self.cells.columns[place] for place in self.other_people)
+        others = [self.cells.columns[place] for place in self.other_people]
+        others += [self.column("updated_by")] if "updated_by" in self.places.fields else []
         agents += filter(is_of_a_team, others)
         labels = {field: texts[field] for field in _LABEL_FIELDS if field in texts}
         return names_in(agents, labels) | self.table.people
@@ -268,7 +269,7 @@ class _Reader:
                     values[field] = read_lengths(
                         self.column(field), unit, self.logs, point_is_decimal=self.table.point_is_decimal
                     )
-                elif field == "agent":
+                elif field in ("agent", "updated_by"):
                     values[field] = read_agents(self.column(field))
         return values
 

@@ -19,7 +19,7 @@ from sasoc_flows.inputs.ingest.pulled import read_inputs
 from sasoc_flows.inputs.ingest.reading import reading_of
 from sasoc_flows.inputs.ingest.rows import totals
 from sasoc_flows.inputs.ingest.rows.classifying import Classified, classify
-from sasoc_flows.inputs.ingest.rows.frame import completions_frame, daily_frame, requests_frame
+from sasoc_flows.inputs.ingest.rows.frame import completions_frame, daily_frame, requests_frame, updates_frame
 from sasoc_flows.inputs.ingest.rows.long_efforts import check_impossible, without_impossible
 from sasoc_flows.inputs.ingest.rows.merging import Period, merge
 from sasoc_flows.inputs.ingest.rows.outcomes import check_empty_columns, check_outcomes, fields_of, settle
@@ -52,6 +52,7 @@ class Log:
     outcome_fields: frozenset[str] = frozenset()  # those that are mapped
     outcome_candidates: dict[str, tuple[str, ...]] = field(default_factory=dict)  # headers for the others
     completions: pd.DataFrame = field(default_factory=pd.DataFrame)  # of every team, as people serve several
+    updates: pd.DataFrame = field(default_factory=pd.DataFrame)  # by those same people
     daily: pd.DataFrame = field(default_factory=pd.DataFrame)  # system, day, requests; before the history too
 
 
@@ -149,6 +150,7 @@ def read_requests(
         outcome_fields=fields_of(exports),
         outcome_candidates=_candidates(exports),
         completions=completions_frame(wanted, teams, period, config),
+        updates=updates_frame(merged.updates, wanted, period, config),
         daily=daily_frame(wanted, teams, period.until, config),
     )
 

@@ -39,7 +39,7 @@ def record_of(workers):
         known=zeros == 0,
         agent=zeros + NOBODY,
         hold_minutes=unknown,
-        elsewhere=Completions(zeros[:0], unknown[:0], unknown[:0]),
+        elsewhere=Completions(zeros[:0], unknown[:0], unknown[:0], zeros[:0] > 0),
         known_until=4 * WEEK_MINUTES,
         has_starts=False,
         has_resolutions=True,

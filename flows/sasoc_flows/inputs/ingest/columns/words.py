@@ -150,6 +150,7 @@ SIGNS = {
         PROMISE,
     ),
     "updated_at": Signs((UPDATE,), PROMISE),
+    "updated_by": Signs((rf"({UPDATE}).*\b(by|por|par|von|durch|door|da)\b",), TEAM),
     "count": Signs(
         (
             r"offered|queued|received|incoming|inbound|presented|arrivals|volum|ofrecid|recibid|recebid|"

@@ -11,11 +11,12 @@ from sasoc_engine.model.system import Bools
 from sasoc_flows.inputs.ingest.rows.classifying import Classified
 from sasoc_flows.inputs.ingest.rows.merging import Period
 from sasoc_flows.inputs.ingest.rows.requests import Requests
+from sasoc_flows.inputs.ingest.rows.updaters import Updates
 from sasoc_flows.inputs.ingest.tables.table import Column
 from sasoc_flows.inputs.ingest.values.outcome_cells import NO_TIME
 from sasoc_flows.inputs.ingest.values.times import in_zone
 from sasoc_schemas.config import Config
-from sasoc_schemas.frames import completions_schema, requests_schema
+from sasoc_schemas.frames import completions_schema, requests_schema, updates_schema
 
 _LABELS = ("system", "customer", "priority", "complexity")
 _NO_OUTCOME: dict[str, Any] = {
@@ -48,7 +49,7 @@ def requests_frame(systems: Sequence[Classified], config: Config) -> pd.DataFram
 
 
 def completions_frame(requests: Requests, systems: Column, period: Period, config: Config) -> pd.DataFrame:
-    """Every resolution in the period by a known person. `systems` has each request's team."""
+    """Every resolution or hand-off in the period by a known person. `systems` has each request's team."""
     agents: NDArray[Any] = requests.values.get("agent", np.empty(0, np.int32))
     resolved = requests.values.get("resolved_at", np.empty(0, NO_TIME.dtype))
     rows = np.flatnonzero((agents >= 0) & period.contains(resolved))
@@ -57,9 +58,25 @@ def completions_frame(requests: Requests, systems: Column, period: Period, confi
         "agent": agents[rows],
         "opened_at": in_zone(requests.time[rows], config.timezone),
         "resolved_at": in_zone(resolved[rows], config.timezone),
+        "handed_on": requests.values.get("handed_on", np.empty(0, np.bool_))[rows],
         "system": _categorical([systems.take(rows)]),
     }
     return completions_schema(config).validate(pd.DataFrame(columns))
+
+
+def updates_frame(
+    updates: Updates | None, requests: Requests, period: Period, config: Config
+) -> pd.DataFrame:
+    """Every update in the period by somebody who also ended a request."""
+    agents, times = np.empty(0, np.int32), np.empty(0, NO_TIME.dtype)
+    if updates:
+        named = requests.values["agent"] >= 0
+        people, first = np.unique(requests.values["person"][named], return_index=True)
+        rows = np.isin(updates.person, people) & period.contains(updates.time)
+        agents = requests.values["agent"][named][first][people.searchsorted(updates.person[rows])]
+        times = updates.time[rows]
+    columns = {"agent": agents, "updated_at": in_zone(times, config.timezone)}
+    return updates_schema(config).validate(pd.DataFrame(columns))
 
 
 def daily_frame(requests: Requests, systems: Column, until: np.datetime64, config: Config) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from sasoc_flows.inputs.ingest.exports import Export
 from sasoc_flows.inputs.ingest.findings import misread, oddity
 from sasoc_flows.inputs.ingest.groups import Groups
 from sasoc_flows.inputs.ingest.guards.history import check_lifetimes
-from sasoc_flows.inputs.ingest.rows import copies, hand_offs, overlaps, updates
+from sasoc_flows.inputs.ingest.rows import copies, hand_offs, overlaps, updaters, updates
 from sasoc_flows.inputs.ingest.rows.hand_offs import Visits
 from sasoc_flows.inputs.ingest.rows.requests import Requests, stack
 from sasoc_flows.inputs.ingest.values.efforts import UNREADABLE
@@ -45,6 +45,7 @@ class Merged:
     repeated: int  # rows
     ids_are_reused: bool
     warnings: list[Finding]
+    updates: updaters.Updates | None  # where the log says who made each
 
 
 def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) -> Merged:
@@ -77,6 +78,10 @@ def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) 
         rows, held = updates.with_states(rows, requests, logs, period.until)
         if "hold" not in rows.values and len(rows) > requests.count:  # one row each shows no past holds
             rows = rows.having(held=held)
+    made = None
+    if {"updated_at", "updated_by", "agent"} <= rows.values.keys() and _has_updates(rows, requests):
+        rows = updaters.as_agents(rows, requests)
+        made = updaters.Updates(rows.values["updated_by"], rows.values["updated_at"])
     if logs.hand_offs or (is_timed and _has_updates(rows, requests)):
         rows = hand_offs.without_moves_to_close(rows, requests, config)
 
@@ -87,7 +92,7 @@ def merge(exports: Sequence[Export], config: Config, period: Period = ALL_TIME) 
         if "system" in rows.texts and _has_updates(rows, requests):
             counts = period.contains(merged.time) & ~merged.excluded
             warnings += map(oddity, hand_offs.check_missed(rows, requests, requests.last(), counts, config))
-    return Merged(merged, dated - len(merged), bool(reused), warnings)
+    return Merged(merged, dated - len(merged), bool(reused), warnings, made)
 
 
 def _number_requests(exports: Sequence[Export], config: Config) -> tuple[Requests, Groups, list[Finding]]:
@@ -193,6 +198,11 @@ def _visits(rows: Requests, requests: Groups, exports: Sequence[Export], config:
     reached = np.where(visits.is_first, opened, rows.values["updated_at"][visits.first()])
     left = np.where(visits.is_last, NO_TIME, np.roll(reached, -1))
     values = merged.values | {"left_at": left, "request": visits.request}
+    if "agent" in values:  # the update that shows the next team is the one that handed the request on
+        handed_by = (
+            np.roll(rows.values["updated_by"][visits.first()], -1) if "updated_by" in values else NOBODY
+        )
+        values["agent"] = np.where(visits.is_last, values["agent"], handed_by)
     if "placeholder" in values:
         values["placeholder"] = values["placeholder"] & visits.is_first
     if "started_at" in values:  # a start with an earlier team is not this visit's

@@ -87,13 +87,14 @@ def settle(requests: Requests, exports: Sequence[Export], logs: LogsConfig, unti
     # A row tells its request's agent, effort and holds as they were when it was exported.
     is_open = known & np.isnat(ended) & ~abandoned & bool(fields & _ENDS)
     is_waiting = known & np.isnat(started) & bool(fields & _STARTS) & np.isnat(ended)
-    nobody = is_open | is_waiting | is_later | abandoned | handed_on | (opened >= until)
+    nobody = is_open | is_waiting | is_later | abandoned | (opened >= until)
     settled = {
         "started_at": started,
         "resolved_at": ended,
         "abandoned": abandoned,
         "outcome_known": known,
         "agent": _number_agents(requests, nobody),
+        "person": values.get("agent", np.full(len(requests), NOBODY)),
         "hold_minutes": _holds(requests, exports, is_open, _either(ended, np.full_like(never, until))),
         "handed_on": handed_on,
         "fault": fault * recorded,
