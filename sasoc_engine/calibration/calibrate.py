@@ -94,9 +94,11 @@ def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -
     behaviour = system.behaviour
     if estimate:  # its gaps may hold the other duties, which must not count twice
         estimate = replace(estimate, low_minutes=estimate.low_minutes * behaviour.time_on_queue)
+    behaviour = replace(behaviour, time_on_queue=behaviour.time_on_queue * record.share_seen)
+    plain = Calibration(behaviour, effort, estimate)
     # Abandonment without the overhead that comes with it makes the model far too hopeful.
     if not inputs.to_fit or effort is None or not can_replay(record, inputs):
-        return Calibration(behaviour, effort, estimate)
+        return plain
 
     if "patience" in inputs.to_fit:
         behaviour = replace(behaviour, patience=fit_patience(record, since))
@@ -107,7 +109,7 @@ def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -
 
     past = PastWeeks(record, inputs, weeks, effort)
     if past.real.judged().sum(axis=0).max() < ENOUGH_OBSERVATIONS:
-        return Calibration(system.behaviour, effort, estimate)
+        return plain
     fitted = _match_assignment(past, record, inputs, Calibration(behaviour, effort, estimate, weeks=weeks))
     return _at_latest_level(past, fitted) if "outside_wait" in inputs.to_fit else fitted
 
@@ -209,7 +211,7 @@ def _slowing(past: PastWeeks, record: Record, inputs: Inputs, calibration: Calib
 
     def slowed(minutes: float) -> Behaviour:
         if shows_duties and minutes > _WRAP_UP * effort:
-            return replace(behaviour, time_on_queue=effort / (effort + minutes))
+            return replace(behaviour, time_on_queue=record.share_seen * effort / (effort + minutes))
         return replace(behaviour, overhead_minutes=minutes)
 
     return slowed

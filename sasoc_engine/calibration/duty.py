@@ -110,6 +110,7 @@ def _attendance(
 
     sessions = sessions_of(record, origin)
     active = count(sessions or _stints(activity_of(record, system, origin - _SHARE_WEEKS * WEEK_MINUTES)))
+    active /= record.share_seen
     nobody = np.zeros_like(active)
     if not any(shift.breaks for shift in system.shifts):
         return active, nobody, nobody
@@ -163,10 +164,10 @@ def _stints(activity: Activity) -> Spells:
     span = np.maximum((last - first) * (1 + 2 / np.maximum(stints.sightings - 1, 1)), _USUAL_STINT_MINUTES)
     span = np.where(minutes > _LONGEST_STINT_MINUTES, np.minimum(span, minutes), minutes)
     begins = np.clip((first + last - span) / 2, stints.begins, stints.ends - span)
-    return Spells(stints.agent, begins, begins + span, _shares_of_team(activity))
+    return Spells(stints.agent, begins, begins + span, shares_of_team(activity))
 
 
-def _shares_of_team(activity: Activity) -> Floats:
+def shares_of_team(activity: Activity) -> Floats:
     """By stint, from that person's last weeks. One day's share would make a quiet day look unstaffed."""
     stints, inside = activity.stints, activity.stint >= 0
     # People divide their time by the work, and one team's requests may take far longer than another's.

@@ -60,6 +60,7 @@ class Record:
     has_resolutions: bool
     shared_logins: SharedLogins | None = None
     updates: Updates = field(default_factory=Updates)
+    share_seen: float = 1.0  # of people's working days; the others go wholly to other duties
 
     @property
     def opened(self) -> Floats:

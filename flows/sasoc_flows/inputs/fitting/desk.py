@@ -18,6 +18,7 @@ from sasoc_engine.calibration.served import (
     served_minutes,
     served_without_a_shift,
 )
+from sasoc_engine.calibration.silent_days import share_seen
 from sasoc_engine.decisions.outlook.size import most_requests
 from sasoc_engine.demand.history import History
 from sasoc_engine.demand.model import Fit
@@ -102,6 +103,8 @@ def model_desk(config: Config, name: str, log: Log, as_of: date, *, in_hindsight
             config.search.seed,
             assumptions,
         )
+        if "time_on_queue" in inputs.to_fit:
+            record = replace(record, share_seen=share_seen(record, past_system))
         calibration = calibrate(record, inputs, estimate)
         outcomes = Outcomes(record, inputs, calibration)
         system = replace(system, behaviour=calibration.behaviour)
