@@ -128,10 +128,10 @@ def _at_latest_level(past: PastWeeks, calibration: Calibration) -> Calibration:
         return is_within(took, real.allowed)[..., judged, RESOLUTION]
 
     simulated, unhindered = (
-        on_time(past.simulate(one, calibration.effort_factor)).mean(axis=0)
+        on_time(past.simulate(one, calibration.effort_factor))
         for one in (behaviour, replace(behaviour, outside_wait=()))
     )
-    late_by_waits = max(float((unhindered - simulated).mean()), _NEGLIGIBLE)
+    late_by_waits = max(float(unhindered.mean() - simulated.mean()), _NEGLIGIBLE)
     factor = max(1 - drift(real.age[judged], on_time(real.took), simulated) / late_by_waits, 0)
     waits = tuple(replace(wait, share=min(factor * wait.share, 1)) for wait in behaviour.outside_wait)
     return replace(calibration, behaviour=replace(behaviour, outside_wait=waits))

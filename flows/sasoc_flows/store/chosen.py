@@ -47,7 +47,7 @@ ABOUT_THE_STAFFING = {
 _ABOUT_THE_NEED = {
     *("unmet", "people_lacking", "not_hired", "held", "not_cut", "unchecked_step", "more_work", "backlog"),
     *("current_falls_short", "today_under_real", "today_over_real", "more_people", "hiring_cannot_help"),
-    *("effort_range", "pooling_would_free"),
+    *("effort_range", "pooling_would_free", "todays_people"),
 }
 
 

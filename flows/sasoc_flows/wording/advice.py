@@ -7,7 +7,7 @@ from sasoc_engine.calibration.results import TimeSpent
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Reason, Replay, Score
 from sasoc_engine.model.system import Bools, ServiceSystem, Sla, Window
-from sasoc_engine.week.prospects.results import Backlog, EffortEnd
+from sasoc_engine.week.prospects.results import Backlog, EffortEnd, Margin
 from sasoc_flows.text.formatting import counted, day, listed, money, number, rough_duration, short_day
 from sasoc_flows.text.hours import describe_windows, stretches
 from sasoc_flows.wording.constraints import periods, shortfall, sla_requests
@@ -153,7 +153,28 @@ def time_spent(spent: TimeSpent) -> Words:
         "that neither the queue nor a hold explains": spent.unexplained_hours,
     }
     shown = [f"{rough_duration(60 * hours)} {what}" for what, hours in parts.items() if hours > 0.005]
-    return Words(f"A request takes {rough_duration(60 * sum(parts.values()))} on average: {listed(shown)}.")
+    hours = sum(parts.values())
+    elsewhere = (spent.hold_hours + spent.unexplained_hours) / max(hours, 1e-9)
+    takes = f"A request takes {rough_duration(60 * hours)} on average"
+    if elsewhere <= 0.5:
+        return Words(f"{takes}: {listed(shown)}.")
+    return Words(
+        f"{takes}, and for {elsewhere:.0%} of that it seems to wait on others. Look there before you hire.",
+        f"That is {listed(shown)}.",
+    )
+
+
+@wording
+def todays_people(value: float, bound: float, weeks: int, margin: Margin) -> Words:
+    def points(change: float) -> str:
+        return counted(round(100 * abs(change)), "point") if abs(change) >= 0.005 else "under a point"
+
+    fewer = "" if margin.one_fewer is None else f", and one fewer loses {points(margin.one_fewer)}"
+    return Words(
+        f"The desk has kept {math.floor(100 * value)}% on time in {weeks - 1} of its last {weeks} weeks, "
+        f"against targets of about {bound:.0%}. "
+        f"In the model, one more person adds {points(margin.one_more)}{fewer}."
+    )
 
 
 @wording

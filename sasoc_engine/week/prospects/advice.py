@@ -15,6 +15,7 @@ from sasoc_engine.week.prospects.results import Prospects
 
 _CLEAR_GAIN = 0.05
 _MANY_UNANSWERED = 0.02
+_LEAST_WEEKS = 4
 
 
 def on_hours(
@@ -89,8 +90,14 @@ def on_remedies(
         )
     elif real < target and not is_hopeless:
         yield found("more_people", value=more.attainment, workers=more.workers, most=unlimited.attainment)
-    if check.time_spent and real < target:
+    if check.time_spent and (real < target or (plan.breaches and system.behaviour.waits_outside)):
         yield found("time_spent", spent=check.time_spent)
+        weeks = sorted(week.real for week in check.validation.weeks)
+        if prospects.margin and len(weeks) >= _LEAST_WEEKS:
+            # One bad week, such as a holiday's, does not set what the desk can keep.
+            yield found(
+                "todays_people", value=weeks[1], bound=target, weeks=len(weeks), margin=prospects.margin
+            )
 
 
 def with_doubted_waits(plan: Score) -> Score:

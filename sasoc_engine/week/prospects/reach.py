@@ -10,7 +10,7 @@ from sasoc_engine.model.system import Staffing
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import describe
 from sasoc_engine.week.prospects.params import PROSPECTS
-from sasoc_engine.week.prospects.results import Reach
+from sasoc_engine.week.prospects.results import Margin, Reach
 from sasoc_engine.week.steps.staffing import grown_to
 
 
@@ -37,3 +37,19 @@ def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -
     most = PROSPECTS.most_simulated_workers // more.size
     plenty = np.maximum(more, np.minimum(PROSPECTS.plenty_factor * (more + 1), most))
     yield Reach("unlimited", None, attainment(plenty, with_more))
+
+
+def margin(simulator: Simulator, today: Staffing, seed: int) -> Margin:
+    """The person joins, or leaves, where most people work."""
+    system = simulator.system
+    sample = Replications(simulator, seed, Stream.EVIDENCE)
+
+    def attainment(staffing: Staffing) -> float:
+        return describe(simulator, sample.stats(staffing, PROSPECTS.reach_blocks)).attainment or 0
+
+    places, fewer = system.places(today), today.copy()
+    while places > 1 and system.places(fewer) == places:
+        fewer.flat[fewer.argmax()] -= 1
+    now = attainment(today)
+    gain = max(attainment(grown_to(system, today, places + 1)) - now, 0)
+    return Margin(gain, min(attainment(fewer) - now, 0) if places > 1 else None)

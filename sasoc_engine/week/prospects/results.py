@@ -16,6 +16,14 @@ class Reach:
 
 
 @dataclass(frozen=True)
+class Margin:
+    """What one person more, or fewer, changes in the share on time of today's people."""
+
+    one_more: float
+    one_fewer: float | None  # None for a desk of one
+
+
+@dataclass(frozen=True)
 class EffortEnd:
     """The staffing at one end of an estimated effort's range."""
 
@@ -61,6 +69,7 @@ class StormRepeat:
 @dataclass(frozen=True)
 class Prospects:
     reach: tuple[Reach, ...] = ()
+    margin: Margin | None = None
     effort_ends: tuple[EffortEnd, ...] = ()
     backlog: Backlog | None = None
     pooling: Pooling | None = None  # where it would free somebody

@@ -14,7 +14,7 @@ from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.week.prospects.backlog import work_off
 from sasoc_engine.week.prospects.by_day import saving_by_day
-from sasoc_engine.week.prospects.reach import reach
+from sasoc_engine.week.prospects.reach import margin, reach
 from sasoc_engine.week.prospects.results import EffortEnd, Pooling, Prospects
 from sasoc_engine.week.prospects.storm import repeat_storm
 
@@ -31,9 +31,13 @@ def survey(
     demand, storm = fit.ordinary, fit.lone_storm
     simulator = Simulator(system, demand, settings.threads)
     has_outcomes = check.validation.real is not None and plan.attainment is not None
+    is_timed = has_outcomes and check.time_spent is not None
     waiting = check.open_requests
     return Prospects(
         reach=tuple(reach(simulator, plan, current, settings.seed)) if has_outcomes else (),
+        margin=margin(simulator, current.staffing, settings.seed)
+        if is_timed and current and current.workers
+        else None,
         effort_ends=tuple(_effort_ends(check, system, demand, plan.staffing, settings, progress)),
         backlog=work_off(waiting, system, fit.demand, fit.dates, plan, settings.seed) if waiting else None,
         pooling=_pooling(system, demand, plan.staffing, settings, progress),

@@ -11,6 +11,8 @@ from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.text.formatting import capital, counted, day, goal, listed, number
 
 HOW_SURE = "How sure"
+# Where a desk misses its targets, findings of these kinds are lines of their own.
+_SERVICE = {"Why late": ("time_spent", "hiring_cannot_help"), "Today's people": ("todays_people",)}
 
 
 class Line(NamedTuple):
@@ -34,6 +36,10 @@ def instruction(plan: Plan, findings: list[Finding]) -> list[Line]:
         ]
 
     lines = [*_standing(plan), *(_trial(plan, totals) if plan.is_trial else _orders(plan, totals))]
+    for title, kinds in {} if plan.is_trial else _SERVICE.items():
+        if said := [one for kind in kinds for one in findings if one.kind == kind]:
+            lines.append(Line(title, " ".join(one.headline for one in said)))
+            findings = [one for one in findings if one not in said]
     # A doubt about the fit is a smaller risk than a weakness that the simulation shows.
     lesser = sureness.KINDS | {one.name for one in plan.diagnostics if sureness.weakness(plan, False)}
     warnings = [one for one in findings if one.severity == "warning" and one.kind not in lesser]
