@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sasoc_engine.calibration.activity import Activity, activity_of
-from sasoc_engine.calibration.record import Record
+from sasoc_engine.calibration.record import NOBODY, Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, AssumedEffort
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
 
@@ -71,6 +71,7 @@ def estimate_effort(record: Record, system: ServiceSystem) -> EffortEstimate | N
     # Gaps hold breaks, which the simulator takes by itself. A fresh request found somebody at the desk.
     at_desk = np.array([1 - shift.break_hours / shift.weekly_hours for shift in system.shifts])
     gaps = np.where(fresh, gaps, gaps * at_desk[activity.stints.shift[activity.stint]])
+    gaps /= 1 + np.where(fresh, 0, _unnamed_hand_offs(record, activity))
     gap_mean, gap_error = _mean_and_error(gaps[timed], weights[timed])
     has_fresh = (fresh & timed).sum() >= ENOUGH_OBSERVATIONS
     fresh = fresh & timed if has_fresh else timed
@@ -113,6 +114,16 @@ def _gaps(activity: Activity) -> tuple[Floats, Bools, Bools]:
     alone = sizes == 1
     fresh = alone & (ready > previous[firsts])
     return np.repeat(minutes / sizes, sizes), np.repeat(alone, sizes), np.repeat(fresh, sizes)
+
+
+def _unnamed_hand_offs(record: Record, activity: Activity) -> Floats:
+    """By completion: that person's share of what was handed on during its gap, by nobody whom the log names."""
+    moments = np.sort(record.resolved[record.handed_on & (record.agent == NOBODY)])
+    stints = activity.stints
+    people = np.sort(stints.begins).searchsorted(moments) - np.sort(stints.ends).searchsorted(moments)
+    so_far = np.r_[0, np.cumsum(1 / np.maximum(people, 1))]
+    begins = activity.done - np.nan_to_num(activity.gaps())
+    return np.asarray(so_far[moments.searchsorted(activity.done)] - so_far[moments.searchsorted(begins)])
 
 
 def _mean_and_error(minutes: Floats, weights: Floats) -> tuple[float, float]:

@@ -126,7 +126,7 @@ def _as_worked(seen: Seen, arriving: Proposal) -> Proposal:
     """Tickets wait for their team. Resolutions that spread wider than arrivals may be the customers' own."""
     if seen.by_hour is None:
         return arriving
-    worked = propose_shifts(seen.by_hour, seen.by_hour.reshape(7, 24).any(axis=1))
+    worked = propose_shifts(seen.by_hour, seen.by_hour.reshape(7, 24).sum(axis=1) > 0)
     return worked if len(worked.hours_of_week) < len(arriving.hours_of_week) else arriving
 
 

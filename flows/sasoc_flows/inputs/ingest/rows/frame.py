@@ -68,7 +68,8 @@ def updates_frame(
     updates: Updates | None, requests: Requests, period: Period, config: Config
 ) -> pd.DataFrame:
     """Every update in the period by somebody who also ended a request."""
-    agents, times = np.empty(0, np.int32), np.empty(0, NO_TIME.dtype)
+    agents: NDArray[Any] = np.empty(0, np.int32)
+    times: NDArray[Any] = np.empty(0, NO_TIME.dtype)
     if updates:
         named = requests.values["agent"] >= 0
         people, first = np.unique(requests.values["person"][named], return_index=True)
