@@ -117,7 +117,7 @@ def _gaps(activity: Activity) -> tuple[Floats, Bools, Bools]:
 
 
 def _unnamed_hand_offs(record: Record, activity: Activity) -> Floats:
-    """By completion: that person's share of what was handed on during its gap, by nobody whom the log names."""
+    """By completion: that person's share of the hand-offs in its gap that name nobody."""
     moments = np.sort(record.resolved[record.handed_on & (record.agent == NOBODY)])
     stints = activity.stints
     people = np.sort(stints.begins).searchsorted(moments) - np.sort(stints.ends).searchsorted(moments)
