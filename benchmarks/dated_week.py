@@ -1,6 +1,8 @@
 """The promise of a week with a holiday, a backlog or a known event, against a simulator that is not ours.
 
-python -m benchmarks.dated_week [--desks N]
+python -m benchmarks.dated_week [--desks N] [--first SEED]
+
+The rules were developed on seeds 0 to 7. The last two kinds show whether they make other desks too hopeful.
 """
 
 import argparse
@@ -17,7 +19,14 @@ from benchmarks.peers.office import Office
 from benchmarks.tables import print_table
 
 _ORDINARY, _WITH_A_HOLIDAY = date(2026, 6, 22), date(2026, 5, 25)
-KINDS = ("holiday", "backlog from a surge", "known event", "backlog from an outage")
+KINDS = (
+    "holiday",
+    "backlog from a surge",
+    "known event",
+    "backlog from an outage",
+    "tight target",
+    "growth after a surge",
+)
 
 
 def office(kind: str, seed: int) -> Office:
@@ -29,7 +38,13 @@ def office(kind: str, seed: int) -> Office:
         return replace(desk, monday=_WITH_A_HOLIDAY, on_a_holiday=rng.uniform(0.2, 0.9))
     if kind == "backlog from an outage":
         return replace(desk, outages=frozenset({_ORDINARY - timedelta(days=int(rng.integers(3, 6)))}))
-    day = _ORDINARY + timedelta(days=int(rng.integers(4)) if kind == "known event" else -3)
+    if kind == "tight target":
+        return replace(desk, within=60)
+    if kind == "growth after a surge":
+        desk = replace(desk, within=60, growth=rng.uniform(0.01, 0.04))
+        day = _ORDINARY - timedelta(weeks=int(rng.integers(1, 4)))
+    else:
+        day = _ORDINARY + timedelta(days=int(rng.integers(4)) if kind == "known event" else -3)
     return replace(desk, events={day: rng.uniform(1.5, 3)})
 
 
@@ -45,10 +60,10 @@ def promised(desk: Office, folder: Path, seed: int) -> sasoc.Score:
     return sasoc.evaluate(desk.write(folder, seed, settings), "desk", folder / "staffing.csv")
 
 
-def _rows(desks: int) -> Iterator[list[object]]:
+def _rows(seeds: range) -> Iterator[list[object]]:
     for kind in KINDS:
         shares = []
-        for seed in range(desks):
+        for seed in seeds:
             desk = office(kind, seed)
             with tempfile.TemporaryDirectory() as folder:
                 score = promised(desk, Path(folder), seed)
@@ -66,8 +81,10 @@ def _rows(desks: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--desks", type=int, default=8, help="of each kind; default: 8")
+    parser.add_argument("--first", type=int, default=8, metavar="SEED", help="default: 8")
+    given = parser.parse_args()
     headings = ["Week with a", "True share", "Bias", "Error", "Worst", "Error of the long run"]
-    print_table(headings, _rows(parser.parse_args().desks))
+    print_table(headings, _rows(range(given.first, given.first + given.desks)))
 
 
 if __name__ == "__main__":

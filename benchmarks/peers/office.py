@@ -46,6 +46,7 @@ class Office:
     on_a_holiday: float = 0.7  # of a day's tickets
     events: dict[date, float] = field(default_factory=dict)  # the factor on that day's tickets
     outages: frozenset[date] = frozenset()  # past days on which nobody could take a ticket
+    growth: float = 0.0  # a week; `daily_tickets` is that of the planned Monday
 
     @property
     def _days(self) -> list[date]:
@@ -60,7 +61,8 @@ class Office:
         """Their opening times, the same in working minutes, and their efforts."""
         days = [day for day in self._days if first <= day < end]
         factors = [self.events.get(day, self.on_a_holiday if day in HOLIDAYS else 1) for day in days]
-        day = np.repeat(np.array(days, "datetime64[D]"), rng.poisson(self.daily_tickets * np.array(factors)))
+        grown = (1 + self.growth) ** np.array([(day - self.monday).days / 7 for day in days])
+        day = np.repeat(np.array(days, "datetime64[D]"), rng.poisson(self.daily_tickets * grown * factors))
         minute = rng.uniform(0, _DAY, len(day))
         worked = np.array(self._worked, "datetime64[D]")
         tickets = {

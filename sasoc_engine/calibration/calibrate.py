@@ -20,9 +20,10 @@ from sasoc_engine.calibration.past import (
 from sasoc_engine.calibration.patience import fit_patience
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, UnknownEffortError, fit_effort
+from sasoc_engine.demand.gaps import runs
 from sasoc_engine.demand.model import Effort
 from sasoc_engine.model.behaviour import Behaviour
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Floats
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints
 from sasoc_engine.simulation.replay import is_within
 
 RECENT_WEEKS = 4
@@ -62,6 +63,9 @@ _EFFORT_FACTORS = sorted(
 _LEAST_FACTOR = 0.6
 _NOISE = 1.5  # standard errors of evidence that move an estimate not at all
 _LUCK = 3  # standard deviations between replays
+_ODD = 3.5  # robust standard deviations among the days; the usual limit for an outlier
+_MAD_TO_SD = 1.4826
+_LEAST_DAYS = 10  # among which one can be odd
 
 _Slowed = Callable[[float], Behaviour]  # the desk with so many minutes more for each request
 
@@ -206,16 +210,52 @@ def _effort(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -> 
 
 
 def _overhead_from_waits(past: PastWeeks, record: Record, slowed: _Slowed) -> float | None:
-    """None where the waits for a start tell nothing about it."""
+    """None where the waits for a start tell nothing about it. One odd spell, as of an outage, has no say."""
+    known = record.known[past.real.rows] & record.has_starts
+    overhead = _overhead_of(past, slowed, known)
+    if overhead is None:
+        return None
+    days = (record.opened[past.real.rows] // DAY_MINUTES).astype(np.int64)
+    odd = _odd_spell(past, slowed(overhead), known, days)
+    without = _overhead_of(past, slowed, known & ~odd) if odd.any() else None
+    return overhead if without is None else without
+
+
+def _odd_spell(past: PastWeeks, behaviour: Behaviour, known: Bools, days: Ints) -> Bools:
+    """The requests of days whose replay errs quite unlike the others', for up to a week.
+
+    Odd days that recur are part of how the desk works, and stay in the fit.
+    """
+    seen, day, requests = np.unique(days[known], return_inverse=True, return_counts=True)
+    if len(seen) < _LEAST_DAYS:
+        return np.zeros_like(known)
+    real, replayed = (
+        np.minimum(took[..., RESPONSE], past.real.age)[..., known]
+        for took in (past.real.took, past.simulate(behaviour))
+    )
+    is_unlike = np.abs(real - replayed) > _NO_WAIT * past.effort_minutes.mean()
+    slower = np.bincount(day, (np.sign(real - replayed) * is_unlike).mean(axis=0)) / requests
+    off = slower - np.median(slower)
+    off /= np.maximum(_MAD_TO_SD * np.median(np.abs(off)), requests**-0.5)
+    return np.isin(days, np.r_[_lone_spell(seen, off), _lone_spell(seen, -off)])
+
+
+def _lone_spell(days: Ints, off: Floats) -> Ints:
+    """`off` is in standard deviations. A spell has an odd day, and lasts while its queue still shows."""
+    spells = [days[first:end] for first, end in runs(off > 1) if off[first:end].max() > _ODD]
+    return spells[0] if len(spells) == 1 and np.ptp(spells[0]) < 7 else days[:0]
+
+
+def _overhead_of(past: PastWeeks, slowed: _Slowed, known: Bools) -> float | None:
+    """From the waits of those requests."""
     real = past.real
     waits = real.took[:, RESPONSE]
-    deadlines = np.where(real.judged()[:, RESPONSE], real.allowed[:, RESPONSE], np.nan)
+    deadlines = np.where(real.judged()[:, RESPONSE] & known, real.allowed[:, RESPONSE], np.nan)
     has_slas = np.isfinite(deadlines).sum() >= ENOUGH_OBSERVATIONS
     if has_slas and is_within(waits, deadlines)[np.isfinite(deadlines)].mean() <= _TELLING_SHARE:
         return _match_waits(past, slowed, deadlines)
 
     # With nearly all on time, or no such SLA, the longer waits of all requests tell more.
-    known = record.known[real.rows] & record.has_starts
     if known.sum() >= ENOUGH_OBSERVATIONS:
         effort = float(past.effort_minutes.mean())
         limit = max(float(np.quantile(waits[known], _TELLING_SHARE, method="lower")), _NO_WAIT * effort)

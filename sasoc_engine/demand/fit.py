@@ -96,7 +96,10 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     expected = net.exposure * profile
     planned = (week_start - history.start).days // 7
     variance = busyness.variance_of_total(expected)
-    level = forecast_level(counts.sum(axis=1), expected.sum(axis=1), variance, planned)
+    stormy = None if poisson_only else fit_storms(net, profile, busyness)
+    # A storm of last week is no likelier to come again than an older one.
+    daily = stormy.evened if stormy else by_day(counts)
+    level = forecast_level(daily.sum(axis=1), expected.sum(axis=1), variance, planned)
 
     if poisson_only:
         means = ratio(by_hour, net.exposure.sum(axis=0))
@@ -104,7 +107,7 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     else:
         by_week = tally((len(counts), *classes), week, kept.customer, kept.priority)
         rates = level.weekly_requests * class_shares(by_week)[..., None] * class_profiles(by_hour, profile)
-        days = day_factors(by_day(counts), by_day(expected), variance, level.weekly_requests, planned)
+        days = day_factors(daily, by_day(expected), variance, level.weekly_requests, planned)
         rates *= np.repeat(days, 24)
         level = replace(level, weekly_requests=float(rates.sum()))
     lone_storm = describe_lone_storm(history, screening.lone_storm, rates)
@@ -120,11 +123,10 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     after_holidays = np.where(hours_on(days_off, week_start, 1)[0], 1.0, catch_up.coming)
     holiday_factors = holidays.hourly_factors * after_holidays
     demand = DemandModel(week_start, kept.customers, rates * holiday_factors, mix, effort.effort)
-    stormy = None
     if not poisson_only:
         demand = replace(demand, week_cv=level.cv, day_cv=busyness.day_cv, hour_cv=busyness.hour_cv)
-        if stormy := fit_storms(net, profile, busyness):
-            demand = replace(demand, day_cv=stormy.calm_day_cv, storms=stormy.storms)
+    if stormy:
+        demand = replace(demand, day_cv=stormy.calm_day_cv, storms=stormy.storms)
     return Fit(
         demand,
         requests=len(history.minute),

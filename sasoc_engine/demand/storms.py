@@ -17,6 +17,7 @@ _FALSE_ALARMS = 0.003  # of each test, among histories without storms
 _UNUSUAL = 0.005  # once there are storms, a day less probable than this is one of them
 _LEAST_TIMES = 1.25  # a usual day; on a very large desk even a small excess is improbable
 _NEARBY_DAYS = 21
+_LAST_DAYS = _NEARBY_DAYS // 4 + 1  # a step in these is too new for the running median to follow
 _LEAST_DAYS = 14
 _QUIET_WEEKDAY = 0.3  # of the mean day; three times a quiet Sunday troubles nobody
 _MOST_SHARE = 0.1  # of the days; more are the desk's usual variation
@@ -29,6 +30,7 @@ class StormFit:
     storms: Storms
     days: Bools  # by week and weekday
     calm_day_cv: float  # the daily busyness of the other days
+    evened: Floats  # the requests of each such day, with the storms' shared among all the weeks
 
 
 def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFit | None:
@@ -37,7 +39,8 @@ def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFi
     telling = usual_shares >= _QUIET_WEEKDAY / 7
     if telling.sum() < _LEAST_DAYS:
         return None
-    counts = by_day(history.counts())[telling]
+    requests = by_day(history.counts())
+    counts = requests[telling]
     volumes = counts / usual_shares[telling]
     # A step in the level is no storm, and a running median follows a step.
     usual = usual_shares[telling] * median_filter(volumes, _NEARBY_DAYS, mode="mirror")
@@ -62,7 +65,13 @@ def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFi
     calm = min(cv**2 - left_by_hours, busyness.day_cv**2)
     # Storms and calm days together never vary less than all days did.
     unexplained = (1 + busyness.day_cv**2) / (1 + storms.cv**2) - 1
-    return StormFit(storms, days, math.sqrt(max(calm, unexplained, 0)))
+    extra = (counts - usual) * stormy
+    if stormy[-_LAST_DAYS:].sum() > 1:  # they may be the new level
+        extra[-_LAST_DAYS:] = 0
+    without = requests.copy()
+    without[telling] -= extra
+    evened = without * ratio(requests.sum(axis=0), without.sum(axis=0))
+    return StormFit(storms, days, math.sqrt(max(calm, unexplained, 0)), evened)
 
 
 def _spread(counts: Floats, usual: Floats) -> float:

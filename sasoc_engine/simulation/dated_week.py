@@ -133,10 +133,12 @@ class DatedWeek:
         factors[MONDAY : MONDAY + 7] = np.reshape(self._dates.factors, (7, 24))
         arrivals = simulator.sampler.draw_days(rng, np.tile(days, (count, 1)), factors[days])
         backlog = _with_efforts(rng, np.tile(queue, count), simulator.demand)
+        if len(queue) and not self._system.behaviour.finish_at_shift_end:
+            _begin_some(rng, backlog, _in_hand(simulator.demand) / len(queue), simulator.demand)
         return Experiment.of(rng, simulator, arrivals, range(CHANGED_WEEK, CHANGED_WEEK + 1), backlog)
 
     def _queue(self) -> Requests:
-        """Each keeps its own customer, and with that its place. It needs its whole effort still."""
+        """Each keeps its own customer, and with that its place."""
         queued, simulator = self._dates.queued, self._simulator
         counts = [one.requests for one in queued]
         requests = np.zeros(sum(counts), REQUEST)
@@ -164,3 +166,17 @@ def _with_efforts(rng: np.random.Generator, backlog: Requests, demand: DemandMod
     backlog["complexity"] = (rng.random((len(backlog), 1)) >= mixes).sum(axis=1)
     draw_efforts(rng, demand, backlog)
     return backlog
+
+
+def _in_hand(demand: DemandModel) -> float:
+    """The requests that are being worked on in a typical busy hour."""
+    load = demand.load().sum(axis=(0, 1))
+    return float(load @ load / max(load.sum(), 1e-9))
+
+
+def _begin_some(rng: np.random.Generator, backlog: Requests, share: float, demand: DemandModel) -> None:
+    """That share keeps what is left of work that was caught at a random moment, as long work more often is."""
+    is_begun = rng.random(len(backlog)) < share
+    begun, effort = backlog[is_begun], demand.effort
+    draw_efforts(rng, replace(demand, effort=replace(effort, mu=effort.mu + effort.sigma**2)), begun)
+    backlog["effort_ms"][is_begun] = np.ceil(begun["effort_ms"] * (1 - rng.random(len(begun))))
