@@ -56,6 +56,7 @@ class DatedWeek:
         each = demand.weekly_requests * len(self._days) / 7 + sum(one.requests for one in dates.queued)
         self.replications = replications or _SAMPLE.replications(each)
         self._last: tuple[Staffing, Trial] | None = None
+        self._shown: tuple[Promise | None, Intervals] | None = None  # of that last staffing
 
     def run(self, people: Staffing | Schedule) -> Trial:
         return self._experiment.run(self._schedule(people))
@@ -77,21 +78,24 @@ class DatedWeek:
         differs = abs(share - score.attainment) >= max(_LEAST_DIFFERENCE, _STANDARD_ERRORS * error)
         return replace(score, week_attainment=share) if differs or dates.has_holiday else score
 
-    def of(self, long_run: Scored) -> Scored:
-        """The same, with this week's range and intervals too."""
-        score = self.rescored(long_run.score)
+    def of(self, long_run: Score) -> Scored | None:
+        """The same, with this week's range and intervals. None where the long run's stand for it."""
+        score = self.rescored(long_run)
         if score.week_attainment is None:
-            return long_run
-        trial, experiment = self._trial_of(score.staffing), self._experiment
-        counts = counted(experiment.traces, trial.times, interval_minutes(self._system), experiment.in_window)
-        on_duty = self._schedule(score.staffing).headcount()
-        intervals = described(Simulator(self._system, self._demand), counts, on_duty)
-        promise = self._promise(trial, score.staffing)
-        return Scored(score, promise, replace(intervals, attendance=self._dates.attendance))
+            return None
+        staffing = score.staffing
+        trial, experiment = self._trial_of(staffing), self._experiment
+        if self._shown is None:
+            minutes = interval_minutes(self._system)
+            counts = counted(experiment.traces, trial.times, minutes, experiment.in_window)
+            on_duty = self._schedule(staffing).headcount()
+            intervals = described(Simulator(self._system, self._demand), counts, on_duty)
+            self._shown = self._promise(trial, staffing), replace(intervals, attendance=self._dates.attendance)
+        return Scored(score, *self._shown)
 
     def _trial_of(self, staffing: Staffing) -> Trial:
         if self._last is None or not np.array_equal(self._last[0], staffing):
-            self._last = staffing, self.run(staffing)
+            self._last, self._shown = (staffing, self.run(staffing)), None
         return self._last[1]
 
     def _promise(self, trial: Trial, people: Staffing | Schedule) -> Promise | None:

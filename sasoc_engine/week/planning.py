@@ -6,7 +6,7 @@ from sasoc_engine.decisions.allocation.weekly import on_monday
 from sasoc_engine.model.results import Progress, part_of, silent
 from sasoc_engine.search.open_hours import closing_advice
 from sasoc_engine.search.pipeline import recommend
-from sasoc_engine.simulation.dated_week import DatedWeek, Scored
+from sasoc_engine.simulation.dated_week import DatedWeek
 from sasoc_engine.simulation.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator
 from sasoc_engine.week.capped import under_limits
@@ -34,19 +34,21 @@ def plan_week(desk: Desk, progress: Progress = silent) -> SystemResult:
     evidence = explain(
         system, demand, result.recommendation, settings, current=desk.today, progress=explaining
     )
-    promise, safer = promise_for(system, demand, desk.check, result.recommendation, settings.seed)
-    intervals = intervals_of(Simulator(system, demand, settings.threads), plan, settings.seed)
 
     # All that is of an ordinary week, which could be kept up. The promise is of the dated one.
     week = DatedWeek(system, desk.fit.demand, desk.fit.dates, desk.check.uncertainty, settings.seed)
-    plan, promise, intervals = week.of(Scored(plan, promise, intervals))
+    if dated := week.of(plan):
+        (plan, promise, intervals), safer = dated, None
+    else:
+        promise, safer = promise_for(system, demand, desk.check, result.recommendation, settings.seed)
+        intervals = intervals_of(Simulator(system, demand, settings.threads), plan, settings.seed)
     today = evidence.current and week.rescored(evidence.current)
     return replace(
         result,
         recommendation=replace(result.recommendation, score=plan),
         evidence=replace(evidence, current=today),
         promise=promise,
-        safer=safer if plan.week_attainment is None else None,
+        safer=safer,
         intervals=intervals,
         prospects=survey(desk.check, system, desk.fit, plan, today, settings, finishing),
         move=explain_move(desk.last_plan, system, demand, plan.staffing, settings, finishing),

@@ -182,6 +182,7 @@ def score_on(
         observe=counter.add,
         progress=progress,
     )
-    promise = promise_of(system, demand, desk.uncertainty, seed, result)
     week = DatedWeek(system, what_if.demand(desk.demand), desk.dates, desk.uncertainty, seed)
-    return week.of(Scored(result, promise, counter.intervals(result)))
+    return week.of(result) or Scored(
+        result, promise_of(system, demand, desk.uncertainty, seed, result), counter.intervals(result)
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from threading import Lock
 from typing import Literal
 
@@ -58,7 +59,7 @@ class Scenario:
     def demand(self) -> DemandModel:
         return self.what_if.demand(self.desk.ordinary)
 
-    @property
+    @cached_property
     def week(self) -> DatedWeek:
         desk = self.desk
         return DatedWeek(
@@ -96,8 +97,9 @@ def sharpening(scenario: Scenario, progress: Progress) -> Iterator[tuple[Scored,
             is_last = blocks == SCORE_BLOCKS
             with _ONE_RANGE_AT_A_TIME:
                 known = simulator.system, simulator.demand, desk.uncertainty, desk.seed
-                promise = promise_of(*known, score) if is_last else None
-                scored = week.of(Scored(score, promise, counter.intervals(score)))
+                scored = week.of(score) or Scored(
+                    score, promise_of(*known, score) if is_last else None, counter.intervals(score)
+                )
             yield scored, is_last
 
 
