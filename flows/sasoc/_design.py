@@ -30,12 +30,12 @@ class Design:
         Whether today's shifts are as good, and so are the ones given here. `verdict` says so in a sentence.
     shifts
         name, days, start, end, cost and breaks, as a configuration spells them.
-        `toml` has the lines to paste.
+        One with `by_day` has a row for each `day`. `toml` has the lines to paste.
     rejected
         Like `shifts`, with workers by skill: the best design within the rules, where today's shifts are kept
         though the rules do not allow them. Otherwise None.
     staffing
-        shift, skill and workers.
+        shift, skill, workers and day.
     cost_by_shifts
         shifts and cost: the cheapest design found with so many.
     slas
@@ -79,12 +79,16 @@ def design(
     question = questions.Design(system=system, as_of=as_date(as_of), max_shifts=max_shifts, seed=seed)
     result = answer(as_config(config), question)
     record = result.record()
-    cells = [(shift["name"], *cell) for shift in record["shifts"] for cell in shift["workers"].items()]
+    cells = [
+        (shift["name"], *cell, shift["day"])
+        for shift in record["shifts"]
+        for cell in shift["workers"].items()
+    ]
     return result_of(
         Design,
         record,
         shifts=pd.DataFrame(record["shifts"]).drop(columns="workers"),
-        staffing=pd.DataFrame(cells, columns=["shift", "skill", "workers"]),
+        staffing=pd.DataFrame(cells, columns=["shift", "skill", "workers", "day"]),
         toml=result.toml(),
         warnings=result.warnings,
         rejected=record["rejected"] and record["rejected"]["shifts"],

@@ -199,6 +199,16 @@ class ServiceSystem:
         return len(self.shifts), len(self.skills)
 
     @property
+    def stated_shifts(self) -> tuple[Shift, ...]:
+        """As the configuration has them: the days of a shift with `by_day` are one shift again."""
+        whole: dict[str, Shift] = {}
+        for shift in self.shifts:
+            name = shift.stated_name
+            first = whole.get(name) or replace(shift, name=name, windows=(), day=None)
+            whole[name] = replace(first, windows=first.windows + shift.windows)
+        return tuple(whole.values())
+
+    @property
     def shift_hours(self) -> Floats:
         """The hours that each shift works in a week."""
         return np.array([shift.weekly_hours for shift in self.shifts])

@@ -1,6 +1,7 @@
 """Designed shifts beside today's."""
 
 from sasoc_engine.decisions.shifts.results import ShiftDesign
+from sasoc_engine.decisions.shifts.rules import MOST_SHIFTS
 from sasoc_engine.model.system import Bools, ServiceSystem, Shift, Sla
 from sasoc_flows.text.formatting import counted, goal, listed, money, percent
 from sasoc_flows.text.hours import describe_windows, stretches
@@ -17,7 +18,7 @@ def verdict(design: ShiftDesign) -> str:
         return "Keep today's shifts: no design was found within the rules that can take their place."
     if design.keep_current:
         return f"Keep today's shifts. {_at_best(today)}, and the best found within the rules {cost}."
-    costs = f"A design of {counted(len(design.designed.system.shifts), 'shift')} costs {cost} a week"
+    costs = f"A design of {counted(len(design.designed.system.stated_shifts), 'shift')} costs {cost} a week"
     if design.saving is None:
         return f"{costs}. Today's shifts cost {today}, but cannot serve as well however they are staffed."
     return (
@@ -148,6 +149,15 @@ def breaks_as_today() -> Words:
     return Words(
         "Each designed shift has the breaks of today's shift that is nearest in length.",
         "They grow or shrink with the shift, so that they take no smaller share of it.",
+    )
+
+
+@wording
+def design_by_day() -> Words:
+    return Words(
+        "Both today's and the designed shifts have a headcount for each day.",
+        "A shift keeps one for the week if its days differ in price, or if there would be over "
+        f"{MOST_SHIFTS} headcounts a skill.",
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from sasoc_engine.decisions.shifts import notes
 from sasoc_engine.decisions.shifts.chooser import Chooser, fewer_rows
+from sasoc_engine.decisions.shifts.days import Splitter, joined
 from sasoc_engine.decisions.shifts.options import Option, Staffer, allowed_in
 from sasoc_engine.decisions.shifts.results import ShiftDesign, StaffedShifts
 from sasoc_engine.decisions.shifts.rules import (
@@ -69,6 +70,7 @@ class _Designer:
         prices = minute_prices(rules, system.shifts)
         # Limits name today's shifts. Kept on that side alone, their cost would pass for a saving.
         self._today = replace(system, shifts=tuple(priced(one, prices) for one in system.shifts), limits=())
+        self._splitter = Splitter(prices, by_day=any(shift.day for shift in system.shifts))
 
         # One shift that works whenever any candidate does shows the best service that the rules allow.
         # It takes no breaks, as another shift could cover each of them.
@@ -83,7 +85,9 @@ class _Designer:
             raise FindingError(self._shut_out)
 
     def design(self) -> ShiftDesign:
-        current = self._staffer.fully(self._today, self._stage("staffing", 0, 0.15))
+        # Today's other shifts go by day too, or splitting alone would pass for a saving.
+        today, _ = self._splitter.split(self._today, np.zeros(self._today.shape, np.int64))
+        current = self._staffer.fully(today, self._stage("staffing", 0, 0.15))
         options = list(self._proposals(current))
         best = self._verified_best(options)
 
@@ -116,7 +120,7 @@ class _Designer:
         rows = min(self._rules.max_shifts, len(self._candidates))
         chooser = Chooser(self._reach, self._candidates, self._must_cover, self._tick)
         self._stage("choosing", 0.15, 0.4)
-        like_today = chooser.nearest(current.system, current.staffing, rows)
+        like_today = chooser.nearest(*joined(current.system, current.staffing), rows)
         chooser.calibrate(like_today)
         finalists = [like_today, *chooser.improve([(chooser.scatter(rows), 1) for _ in range(_CHAINS)])[:-1]]
 
@@ -131,8 +135,8 @@ class _Designer:
         yield from (option for option, _ in options)
 
         option, pattern = min(options, key=lambda pair: self._rank(pair[0]))
-        most = len(option.system.shifts)
-        while not self._shortfall(option) and (rows := _next_count(len(option.system.shifts))):
+        most = option.shifts
+        while not self._shortfall(option) and (rows := _next_count(option.shifts)):
             start = 0.8 - 0.2 * (rows + 1) / most
             stage = self._stage("simplifying", start, start + 0.2 / most)
             chooser.calibrate(pattern)
@@ -141,7 +145,7 @@ class _Designer:
             yield option
 
     def _staffed_quickly(self, chooser: Chooser, pattern: Pattern, stage: Progress) -> Option:
-        option = self._staffer.unsearched(*chooser.as_system(pattern))
+        option = self._staffer.unsearched(*self._splitter.split(*chooser.as_system(pattern)))
         # Shifts that leave out hours which matter are out of the running, and the slowest to staff.
         return option if self._shortfall(option) else self._staffer.quickly(option, stage)
 
@@ -157,7 +161,7 @@ class _Designer:
         return min((one for one in options if one.score), key=self._rank)
 
     def _rank(self, option: Option) -> tuple[float, float]:
-        return self._shortfall(option), option.cost * (1 + _SIMPLER * min(len(option.system.shifts), 16))
+        return self._shortfall(option), option.cost * (1 + _SIMPLER * min(option.shifts, 16))
 
     def _shortfall(self, option: Option) -> float:
         """Zero where it serves as well as the rules allow, and has somebody on duty wherever it must."""
@@ -170,19 +174,17 @@ class _Designer:
     def _rules_allow(self, current: Option) -> bool:
         hours = {frozenset(shift.windows) for shift in self._candidates}
         return (
-            len(current.system.shifts) <= self._rules.max_shifts
-            and all(frozenset(shift.windows) in hours for shift in current.system.shifts)
+            current.shifts <= self._rules.max_shifts
+            and all(frozenset(shift.windows) in hours for shift in current.system.stated_shifts)
             and not self._uncovered(current).any()
         )
 
     def _cost_by_shifts(self, options: list[Option], best: Option) -> dict[int, float]:
         if self._shortfall(best):
             return {}
-        most = len(best.system.shifts)
+        most = best.shifts
         costs: dict[int, float] = {}
-        for count, cost in sorted(
-            (len(one.system.shifts), one.cost) for one in options if not self._shortfall(one)
-        ):
+        for count, cost in sorted((one.shifts, one.cost) for one in options if not self._shortfall(one)):
             if count < most and best.cost < cost < min(costs.values(), default=np.inf):
                 costs[count] = cost
         return costs | {most: best.cost}
@@ -193,7 +195,7 @@ class _Designer:
             always = replace(self._today, shifts=(Shift("always", (Window(0, WEEK_MINUTES),)),))
             yield from notes.hours_out_of_reach(self._rules, self._reach, self._staffer.problem(always))
         most = self._rules.max_shifts
-        more_may_help = len(best.system.shifts) == most < min(MOST_SHIFTS, len(self._candidates))
+        more_may_help = best.shifts == most < min(MOST_SHIFTS, len(self._candidates))
         if self._shut_out:
             yield self._shut_out
         elif self._shortfall(best):
@@ -212,6 +214,8 @@ class _Designer:
         yield from notes.on_prices(self._rules, self._configured, self._today)
         if any(shift.breaks for shift in self._configured.shifts):
             yield found("breaks_as_today")
+        if self._splitter.by_day:
+            yield found("design_by_day")
         if self._configured.open_is_assumed:
             yield found("open_as_today", windows=self._configured.open)
         if self._configured.limits:

@@ -1,9 +1,11 @@
 """What a planner should know about a design."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from sasoc_engine.decisions.shifts.days import joined
 from sasoc_engine.decisions.shifts.results import StaffedShifts
 from sasoc_engine.decisions.shifts.rules import ShiftRules
 from sasoc_engine.model.findings import Finding, found
@@ -41,6 +43,7 @@ def open_outside_the_rules(rules: ShiftRules, minutes: Bools) -> Finding | None:
 
 
 def outside_the_rules(rules: ShiftRules, today: ServiceSystem, candidates: tuple[Shift, ...]) -> Finding:
+    today = replace(today, shifts=today.stated_shifts)
     allowed = {frozenset(shift.windows) for shift in candidates}
     others = [shift.name for shift in today.shifts if frozenset(shift.windows) not in allowed]
     return found(
@@ -62,7 +65,7 @@ def on_prices(rules: ShiftRules, configured: ServiceSystem, repriced: ServiceSys
 
 def on_hours(rules: ShiftRules, served: Bools, designed: StaffedShifts) -> Iterator[Finding]:
     """`served` has the open hours, or without those the hours of today's shifts."""
-    system, staffing = designed.system, designed.score.staffing
+    system, staffing = joined(designed.system, designed.score.staffing)
     works = system.duty().any(axis=0)
     if (added := works & ~served).any():
         yield found("design_adds_hours", minutes=added)

@@ -32,6 +32,10 @@ class Option:
     def cost(self) -> float:
         return self.system.cost(self.staffing)
 
+    @property
+    def shifts(self) -> int:
+        return len(self.system.stated_shifts)
+
     def falls_short_of(self, allowed: Floats) -> float:
         """By how much it may miss these limits; zero where it serves as well."""
         same = _SAME_WITH_WAITS if self.system.behaviour.waits_outside else _SAME_SERVICE
@@ -84,7 +88,10 @@ def allowed_in(problem: Problem) -> Floats:
 
 
 def without_empty_shifts(system: ServiceSystem, staffing: Staffing) -> tuple[ServiceSystem, Staffing]:
-    staffed = np.flatnonzero(staffing.any(axis=1)).tolist() or [0]
+    """An empty day stays with its shift, as it would in the configuration."""
+    names = np.array([shift.stated_name for shift in system.shifts])
+    used = names[staffing.any(axis=1)] if staffing.any() else names[:1]
+    staffed = np.flatnonzero(np.isin(names, used)).tolist()
     return replace(system, shifts=tuple(system.shifts[row] for row in staffed)), staffing[staffed]
 
 

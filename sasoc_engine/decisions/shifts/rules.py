@@ -91,7 +91,8 @@ def candidate_shifts(rules: ShiftRules, today: ServiceSystem) -> tuple[Shift, ..
     """The allowed shifts, with prices and breaks like those of today's."""
     prices = minute_prices(rules, today.shifts)
     allowed = allowed_shifts(rules, today.contract_hours)
-    return tuple(with_breaks(priced(shift, prices), today.shifts) for shift in allowed)
+    todays = today.stated_shifts
+    return tuple(with_breaks(priced(shift, prices), todays) for shift in allowed)
 
 
 def priced(shift: Shift, prices: Floats) -> Shift:

@@ -1,5 +1,7 @@
 """A headcount for each day of a shift."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -87,3 +89,21 @@ def test_an_absence_from_a_shift_is_one_from_each_of_its_days(tmp_path):
 
     at_nine = rest.intervals[pd.to_datetime(rest.intervals["start"]).dt.strftime("%H:%M") == "09:00"]
     assert at_nine["on_duty"][:5].round().tolist() == [2, 1, 2, 2, 2]
+
+
+@pytest.mark.slow
+def test_designed_shifts_go_by_day_and_cost_the_same_once_they_are_pasted(tmp_path):
+    rules = """max_cut = false
+shift_rules = { max_shifts = 4, days_in_a_row = [1, 5], start_every = "2h" }
+"""
+    config = centre(tmp_path, rules, calls=3_000)
+    config.write_text(config.read_text().replace('"08:00"', '"02:00"'))  # nobody calls so early
+    design = sasoc.design(config, "centre")
+
+    assert not design.keep_current
+    people = design.staffing.groupby("day")["workers"].sum()
+    assert people["Mon"] > 1.2 * people["Fri"]
+    pasted = re.sub(r"(?ms)^shifts = \[.*?^\]", design.toml, config.read_text())
+    assert pasted != config.read_text()
+    config.write_text(pasted)
+    assert sasoc.evaluate(config, "centre", design.staffing).cost == pytest.approx(design.cost)

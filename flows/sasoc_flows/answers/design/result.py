@@ -2,16 +2,15 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 
 import numpy as np
 
 from sasoc_engine.calibration.results import Validation
 from sasoc_engine.decisions.shifts.results import ShiftDesign, StaffedShifts
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.model.system import WEEKDAYS, Break, Floats
+from sasoc_engine.model.system import WEEKDAYS, Break, Floats, Shift
 from sasoc_flows.answers.answer import Answer, Rows
 from sasoc_flows.answers.blocks import (
     BARS,
@@ -110,28 +109,23 @@ class DesignedDesk(Answer):
 
 
 def shift_records(staffed: StaffedShifts) -> list[Record]:
-    """Each shift as a configuration spells it, with its workers by skill."""
+    """Each shift, or each day of one with `by_day`, with its workers by skill."""
     system = staffed.system
     return [
-        {
-            "name": shift.name,
-            **shift_hours(shift),
-            "cost": shift.cost,
-            "breaks": [_break_record(pause) for pause in shift.breaks],
-            "workers": dict(zip(system.skills, workers, strict=True)),
-        }
+        _spelt(shift) | {"workers": dict(zip(system.skills, workers, strict=True)), "day": shift.day}
         for shift, workers in zip(system.shifts, staffed.score.staffing.tolist(), strict=True)
     ]
 
 
+def _spelt(shift: Shift) -> Record:
+    """As a configuration spells it."""
+    breaks = [_break_record(pause) for pause in shift.breaks]
+    return {"name": shift.stated_name, **shift_hours(shift), "cost": shift.cost, "breaks": breaks}
+
+
 def _as_configured(staffed: StaffedShifts) -> Iterator[Record]:
-    """The days of a shift with `by_day` are one shift again."""
-    pairs = zip(staffed.system.shifts, shift_records(staffed), strict=True)
-    for name, own in groupby(pairs, lambda pair: pair[0].stated_name):
-        days, (record, *_) = zip(*own, strict=True)
-        whole = replace(days[0], windows=tuple(window for day in days for window in day.windows))
-        del record["workers"]
-        yield record | {"name": name, **shift_hours(whole), "by_day": whole.day is not None}
+    daily = {shift.stated_name for shift in staffed.system.shifts if shift.day}
+    return (_spelt(shift) | {"by_day": shift.name in daily} for shift in staffed.system.stated_shifts)
 
 
 def _break_record(pause: Break) -> dict[str, str]:
@@ -164,12 +158,12 @@ def cost_table(design: ShiftDesign) -> Table:
     current = design.current
     rows: list[dict[str, str | int]] = [
         {
-            "Shifts": f"Today's {len(current.system.shifts)}",
+            "Shifts": f"Today's {len(current.system.stated_shifts)}",
             "Cost": f"{current.score.cost:,.2f}",
             "Saving": "-",
         }
     ]
-    costs = design.cost_by_shifts or {len(design.designed.system.shifts): design.designed.score.cost}
+    costs = design.cost_by_shifts or {len(design.designed.system.stated_shifts): design.designed.score.cost}
     for count, cost in costs.items():
         saving = "-" if design.saving is None else percent(1 - cost / current.score.cost)
         name = f"{count}, rejected" if design.rejected else str(count)
@@ -215,5 +209,5 @@ def _shift_table(staffed: StaffedShifts) -> Table:
         hours = shift_hours(shift)
         breaks = [describe_breaks(shift)] if has_breaks else []
         figures = [f"{shift.cost:.2f}", *map(str, workers), percent_cell(occupancy)]
-        rows.append([shift.name, hours["days"], f"{hours['start']}-{hours['end']}", *breaks, *figures])
+        rows.append([shift.stated_name, hours["days"], f"{hours['start']}-{hours['end']}", *breaks, *figures])
     return Table([*words, "Cost", *system.skills, "Occupancy"], rows, len(words))

@@ -6,6 +6,7 @@ import pytest
 
 from desks import daily, demand, desk
 from sasoc_engine.decisions.shifts import chooser, designer
+from sasoc_engine.decisions.shifts.days import Splitter
 from sasoc_engine.decisions.shifts.designer import design_shifts
 from sasoc_engine.decisions.shifts.rules import Premium, ShiftRules, allowed_shifts
 from sasoc_engine.model.findings import FindingError
@@ -174,3 +175,49 @@ def test_no_saving_comes_from_leaving_out_todays_breaks():
     # There was such a saving to be had.
     fewer = found.current.score.staffing - 1
     assert not score(replace(system, shifts=(EARLY,)), model, fewer, seed=9).breaches
+
+
+def heavy_monday(system):
+    rates = weekly_mask(daily(10, 8, WEEKDAYS)) * 6.0 + weekly_mask(daily(10, 8, [0])) * 18.0
+    return demand(system, rates[::60], minutes=20)
+
+
+@pytest.mark.slow
+def test_a_desk_that_staffs_by_day_gets_designed_shifts_that_do():
+    system = desk(SLA, shifts=[*EARLY.by_day(), *LATE.by_day()])
+    model = heavy_monday(system)
+    found = design_shifts(system, model, ShiftRules(max_shifts=1), QUICK)
+    designed = found.designed
+
+    assert hours(found) == [(day, "10:00", "18:00") for day in ("Mon", "Tue", "Wed", "Thu", "Fri")]
+    monday, *others = designed.score.staffing[:, 0]
+    assert monday > 2 * max(others)  # eight people's work, and then two's
+    assert not score(designed.system, model, designed.score.staffing, seed=9).breaches
+    assert found.saving == pytest.approx(0.5, abs=0.11)
+    assert "A design of 1 shift " in verdict(found)
+    assert list(found.cost_by_shifts) == [1]
+    assert not {"design_part_time", "design_short_weeks"} & kinds(found)
+
+
+@pytest.mark.slow
+def test_splitting_a_shift_by_day_does_not_pass_for_a_saving():
+    unused = Shift("early", daily(2, 8, WEEKDAYS))
+    system = desk(SLA, shifts=[*unused.by_day(), Shift("day", daily(10, 8, WEEKDAYS))])
+    found = design_shifts(system, heavy_monday(system), ShiftRules(max_shifts=2), QUICK)
+
+    assert found.keep_current
+    assert found.rejected is None
+
+
+def test_a_shift_is_split_only_as_a_configuration_could_state_it():
+    prices = np.where(weekly_mask(daily(0, 24, [5, 6])), 1.5, 1)
+    into_the_weekend = Shift("late", daily(14, 8, range(2, 7)), cost=1.2)
+    many = [replace(EARLY, name=f"early {number}") for number in range(30)]
+
+    system, staffing = Splitter(prices, True).split(
+        desk(SLA, shifts=[EARLY, into_the_weekend]), np.c_[[3, 4]]
+    )
+    assert [shift.day for shift in system.shifts] == ["Mon", "Tue", "Wed", "Thu", "Fri", None]
+    assert staffing[:, 0].tolist() == [3, 3, 3, 3, 3, 4]
+    system, _ = Splitter(prices, True).split(desk(SLA, shifts=many), np.c_[:30])
+    assert (len(system.shifts), system.shifts[0].day, system.shifts[-1].day) == (98, None, "Fri")
