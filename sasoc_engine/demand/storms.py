@@ -17,7 +17,7 @@ _FALSE_ALARMS = 0.003  # of each test, among histories without storms
 _UNUSUAL = 0.005  # once there are storms, a day less probable than this is one of them
 _LEAST_TIMES = 1.25  # a usual day; on a very large desk even a small excess is improbable
 _NEARBY_DAYS = 21
-_LAST_DAYS = _NEARBY_DAYS // 4 + 1  # a step in these is too new for the running median to follow
+_APART_DAYS = _NEARBY_DAYS // 4  # the running median follows no step that is newer than this
 _LEAST_DAYS = 14
 _QUIET_WEEKDAY = 0.3  # of the mean day; three times a quiet Sunday troubles nobody
 _MOST_SHARE = 0.1  # of the days; more are the desk's usual variation
@@ -30,7 +30,7 @@ class StormFit:
     storms: Storms
     days: Bools  # by week and weekday
     calm_day_cv: float  # the daily busyness of the other days
-    evened: Floats  # the requests of each such day, with the storms' shared among all the weeks
+    evened: Floats  # the requests of each such day, with those of single storms shared among all the weeks
 
 
 def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFit | None:
@@ -65,11 +65,10 @@ def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFi
     calm = min(cv**2 - left_by_hours, busyness.day_cv**2)
     # Storms and calm days together never vary less than all days did.
     unexplained = (1 + busyness.day_cv**2) / (1 + storms.cv**2) - 1
-    extra = (counts - usual) * stormy
-    if stormy[-_LAST_DAYS:].sum() > 1:  # they may be the new level
-        extra[-_LAST_DAYS:] = 0
+    # Storms that come together may linger, or be the new level.
+    is_single = stormy & (np.convolve(stormy, np.ones(2 * _APART_DAYS + 1), "same") == 1)
     without = requests.copy()
-    without[telling] -= extra
+    without[telling] -= (counts - usual) * is_single
     evened = without * ratio(requests.sum(axis=0), without.sum(axis=0))
     return StormFit(storms, days, math.sqrt(max(calm, unexplained, 0)), evened)
 

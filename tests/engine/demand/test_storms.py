@@ -66,3 +66,20 @@ def test_drawn_storms_keep_the_mean_and_have_the_stated_spread(truth):
 
     assert totals.sum(axis=1).mean() == pytest.approx(demand.weekly_requests, rel=0.01)
     assert (totals / totals.mean(axis=0)).std() == pytest.approx(demand.day_spread, rel=0.04)
+
+
+def test_a_storm_of_last_week_counts_for_no_more_than_an_older_one(truth, fit):
+    calm = generate_history(truth(customers=[1]), np.ones(26), 0)
+    old, new = (fit(tripled_on((9, 45, day), calm)).demand for day in (88, 179))
+
+    assert new.weekly_requests == pytest.approx(old.weekly_requests, rel=0.02)
+    # Three times two weekdays' requests, of which a week has 5.6, over 26 weeks.
+    assert new.weekly_requests == pytest.approx(
+        fit(calm).demand.weekly_requests * (1 + 6 / 5.6 / 26), rel=0.02
+    )
+
+
+def test_several_busy_days_at_the_end_may_be_the_new_level(truth, fit):
+    calm = generate_history(truth(customers=[1]), np.ones(26), 0)
+
+    assert fit(tripled_on(range(178, 182), calm)).demand.weekly_requests > 1150
