@@ -84,8 +84,13 @@ class Office:
             rows.append((start, start + effort, f"agent {agent}"))
         return tickets.join(pd.DataFrame(rows, columns=["start", "end", "agent"]))
 
-    def past(self, seed: int) -> pd.DataFrame:
-        return self.tickets(np.random.default_rng(seed), date.min, self.monday)
+    def past(self, seed: int, weeks_later: int = 0) -> pd.DataFrame:
+        tickets = self.tickets(np.random.default_rng(seed), date.min, self.monday)
+        if not weeks_later:
+            return tickets
+        end = self.monday + timedelta(weeks=weeks_later)
+        since = self.tickets(np.random.default_rng([seed, 2]), self.monday, end)
+        return pd.concat([tickets, since], ignore_index=True)
 
     def on_time(self, seed: int, weeks: int) -> float:
         """The planned week's true share, after the past of that seed."""
@@ -97,10 +102,11 @@ class Office:
             late.append(served["end"] - served["come"] > self.within)
         return 1 - float(pd.concat(late).mean())
 
-    def write(self, folder: Path, seed: int = 0, settings: str = "") -> Path:
-        """The log as it stands on that Monday, a staffing file of its people, and a configuration."""
-        log = self.served(self.past(seed)).assign(id=lambda log: log.index)
-        now = _DAY * np.searchsorted(np.array(self._worked, "datetime64[D]"), np.datetime64(self.monday))
+    def write(self, folder: Path, seed: int = 0, settings: str = "", weeks_later: int = 0) -> Path:
+        """The log as it stands on that Monday or a later one, a staffing file, and a configuration."""
+        as_of = self.monday + timedelta(weeks=weeks_later)
+        log = self.served(self.past(seed, weeks_later)).assign(id=lambda log: log.index)
+        now = _DAY * np.searchsorted(np.array(self._worked, "datetime64[D]"), np.datetime64(as_of))
         for column, minutes in ("started_at", log["start"]), ("resolved_at", log["end"]):
             day = np.array(self._worked, "datetime64[D]")[(minutes // _DAY).astype(int)]
             log[column] = (day + pd.to_timedelta(_OPENS + minutes % _DAY, "min")).where(minutes < now)
@@ -108,6 +114,6 @@ class Office:
         columns = ["id", "opened_at", "started_at", "resolved_at", "effort_minutes", "agent"]
         log[columns].to_csv(folder / "log.csv", index=False, date_format="%Y-%m-%d %H:%M:%S")
         (folder / "staffing.csv").write_text(f"shift,skill,workers\nday,agent,{self.workers}\n")
-        text = _CONFIGURATION.format(as_of=self.monday, within=self.within)
+        text = _CONFIGURATION.format(as_of=as_of, within=self.within)
         (folder / "sasoc.toml").write_text(text + settings)
         return folder / "sasoc.toml"

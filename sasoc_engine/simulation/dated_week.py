@@ -12,12 +12,13 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import draw_efforts
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.promise import Promise, Uncertainty
-from sasoc_engine.model.request import DAY_MS, REQUEST, Requests
+from sasoc_engine.model.request import DAY_MS, REQUEST, Requests, Traces
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.schedule import CHANGED_WEEK, Schedule
 from sasoc_engine.model.system import DAY_MINUTES, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.experiment import Experiment, SampleSize, Trial, competing_minutes
 from sasoc_engine.simulation.intervals.week import Intervals, counted, described, interval_minutes
+from sasoc_engine.simulation.replay import RealRequests, fill_in
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
 from sasoc_engine.simulation.single_weeks import promise_from
 from sasoc_engine.simulation.stagger import Stagger
@@ -59,7 +60,22 @@ class DatedWeek:
         self._shown: tuple[Promise | None, Intervals] | None = None  # of that last staffing
 
     def run(self, people: Staffing | Schedule) -> Trial:
-        return self._experiment.run(self._schedule(people))
+        return self._experiment.run(self.schedule(people))
+
+    def replayed(self, real: RealRequests, staffing: Staffing) -> float | None:
+        """The share on time with the requests that really came, in place of the forecast's."""
+        history, days, count = real.history, self._days, self.replications
+        origin = (self._demand.week_start - history.start).days // 7 - CHANGED_WEEK
+        rows = np.flatnonzero(np.isin(history.minute // DAY_MINUTES, 7 * origin + days))
+        requests = real.timed(rows, origin)
+        customers = np.array([self._demand.customers.index(name) for name in history.customers])
+        requests["customer"] = customers[requests["customer"]]
+        requests = np.tile(requests, count)
+        rng = generator(self._seed, Stream.PROMISE)
+        fill_in(rng, requests, real, rows)
+        bounds, starts = len(rows) * np.arange(count + 1), np.full(count, days[0] * DAY_MS)
+        experiment = self._behind_the_queue(rng, Traces(requests, bounds, starts, len(days) * DAY_MS))
+        return experiment.run(self.schedule(staffing)).share_on_time()
 
     def promise(self, people: Staffing | Schedule) -> Promise | None:
         """None where no request has an SLA."""
@@ -88,9 +104,12 @@ class DatedWeek:
         if self._shown is None:
             minutes = interval_minutes(self._system)
             counts = counted(experiment.traces, trial.times, minutes, experiment.in_window)
-            on_duty = self._schedule(staffing).headcount()
+            on_duty = self.schedule(staffing).headcount()
             intervals = described(Simulator(self._system, self._demand), counts, on_duty)
-            self._shown = self._promise(trial, staffing), replace(intervals, attendance=self._dates.attendance)
+            self._shown = (
+                self._promise(trial, staffing),
+                replace(intervals, attendance=self._dates.attendance),
+            )
         return Scored(score, *self._shown)
 
     def _trial_of(self, staffing: Staffing) -> Trial:
@@ -110,10 +129,11 @@ class DatedWeek:
             requests = traces.requests.copy()
             requests["effort_ms"] = np.ceil(requests["effort_ms"] * factors.repeat(np.diff(traces.bounds)))
             doubted = replace(self._experiment, traces=replace(traces, requests=requests))
-            trial = doubted.run(self._schedule(people))
+            trial = doubted.run(self.schedule(people))
         return promise_from(*_by_replication(trial), self._uncertainty).around(expected)
 
-    def _schedule(self, people: Staffing | Schedule) -> Schedule:
+    def schedule(self, people: Staffing | Schedule) -> Schedule:
+        """Without those who have a holiday off."""
         if isinstance(people, Schedule):
             return people
         schedule = Stagger(self._system, self._simulator.demand).schedule(people)
@@ -129,14 +149,16 @@ class DatedWeek:
 
     @cached_property
     def _experiment(self) -> Experiment:
-        simulator, days = self._simulator, self._days
+        days, count = self._days, self.replications
         rng = generator(self._seed, Stream.PROMISE)
-        queue = self._queue()
-        count = self.replications
         factors = np.ones((days[-1] + 1, 24))
         factors[MONDAY : MONDAY + 7] = np.reshape(self._dates.factors, (7, 24))
-        arrivals = simulator.sampler.draw_days(rng, np.tile(days, (count, 1)), factors[days])
-        backlog = _with_efforts(rng, np.tile(queue, count), simulator.demand)
+        arrivals = self._simulator.sampler.draw_days(rng, np.tile(days, (count, 1)), factors[days])
+        return self._behind_the_queue(rng, arrivals)
+
+    def _behind_the_queue(self, rng: np.random.Generator, arrivals: Traces) -> Experiment:
+        simulator, queue = self._simulator, self._queue()
+        backlog = _with_efforts(rng, np.tile(queue, len(arrivals)), simulator.demand)
         if len(queue) and not self._system.behaviour.finish_at_shift_end:
             _begin_some(rng, backlog, _in_hand(simulator.demand) / len(queue), simulator.demand)
         return Experiment.of(rng, simulator, arrivals, range(CHANGED_WEEK, CHANGED_WEEK + 1), backlog)
@@ -179,7 +201,7 @@ def _in_hand(demand: DemandModel) -> float:
 
 
 def _begin_some(rng: np.random.Generator, backlog: Requests, share: float, demand: DemandModel) -> None:
-    """That share keeps what is left of work that was caught at a random moment, as long work more often is."""
+    """That share is part done. It was caught at a random moment, as long work more often is."""
     is_begun = rng.random(len(backlog)) < share
     begun, effort = backlog[is_begun], demand.effort
     draw_efforts(rng, replace(demand, effort=replace(effort, mu=effort.mu + effort.sigma**2)), begun)

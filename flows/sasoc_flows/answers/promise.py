@@ -24,9 +24,10 @@ def score_last_week(
         return None, None
     if planned.attainment is None:
         return played.replay, None
-    promised = Promised(
-        played.staffing, planned.attainment, *planned.attainment_range, planned.ordinary_attainment
-    )
+    dates = planned.desk.dates if planned.desk else None
+    if dates and not dates.has_holiday and planned.attainment == planned.ordinary_attainment:
+        dates = None  # the promise was the long run's
+    promised = Promised(played.staffing, planned.attainment, *planned.attainment_range, dates)
     outcomes = (desk.outcomes.record, desk.outcomes.inputs) if desk.outcomes else None
     card = score_week(promised, played.requests, played.replay, outcomes, config.search.seed)
     if card and planned.desk:

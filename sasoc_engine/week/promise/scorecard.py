@@ -13,10 +13,13 @@ import numpy as np
 from sasoc_engine.calibration.calibrate import can_replay
 from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import Finding, Severity, found
-from sasoc_engine.model.promise import UNTRIED_MODEL_SD
+from sasoc_engine.model.promise import UNTRIED_MODEL_SD, Uncertainty
 from sasoc_engine.model.results import Attainment, Replay
+from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import Staffing
+from sasoc_engine.simulation.dated_week import DatedWeek
 from sasoc_engine.simulation.replay import RealRequests, replay
 from sasoc_engine.week.promise.results import Cause, Scorecard
 
@@ -28,15 +31,7 @@ class Promised(NamedTuple):
     attainment: float
     low: float | None
     high: float | None
-    ordinary: float | None = None  # the share without that week's holidays and backlog
-
-    def dated(self, replayed: float) -> float:
-        """A replay gives nobody a day off, and may lack the backlog, so it is charged what those cost.
-
-        That takes it no lower than the promise, as its week of warming up may have shown the backlog too.
-        """
-        cost = 0 if self.ordinary is None else max(self.ordinary - self.attainment, 0)
-        return max(replayed - cost, min(replayed, self.attainment))
+    dates: Dates | None = None  # where its holidays or its backlog set the week apart from the long run
 
 
 def score_week(
@@ -47,24 +42,27 @@ def score_week(
     seed: int,
 ) -> Scorecard | None:
     """`requests` has the plan's own effort and behaviour. None where no request of the week had an SLA."""
-    history = requests.history
-    week = (replayed.week_start - history.start).days // 7
-    unrecorded = replace(history, effort_minutes=np.full(len(history.minute), np.nan))
-    with_volume = Attainment.of(replay(replace(requests, history=unrecorded), week, promised.staffing, seed))
-    with_effort = Attainment.of(replayed.slas)
+    history, plan = requests.history, promised.staffing
+    if (ordinary := Attainment.of(replayed.slas)) is None:
+        return None
+    efforts = np.full(len(history.minute), np.nan)
+    unrecorded = replace(requests, history=replace(history, effort_minutes=efforts))
+    week = _week(requests, promised.dates or Dates(), replayed.week_start, seed)
+    if promised.dates:
+        with_volume, with_effort = week.replayed(unrecorded, plan), week.replayed(requests, plan)
+    else:
+        drawn = Attainment.of(replay(unrecorded, (replayed.week_start - history.start).days // 7, plan, seed))
+        with_volume, with_effort = drawn.replayed if drawn else None, ordinary.replayed
     if with_volume is None or with_effort is None:
         return None
 
-    shares: dict[Cause, float] = {
-        "volume": promised.dated(with_volume.replayed),
-        "effort": promised.dated(with_effort.replayed),
-    }
+    shares: dict[Cause, float] = {"volume": with_volume, "effort": with_effort}
     if outcomes:
-        shares |= _real_shares(*outcomes, requests, promised.staffing, replayed.week_start, shares["effort"])
+        shares |= _real_shares(*outcomes, requests, week.schedule(plan), replayed.week_start, with_effort)
     parts = np.diff([promised.attainment, *shares.values()]).tolist()
     return Scorecard(
         replayed.week_start,
-        target=with_effort.target,
+        target=ordinary.target,
         promised=promised.attainment,
         low=promised.low,
         high=promised.high,
@@ -74,8 +72,20 @@ def score_week(
     )
 
 
+def _week(requests: RealRequests, dates: Dates, monday: date, seed: int) -> DatedWeek:
+    """The plan's queue and days off. The real requests have the holiday's volume in them already."""
+    demand = replace(requests.demand, week_start=monday)
+    queued = tuple(
+        one
+        for one in dates.queued
+        if one.customer in demand.customers and one.priority in requests.system.priorities
+    )
+    dates = Dates(attendance=dates.attendance, queued=queued, lead_days=dates.lead_days)
+    return DatedWeek(requests.system, demand, dates, Uncertainty(), seed)
+
+
 def _real_shares(
-    record: Record, inputs: Inputs, requests: RealRequests, plan: Staffing, monday: date, replayed: float
+    record: Record, inputs: Inputs, requests: RealRequests, plan: Schedule, monday: date, replayed: float
 ) -> dict[Cause, float]:
     """The replayed share with the people who were on duty, where they are known, and the real one."""
     week = (monday - record.history.start).days // 7
@@ -87,7 +97,9 @@ def _real_shares(
         return {"model": real}
     # Both the plan and the real people start from the open requests, so only the people differ.
     past = PastWeeks(record, inputs, weeks, requests.demand.effort)
-    return {"people": replayed + past.gain_over(plan, requests.system.behaviour), "model": real}
+    behaviour = requests.system.behaviour
+    gain = float(past.shares_on_time(behaviour).mean()) - (past.share_under(plan, behaviour, 1.0) or 0)
+    return {"people": replayed + gain, "model": real}
 
 
 def verdict(card: Scorecard) -> Finding:

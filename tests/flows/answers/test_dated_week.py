@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,12 @@ import sasoc
 from benchmarks.peers.office import Office
 from sasoc_flows.answers.evaluate import fit_desk
 from sasoc_flows.answers.options import Choices, resolve_options
+from sasoc_flows.answers.promise import score_last_week
 from sasoc_flows.inputs.configuration import load_config
+from sasoc_flows.inputs.fitting.desk import model_desk
+from sasoc_flows.inputs.ingest import read_requests
 from sasoc_flows.store.desks import from_json, to_json
+from sasoc_flows.store.history import PlannedWeek
 
 QUICK = "[search]\niterations = 20\n"
 ORDINARY = Office(date(2026, 6, 22), workers=10, daily_tickets=128)
@@ -106,3 +110,68 @@ def test_no_cover_is_asked_for_on_a_day_that_is_shut(tmp_path):
     assert rest.attainment == pytest.approx(HOLIDAY.on_time(seed=0, weeks=40), abs=0.1)
     assert rest.attainment_with_cover >= 0.89
     assert pd.to_datetime(rest.cover["start"]).min() >= pd.Timestamp("2026-05-26")
+
+
+@pytest.mark.parametrize(
+    "cause", [{"events": {date(2026, 6, 19): 2.0}}, {"outages": frozenset({date(2026, 6, 17)})}]
+)
+def test_what_caused_a_backlog_is_not_expected_to_go_on(tmp_path, cause):
+    office = replace(ORDINARY, workers=20, daily_tickets=256, within=120, **cause)
+    config = office.write(tmp_path)
+    desk = fitted(config)
+
+    mean_surge = 256 * len(office.events) / 12  # over the log's weeks
+    assert desk.demand.weekly_requests == pytest.approx(5 * 256 + mean_surge, rel=0.03)
+    assert desk.system.behaviour.overhead_minutes < 0.4  # there is none
+    score = sasoc.evaluate(config, "desk", tmp_path / "staffing.csv")
+    assert score.attainment == pytest.approx(office.on_time(seed=0, weeks=40), abs=0.08)
+
+
+def test_outages_that_recur_slow_the_fitted_desk(tmp_path):
+    wednesdays = frozenset(date(2026, 6, 17) - timedelta(weeks=weeks) for weeks in (0, 2))
+    office = replace(ORDINARY, workers=20, daily_tickets=256, outages=wednesdays)
+
+    assert fitted(office.write(tmp_path)).system.behaviour.overhead_minutes > 1
+
+
+def with_other_efforts(office):
+    """The share on time of the tickets that came in the planned week, each with some older one's effort."""
+    tickets, first, shares = office.past(0, weeks_later=1), len(office.past(0)), []
+    for seed in range(30):
+        efforts = np.random.default_rng(seed).choice(tickets["effort_minutes"][:first], len(tickets) - first)
+        tickets.loc[first:, "effort_minutes"] = efforts
+        served = office.served(tickets)[first:]
+        shares.append((served["end"] - served["come"] <= office.within).mean())
+    return np.mean(shares)
+
+
+@pytest.mark.parametrize(
+    "office",
+    [
+        replace(HOLIDAY, on_a_holiday=0.5, events={date(2026, 5, 27): 2.0}),
+        replace(ORDINARY, events={date(2026, 6, 19): 2.0, date(2026, 6, 24): 2.2}),
+    ],
+    ids=["holiday", "backlog"],
+)
+def test_an_unforeseen_day_in_such_a_week_is_put_down_to_the_volume(tmp_path, office):
+    config = office.write(tmp_path)
+    desk, promise = fitted(config), sasoc.evaluate(config, "desk", tmp_path / "staffing.csv")
+    planned = PlannedWeek(
+        office.monday,
+        {("day", "agent"): office.workers},
+        {},
+        tuple(desk.demand.rates.sum(axis=(0, 1))),
+        promise.attainment,
+        desk=desk,
+        ordinary_attainment=promise.ordinary_attainment,
+    )
+    config = load_config(office.write(tmp_path, weeks_later=1))
+    log = read_requests(config, config.as_of)
+
+    _, card = score_last_week(
+        config, model_desk(config, "desk", log, config.as_of), log, config.as_of, planned
+    )
+
+    assert card.parts["volume"] < -0.1
+    assert card.promised + card.parts["volume"] == pytest.approx(with_other_efforts(office), abs=0.06)
+    assert (card.parts["people"], card.parts["model"]) == pytest.approx((0, 0), abs=0.05)

@@ -10,6 +10,7 @@ from sasoc_engine.calibration.past import Inputs
 from sasoc_engine.calibration.record import NOBODY, Completions, Record
 from sasoc_engine.demand.effort import AssumedEffort
 from sasoc_engine.demand.history import History
+from sasoc_engine.model.dates import Dates, Queued
 from sasoc_engine.model.results import Replay
 from sasoc_engine.model.system import WEEK_HOURS, WEEK_MINUTES, Sla
 from sasoc_engine.simulation.replay import RealRequests, replay
@@ -74,8 +75,11 @@ def test_a_backlog_that_was_promised_for_is_blamed_on_nothing():
     inputs = Inputs(SYSTEM, DEMAND, plan, AssumedEffort(*np.empty((2, 0))), frozenset())
     slas = replay(requests, WEEK, plan)
     replayed = Replay(MONDAY + timedelta(weeks=WEEK), 0, WEEK_HOURS, WEEK_HOURS, None, 0, None, 1, slas)
-    promised = Promised(plan, 1 - LOST_ALONE, None, None, ordinary=1.0)
+    # As much work as the old request has left: 504 times ten minutes.
+    dates = Dates(queued=(Queued("A", "P1", 504),), lead_days=0)
 
-    card = score_week(promised, requests, replayed, (record, inputs), seed=0)
+    card = score_week(
+        Promised(plan, 1 - LOST_ALONE, None, None, dates), requests, replayed, (record, inputs), 0
+    )
 
-    assert card.parts == pytest.approx({"volume": 0, "effort": 0, "people": 0, "model": 0})
+    assert card.parts == pytest.approx({"volume": 0, "effort": 0, "people": 0, "model": 0}, abs=0.01)
