@@ -46,6 +46,7 @@ class Office:
     on_a_holiday: float = 0.7  # of a day's tickets
     events: dict[date, float] = field(default_factory=dict)  # the factor on that day's tickets
     outages: frozenset[date] = frozenset()  # past days on which nobody could take a ticket
+    growth: float = 0.0  # a week; `daily_tickets` is that of the planned Monday
 
     @property
     def _days(self) -> list[date]:
@@ -60,7 +61,8 @@ class Office:
         """Their opening times, the same in working minutes, and their efforts."""
         days = [day for day in self._days if first <= day < end]
         factors = [self.events.get(day, self.on_a_holiday if day in HOLIDAYS else 1) for day in days]
-        day = np.repeat(np.array(days, "datetime64[D]"), rng.poisson(self.daily_tickets * np.array(factors)))
+        grown = (1 + self.growth) ** np.array([(day - self.monday).days / 7 for day in days])
+        day = np.repeat(np.array(days, "datetime64[D]"), rng.poisson(self.daily_tickets * grown * factors))
         minute = rng.uniform(0, _DAY, len(day))
         worked = np.array(self._worked, "datetime64[D]")
         tickets = {
@@ -82,8 +84,13 @@ class Office:
             rows.append((start, start + effort, f"agent {agent}"))
         return tickets.join(pd.DataFrame(rows, columns=["start", "end", "agent"]))
 
-    def past(self, seed: int) -> pd.DataFrame:
-        return self.tickets(np.random.default_rng(seed), date.min, self.monday)
+    def past(self, seed: int, weeks_later: int = 0) -> pd.DataFrame:
+        tickets = self.tickets(np.random.default_rng(seed), date.min, self.monday)
+        if not weeks_later:
+            return tickets
+        end = self.monday + timedelta(weeks=weeks_later)
+        since = self.tickets(np.random.default_rng([seed, 2]), self.monday, end)
+        return pd.concat([tickets, since], ignore_index=True)
 
     def on_time(self, seed: int, weeks: int) -> float:
         """The planned week's true share, after the past of that seed."""
@@ -95,10 +102,11 @@ class Office:
             late.append(served["end"] - served["come"] > self.within)
         return 1 - float(pd.concat(late).mean())
 
-    def write(self, folder: Path, seed: int = 0, settings: str = "") -> Path:
-        """The log as it stands on that Monday, a staffing file of its people, and a configuration."""
-        log = self.served(self.past(seed)).assign(id=lambda log: log.index)
-        now = _DAY * np.searchsorted(np.array(self._worked, "datetime64[D]"), np.datetime64(self.monday))
+    def write(self, folder: Path, seed: int = 0, settings: str = "", weeks_later: int = 0) -> Path:
+        """The log as it stands on that Monday or a later one, a staffing file, and a configuration."""
+        as_of = self.monday + timedelta(weeks=weeks_later)
+        log = self.served(self.past(seed, weeks_later)).assign(id=lambda log: log.index)
+        now = _DAY * np.searchsorted(np.array(self._worked, "datetime64[D]"), np.datetime64(as_of))
         for column, minutes in ("started_at", log["start"]), ("resolved_at", log["end"]):
             day = np.array(self._worked, "datetime64[D]")[(minutes // _DAY).astype(int)]
             log[column] = (day + pd.to_timedelta(_OPENS + minutes % _DAY, "min")).where(minutes < now)
@@ -106,6 +114,6 @@ class Office:
         columns = ["id", "opened_at", "started_at", "resolved_at", "effort_minutes", "agent"]
         log[columns].to_csv(folder / "log.csv", index=False, date_format="%Y-%m-%d %H:%M:%S")
         (folder / "staffing.csv").write_text(f"shift,skill,workers\nday,agent,{self.workers}\n")
-        text = _CONFIGURATION.format(as_of=self.monday, within=self.within)
+        text = _CONFIGURATION.format(as_of=as_of, within=self.within)
         (folder / "sasoc.toml").write_text(text + settings)
         return folder / "sasoc.toml"

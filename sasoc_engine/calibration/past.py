@@ -151,10 +151,5 @@ class PastWeeks:
             return None
         return float(self._shares(self._replayer.simulate(roster, behaviour, effort_factor)).mean())
 
-    def gain_over(self, staffing: Staffing, behaviour: Behaviour) -> float:
-        """The share on time that the people on duty added to what this staffing would have had."""
-        theirs = self._shares(self._replayer.simulate(staffing, behaviour))
-        return float((self.shares_on_time(behaviour) - theirs).mean())
-
     def _shares(self, took: Floats) -> Floats:
         return np.asarray(is_within(took, self.real.allowed)[:, self.real.judged()].mean(axis=1))
