@@ -48,7 +48,9 @@ def test_pasted_shifts_give_the_designs_plan(sasoc, tmp_path, breaks):
     assert "remove its `current`" in printed
     assert found["cost"] < found["current_cost"]
     pasted = [{"cost": 1, "breaks": []} | shift for shift in tomllib.loads(lines)["shifts"]]
-    assert pasted == [{key: shift[key] for key in shift if key != "workers"} for shift in found["shifts"]]
+    assert pasted == [
+        {key: shift[key] for key in shift.keys() - {"workers", "day"}} for shift in found["shifts"]
+    ]
     assert {len(shift["breaks"]) for shift in pasted} == {bool(breaks)}
     assert sorted(path.name for path in tmp_path.iterdir()) == ["log.csv", "sasoc.toml"]
 
