@@ -150,7 +150,7 @@ def weekday(name: str) -> int:
     raise ValueError(f'{quote(name)} is no day of the week; write days as "Mon-Fri" or "Mon, Wed, Sat"')
 
 
-def _weekdays(value: Any) -> list[int]:
+def weekdays(value: Any) -> list[int]:
     days: set[int] = set()
     for part in re.split(r"[,;]", fold(",".join(map(str, _one_or_many(value))))):
         first, _, last = _DAY_GROUPS.get(part.strip(), part).partition("-")
@@ -207,7 +207,7 @@ Cost = Annotated[Number, Field(gt=0, le=1e9)]
 Workers = Annotated[Whole, Field(ge=0, le=MAX_WORKERS)]
 Minutes = Annotated[float, BeforeValidator(lambda value: minutes(value))]
 MinuteOfDay = Annotated[int, BeforeValidator(_minute_of_day)]
-Weekdays = Annotated[tuple[int, ...], BeforeValidator(_weekdays)]
+Weekdays = Annotated[tuple[int, ...], BeforeValidator(weekdays)]
 Date = Annotated[date, BeforeValidator(_date)]
 Zone = Annotated[Label, AfterValidator(_zone)]
 Place = Annotated[Path, BeforeValidator(_place)]

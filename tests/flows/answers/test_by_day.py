@@ -56,6 +56,18 @@ def test_a_day_that_cannot_be_staffed_is_refused(desk, row, cause):
         desk.evaluate(staffing(row))
 
 
+def test_a_row_may_name_several_days(desk):
+    score = desk.evaluate(staffing(("early", "Mon, Fri", 3), ("early", "Tue\N{EN DASH}Thursday", 1)))
+
+    assert list(score.days["paid_hours"]) == [24, 8, 8, 8, 24, 0, 0]
+
+
+@pytest.mark.parametrize(("days", "cause"), [(("Mon", "Mon-Tue"), "same day"), (("", ""), "without a day")])
+def test_a_day_that_is_staffed_twice_is_refused(desk, days, cause):
+    with pytest.raises(sasoc.InputError, match=f"line 2: line 1 .*{cause}"):
+        desk.evaluate(staffing(*[("early", day, 3) for day in days]))
+
+
 def test_todays_people_and_limits_may_name_a_day(tmp_path):
     settings = """current = { early = { agent = 3 }, "early Mon" = { agent = 5 } }
 limits = [{ shift = "late", max = 4 }, { shift = "late Fri", max = 2 }]

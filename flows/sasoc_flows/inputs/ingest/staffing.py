@@ -16,7 +16,7 @@ from sasoc_flows.inputs.ingest.tables.opening import open_tables
 from sasoc_flows.inputs.ingest.tables.table import Table, header_key
 from sasoc_flows.inputs.ingest.values.dates import read_monday
 from sasoc_flows.inputs.ingest.values.remarks import is_remark_label
-from sasoc_schemas.config.values import weekday
+from sasoc_schemas.config.values import weekdays
 from sasoc_schemas.spelling import find, fold, listing, quote, simplify
 
 _COLUMNS = ("shift", "skill", "workers")
@@ -29,7 +29,7 @@ _Rows = list[tuple[int, dict[str, str]]]  # each with its line
 def read_staffing(path: Path | str, system: ServiceSystem) -> Staffing:
     """Columns shift, skill and workers. A `system` column selects rows; a cell that is left out is empty.
 
-    For a shift with `by_day`, a row is of the day in its column `day`, or else of all its days.
+    For a shift with `by_day`, a row is of the days in its column `day`, or else of them all.
     """
     return _staffing(_file_rows(Path(path)), system, str(path))
 
@@ -93,14 +93,24 @@ def _staffing(rows: _Rows, system: ServiceSystem, path: str) -> Staffing:
             skill = _position(row["skill"], system.skills, "skill")
             for cell in ((shift, skill) for shift in shifts):
                 if cell in lines:
-                    day = "day, " if system.shifts[cell[0]].day else ""
-                    raise ValueError(f"line {lines[cell]} has the same {day}shift and skill; keep one")
+                    raise ValueError(_repeated(rows, lines[cell], line, system.shifts[cell[0]].day))
                 staffing[cell], lines[cell] = _workers(row["workers"]), line
         except ValueError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
     if (places := system.places(staffing)) > MAX_WORKERS:
         raise InputError(f"{path}: {places:,} workers are past the limit of {MAX_WORKERS:,}; use fewer")
     return staffing
+
+
+def _repeated(rows: _Rows, first: int, second: int, day: str | None) -> str:
+    if not day:
+        return f"line {first} has the same shift and skill; keep one"
+    if all(row.get("day", "").strip() for line, row in rows if line in (first, second)):
+        return f"line {first} has the same day, shift and skill; keep one"
+    return (
+        f"line {first} has the same shift and skill, and a row without a day is of every day; "
+        'name the days of both in a column "day", or keep one'
+    )
 
 
 def _shifts_of(row: dict[str, str], system: ServiceSystem) -> list[int]:
@@ -113,9 +123,10 @@ def _shifts_of(row: dict[str, str], system: ServiceSystem) -> list[int]:
         raise ValueError(
             f"shift {quote(name)} has one headcount for the week; leave the day blank, or set by_day on it"
         )
-    if (day := DAYS[weekday(fold(text))]) not in days:
-        raise ValueError(f"shift {quote(name)} does not work on {day}; remove the row")
-    return [days[day]]
+    named = [DAYS[day] for day in weekdays(text)]
+    if off := [day for day in named if day not in days]:
+        raise ValueError(f"shift {quote(name)} does not work on {off[0]}; leave that day out")
+    return [days[day] for day in named]
 
 
 def _recognise(row: Sequence[str]) -> int:
