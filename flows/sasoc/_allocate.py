@@ -1,6 +1,6 @@
 """`sasoc.allocate`"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
@@ -28,6 +28,8 @@ class Allocation:
         As in `Plan`, with a column for the system.
     moves
         source, destination, workers, and the share on time that is gained and lost. The most useful first.
+    training
+        system, skill, queue and workers: who should learn what. `staffing` has them as skills of their own.
     curve
         Service against people: system, workers, cost, attainment, worst_shortfall and holds.
     apart
@@ -49,6 +51,7 @@ class Allocation:
     apart: "Allocation | None"
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    training: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @explained_by(questions.Allocate)
@@ -61,6 +64,7 @@ def allocate(
     merge: bool = False,
     as_of: DateLike = None,
     seed: int | None = None,
+    train: int | None = None,
 ) -> Allocation:
     """Find the best service from today's people, a number of workers or a budget."""
     question = questions.Allocate(
@@ -68,6 +72,7 @@ def allocate(
         workers=workers,
         budget=budget,
         merge=merge,
+        train=train,
         as_of=as_date(as_of),
         seed=seed,
     )

@@ -34,6 +34,8 @@ class Score:
         shift, workers and occupancy.
     days
         date, requests, paid_hours, attainment and abandoned.
+    queues
+        queue, requests, attainment and abandoned. It is empty on a ladder.
     intervals
         By half hour, or by hour where deadlines are hours long, as in the view `latest_intervals`.
     breaches
@@ -62,6 +64,7 @@ class Score:
     attainment_high: float | None = None
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
     days: pd.DataFrame = field(default_factory=pd.DataFrame)
+    queues: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def holds(self) -> bool:

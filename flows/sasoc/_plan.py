@@ -20,6 +20,7 @@ from sasoc_flows.wording import Worded, messages, status_reason, worded
 from sasoc_flows.wording.records import (
     day_records,
     interval_records,
+    queue_records,
     shift_records,
     sla_records,
     staffing_records,
@@ -57,7 +58,7 @@ class Plan:
         The need, where the limits allow fewer. The plan is then the best service within them.
     monday
         shift, skill and workers: the best use of today's people. Empty unless the plan needs others.
-    days, intervals
+    days, queues, intervals
         As in `Score`.
     cost, cost_floor, currency
         The weekly cost of the rostered hours, without absence; a cost below which no staffing can hold; and
@@ -98,6 +99,7 @@ class Plan:
     monday: pd.DataFrame = field(default_factory=pd.DataFrame)
     intervals: pd.DataFrame = field(default_factory=pd.DataFrame)
     days: pd.DataFrame = field(default_factory=pd.DataFrame)
+    queues: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def needs_attention(self) -> bool:
@@ -197,5 +199,6 @@ def _plan_of(result: SystemResult, week_start: date, log_warnings: tuple[str, ..
         needed_workers=None if result.step.need is None else system.places(result.step.need),
         monday=pd.DataFrame(staffing_records(system, monday.staffing) if monday else []),
         intervals=pd.DataFrame(interval_records(result.intervals) if result.intervals else []),
+        queues=pd.DataFrame(queue_records(system, result.intervals) if result.intervals else []),
         days=pd.DataFrame(day_records(system, score, result.intervals) if result.intervals else []),
     )

@@ -31,7 +31,8 @@ class Validation:
         the week's real requests replayed on it. None where no week has a promise.
     weeks
         week_start, requests, real, simulated, baseline, promised, promised_low and promised_high; and on
-        that roster fixed_replayed, fixed_promised and fixed_baseline.
+        that roster fixed_replayed, fixed_promised and fixed_baseline. With `takes`, `queues` has each
+        one's queue, requests, real and simulated.
     parameters
         The desk's patience, overhead and so on: name, value, source, message, low and high.
     messages

@@ -27,11 +27,18 @@ def allocate(
     merge: bool = False,
     as_of: form.TypedDate = None,
     seed: int | None = None,
+    train: int | None = None,
 ) -> State[Allocated]:
     """Find the best service from today's people, a number of workers or a budget. No plan is changed."""
     settings = load_config(Path(config))
     question = Allocate(
-        systems=tuple(systems), workers=workers, budget=budget, merge=merge, as_of=as_of, seed=seed
+        systems=tuple(systems),
+        workers=workers,
+        budget=budget,
+        merge=merge,
+        train=train,
+        as_of=as_of,
+        seed=seed,
     )
     result = answered("allocate", "Allocating", partial(answer, settings, question, read=ingest))
     Shelf.ALLOCATION.show_answer("The best use of the people", result, settings.output)

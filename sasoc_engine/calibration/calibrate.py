@@ -1,7 +1,7 @@
 """Fits the desk's behaviour so that recent weeks, simulated, come out as they really did."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,32 +10,26 @@ from sasoc_engine.calibration import duty
 from sasoc_engine.calibration.drift import drift
 from sasoc_engine.calibration.effort_estimate import EffortEstimate
 from sasoc_engine.calibration.outside_wait import Explanation, ResolutionTimes, fit_holds
+from sasoc_engine.calibration.overhead import MOST_OVERHEAD, Slowed, overhead_from_waits
 from sasoc_engine.calibration.ownership import shared_fate
 from sasoc_engine.calibration.past import (
     RESOLUTION,
-    RESPONSE,
     Inputs,
     PastWeeks,
     RealTimes,
 )
-from sasoc_engine.calibration.patience import fit_patience
+from sasoc_engine.calibration.patience import factors_by_queue, fit_patience
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS, UnknownEffortError, fit_effort
-from sasoc_engine.demand.gaps import runs
 from sasoc_engine.demand.model import Effort
 from sasoc_engine.model.behaviour import Behaviour
-from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats, Ints
+from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats
 from sasoc_engine.simulation.replay import is_within
 
 RECENT_WEEKS = 4
 _MOST_WEEKS = 12  # that a small desk looks back, to find so many requests
 _ENOUGH_REQUESTS = 300
-MOST_OVERHEAD = 2.0  # times the mean effort
-_PLAUSIBLE_OVERHEAD = 0.5  # likewise; waits that need more, and break no SLA, are not taken for queueing
-_NO_WAIT = 0.05  # likewise
-_WRAP_UP = 0.25  # likewise; at a ticket desk, a longer overhead is taken for other duties
-_BISECTIONS = 10
-_TELLING_SHARE = 0.85  # on time; nearer to all, the share hardly changes with the overhead
+_WRAP_UP = 0.25  # times the mean effort; at a ticket desk, a longer overhead is taken for other duties
 _OVERHEADS = (
     0,
     0.02,
@@ -64,11 +58,6 @@ _EFFORT_FACTORS = sorted(
 _LEAST_FACTOR = 0.6
 _NOISE = 1.5  # standard errors of evidence that move an estimate not at all
 _LUCK = 3  # standard deviations between replays
-_ODD = 3.5  # robust standard deviations among the days; the usual limit for an outlier
-_MAD_TO_SD = 1.4826
-_LEAST_DAYS = 10  # among which one can be odd
-
-_Slowed = Callable[[float], Behaviour]  # the desk with so many minutes more for each request
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +95,9 @@ def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -
 
     if "patience" in inputs.to_fit:
         behaviour = replace(behaviour, patience=fit_patience(record, since))
+        if behaviour.patience and not system.routing.is_ladder:
+            factors = factors_by_queue(record, since, behaviour.patience, len(system.queues))
+            behaviour = replace(behaviour, patience_factors=factors)
     if "finish_at_shift_end" in inputs.to_fit:
         behaviour = replace(behaviour, finish_at_shift_end=behaviour.patience is not None)
     if "hold" in inputs.to_fit:
@@ -162,7 +154,7 @@ def _match_assignment(
 
 def _is_live(record: Record, behaviour: Behaviour) -> bool:
     """Whether customers wait on the line, as for calls and chats."""
-    return bool(behaviour.patience) or duty.is_timed(record)
+    return bool(behaviour.patience) or len(behaviour.concurrency) > 1 or duty.is_timed(record)
 
 
 def _is_too_slow(past: PastWeeks, calibration: Calibration) -> bool:
@@ -188,7 +180,7 @@ def _match_times(past: PastWeeks, record: Record, inputs: Inputs, calibration: C
     candidates = [calibration]
     if "overhead" in inputs.to_fit:
         slowed = _slowing(past, record, inputs, calibration)
-        overhead = _overhead_from_waits(past, record, slowed)
+        overhead = overhead_from_waits(past, record, slowed)
         if overhead is None:
             candidates = _paces(calibration, slowed, float(past.effort_minutes.mean()))
         else:
@@ -199,7 +191,7 @@ def _match_times(past: PastWeeks, record: Record, inputs: Inputs, calibration: C
     return _match_resolutions(past, times, candidates, "outside_wait" in inputs.to_fit)
 
 
-def _slowing(past: PastWeeks, record: Record, inputs: Inputs, calibration: Calibration) -> _Slowed:
+def _slowing(past: PastWeeks, record: Record, inputs: Inputs, calibration: Calibration) -> Slowed:
     """Time beyond the effort is overhead or other duties, and never both.
 
     It tells of other duties only where the people on duty and the effort are known apart from it.
@@ -243,83 +235,7 @@ def _effort(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -> 
         return None
 
 
-def _overhead_from_waits(past: PastWeeks, record: Record, slowed: _Slowed) -> float | None:
-    """None where the waits for a start tell nothing about it. One odd spell, as of an outage, has no say."""
-    known = record.known[past.real.rows] & record.has_starts
-    overhead = _overhead_of(past, slowed, known)
-    if overhead is None:
-        return None
-    days = (record.opened[past.real.rows] // DAY_MINUTES).astype(np.int64)
-    odd = _odd_spell(past, slowed(overhead), known, days)
-    without = _overhead_of(past, slowed, known & ~odd) if odd.any() else None
-    return overhead if without is None else without
-
-
-def _odd_spell(past: PastWeeks, behaviour: Behaviour, known: Bools, days: Ints) -> Bools:
-    """The requests of days whose replay errs quite unlike the others', for up to a week.
-
-    Odd days that recur are part of how the desk works, and stay in the fit.
-    """
-    seen, day, requests = np.unique(days[known], return_inverse=True, return_counts=True)
-    if len(seen) < _LEAST_DAYS:
-        return np.zeros_like(known)
-    real, replayed = (
-        np.minimum(took[..., RESPONSE], past.real.age)[..., known]
-        for took in (past.real.took, past.simulate(behaviour))
-    )
-    is_unlike = np.abs(real - replayed) > _NO_WAIT * past.effort_minutes.mean()
-    slower = np.bincount(day, (np.sign(real - replayed) * is_unlike).mean(axis=0)) / requests
-    off = slower - np.median(slower)
-    off /= np.maximum(_MAD_TO_SD * np.median(np.abs(off)), requests**-0.5)
-    return np.isin(days, np.r_[_lone_spell(seen, off), _lone_spell(seen, -off)])
-
-
-def _lone_spell(days: Ints, off: Floats) -> Ints:
-    """`off` is in standard deviations. A spell has an odd day, and lasts while its queue still shows."""
-    spells = [days[first:end] for first, end in runs(off > 1) if off[first:end].max() > _ODD]
-    return spells[0] if len(spells) == 1 and np.ptp(spells[0]) < 7 else days[:0]
-
-
-def _overhead_of(past: PastWeeks, slowed: _Slowed, known: Bools) -> float | None:
-    """From the waits of those requests."""
-    real = past.real
-    waits = real.took[:, RESPONSE]
-    deadlines = np.where(real.judged()[:, RESPONSE] & known, real.allowed[:, RESPONSE], np.nan)
-    has_slas = np.isfinite(deadlines).sum() >= ENOUGH_OBSERVATIONS
-    if has_slas and is_within(waits, deadlines)[np.isfinite(deadlines)].mean() <= _TELLING_SHARE:
-        return _match_waits(past, slowed, deadlines)
-
-    # With nearly all on time, or no such SLA, the longer waits of all requests tell more.
-    if known.sum() >= ENOUGH_OBSERVATIONS:
-        effort = float(past.effort_minutes.mean())
-        limit = max(float(np.quantile(waits[known], _TELLING_SHARE, method="lower")), _NO_WAIT * effort)
-        if (judged := known & (real.age >= limit)).any():
-            overhead = _match_waits(past, slowed, np.where(judged, limit, np.nan))
-            if overhead <= _PLAUSIBLE_OVERHEAD * effort:
-                return overhead
-    return _match_waits(past, slowed, deadlines) if has_slas else None
-
-
-def _match_waits(past: PastWeeks, slowed: _Slowed, limits: Floats) -> float:
-    """The overhead at which as many requests start within their limits as really did, by bisection."""
-    judged = np.isfinite(limits)
-    real = is_within(past.real.took[:, RESPONSE], limits)[judged].mean()
-
-    def is_too_quick(overhead: float) -> bool:
-        simulated = past.simulate(slowed(overhead))[..., RESPONSE]
-        return bool(is_within(simulated, limits)[:, judged].mean() > real)
-
-    low = 0.0
-    high = MOST_OVERHEAD * float(past.effort_minutes.mean())
-    if not is_too_quick(low):
-        return low
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_too_quick(middle) else (low, middle)
-    return (low + high) / 2
-
-
-def _paces(calibration: Calibration, slowed: _Slowed, effort_minutes: float) -> list[Calibration]:
+def _paces(calibration: Calibration, slowed: Slowed, effort_minutes: float) -> list[Calibration]:
     """Ways for the work to take longer or shorter, the nearest to what is known first.
 
     An estimated effort holds the overhead already, so it moves within its range instead.

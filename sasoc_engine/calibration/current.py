@@ -32,7 +32,7 @@ def usual_staffing(record: Record, system: ServiceSystem, demand: DemandModel) -
         # The log shows nobody's skill, so the people are taken to be mixed as the work is.
         work = demand.load().sum(axis=(0, 2))
         staffing = system.workers_by_skill(
-            np.outer(staffing.sum(axis=1), system.confined_work(work) / work.sum())
+            np.outer(staffing.sum(axis=1), system.routing.confined_work(work) / work.sum())
         )
     return np.ascontiguousarray(staffing) if staffing.any() else None
 

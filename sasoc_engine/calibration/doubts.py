@@ -6,8 +6,9 @@ import numpy as np
 
 from sasoc_engine.calibration import duty, parameters
 from sasoc_engine.calibration.activity import activity_of
-from sasoc_engine.calibration.calibrate import MOST_OVERHEAD, Calibration
+from sasoc_engine.calibration.calibrate import Calibration
 from sasoc_engine.calibration.effort_estimate import estimate_effort
+from sasoc_engine.calibration.overhead import MOST_OVERHEAD
 from sasoc_engine.calibration.past import Inputs
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import Validation
@@ -62,7 +63,7 @@ def _refuted_effort(record: Record, system: ServiceSystem, fit: Fit) -> Iterator
     demand = fit.demand
     assumed = demand.mean_effort_minutes
     quick_minutes = _QUICK * assumed
-    requests = np.einsum("cph,cpk->pk", demand.rates, demand.mix)
+    requests = demand.requests("pk")
     allowed = np.average(demand.effort.share_within(quick_minutes), weights=requests)
     quick = np.mean((record.resolved - record.opened)[handled] <= quick_minutes)
     too_quick = (quick, quick_minutes) if quick > allowed + _TOO_MANY_QUICK else None

@@ -7,6 +7,8 @@ import numpy as np
 from sasoc_engine.calibration.activity import Activity, activity_of
 from sasoc_engine.calibration.breaks import hidden_and_shown
 from sasoc_engine.calibration.record import NOBODY, Record
+from sasoc_engine.calibration.skill_sets import skills_of
+from sasoc_engine.demand.history import tally
 from sasoc_engine.model.rounding import by_running_total
 from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
@@ -45,7 +47,7 @@ def shows_duty(record: Record) -> bool:
 
 def is_timed(record: Record) -> bool:
     """Whether the requests are calls or chats: short, and logged with their starts and ends."""
-    lengths = (_ended(record) - record.started)[~record.abandoned]
+    lengths = (ended_at(record) - record.started)[~record.abandoned]
     lengths = lengths[lengths >= 0]
     return bool(len(lengths) and np.median(lengths) <= _LONGEST_CALL_MINUTES)
 
@@ -69,7 +71,7 @@ def rostered(system: ServiceSystem, staffing: Staffing, weeks: int) -> Floats:
 
 def sessions_of(record: Record, since: float) -> Spells | None:
     """By person and then by time. None for tickets and quiet lines, where a pause tells nothing."""
-    ended = _ended(record)
+    ended = ended_at(record)
     calls = np.flatnonzero((record.agent != NOBODY) & ~record.abandoned & (ended >= record.started))
     if not (is_timed(record) and _are_dense(record, calls, ended[calls])):
         return None
@@ -98,7 +100,7 @@ def _attendance(
 ) -> tuple[Floats, Floats, Floats]:
     """The people who seem active, those of them on a break, and the others on a break."""
     origin = first_week * WEEK_MINUTES
-    skills = _skills(record, len(system.skills))
+    skills = _skills(record, system)
 
     def count(spells: Spells) -> Floats:
         minutes = weeks * WEEK_MINUTES
@@ -126,7 +128,7 @@ def _pauses(sessions: Spells, system: ServiceSystem) -> Spells:
     return Spells(sessions.agent[before], sessions.ends[before], sessions.begins[before + 1], weights)
 
 
-def _ended(record: Record) -> Floats:
+def ended_at(record: Record) -> Floats:
     return np.where(
         np.isnan(record.resolved), record.started + record.history.effort_minutes, record.resolved
     )
@@ -191,13 +193,18 @@ def _mean(gaps: Floats) -> float:
     return float(gaps[gaps > 0].sum() + 1) / float(np.isfinite(gaps).sum() + 1)
 
 
-def _skills(record: Record, skills: int) -> Ints:
-    """By person: the highest complexity that they handled, or the top one where the log has none."""
+def _skills(record: Record, system: ServiceSystem) -> Ints:
+    """By person. On a ladder it is the highest complexity that they handled, or the top one if unknown."""
     handled = record.agent != NOBODY
     skill = np.zeros(max(record.agent.max(initial=0), record.elsewhere.agent.max(initial=0)) + 1, np.int64)
     complexity = record.history.complexity
+    if not system.routing.is_ladder:
+        recency = 2 ** ((record.opened[handled] - record.known_until) / WEEK_MINUTES / _SHARE_WEEKS)
+        shape = len(skill), len(system.queues)
+        counts = tally(shape, record.agent[handled], complexity[handled], weights=recency)
+        return skills_of(counts, system.routing.can_take)
     np.maximum.at(skill, record.agent[handled], complexity[handled])
-    return skill if (complexity >= 0).any() else np.full(len(skill), skills - 1)
+    return skill if (complexity >= 0).any() else np.full(len(skill), len(system.skills) - 1)
 
 
 def duty_by_step(system: ServiceSystem) -> Floats:

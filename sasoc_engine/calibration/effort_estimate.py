@@ -134,6 +134,6 @@ def _mean_and_error(minutes: Floats, weights: Floats) -> tuple[float, float]:
 def _by_complexity(minutes: Floats, complexity: Ints, system: ServiceSystem) -> Floats:
     """A complexity with few gaps is smoothed toward the mean of all."""
     known = complexity >= 0
-    counts = np.bincount(complexity[known], minlength=len(system.skills))
-    sums = np.bincount(complexity[known], minutes[known] / minutes.mean(), len(system.skills))
+    counts = np.bincount(complexity[known], minlength=len(system.queues))
+    sums = np.bincount(complexity[known], minutes[known] / minutes.mean(), len(system.queues))
     return np.asarray((sums + ENOUGH_OBSERVATIONS) / (counts + ENOUGH_OBSERVATIONS))

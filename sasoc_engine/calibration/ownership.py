@@ -71,7 +71,7 @@ def _queues(history: History, system: ServiceSystem) -> Ints:
     """What a pooled desk serves in turn. People keep to a skill, so its queue would seem their own."""
     is_internal = np.isin(history.customers, system.internal_customers)[history.customer]
     rank = np.where(is_internal, len(system.priorities), history.priority)
-    return np.asarray(rank * (len(system.skills) + 1) + history.complexity + 1)
+    return np.asarray(rank * (len(system.queues) + 1) + history.complexity + 1)
 
 
 def _triples(opened: Floats, agent: Ints, queue: Ints) -> tuple[Ints, Ints, Ints]:

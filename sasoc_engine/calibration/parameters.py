@@ -35,6 +35,9 @@ def of_behaviour(
         yield Parameter("overhead_minutes", behaviour.overhead_minutes, source("overhead"))
     if behaviour.time_on_queue < 1:
         yield Parameter("time_on_queue", behaviour.time_on_queue, source("time_on_queue"))
+    if (at_once := len(behaviour.concurrency)) > 1:
+        yield Parameter("concurrency", at_once, "stated")
+        yield Parameter("speed_when_full", behaviour.concurrency[-1], "stated")
     if behaviour.owned:
         yield Parameter("owned", 1, source("assignment"))
     requests = demand.rates.sum(axis=(0, 2))

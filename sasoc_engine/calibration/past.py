@@ -17,7 +17,7 @@ from sasoc_engine.model.clock import PastClock
 from sasoc_engine.model.schedule import Schedule
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.replay import RealRequests, Replayer, allowed_minutes, is_within
-from sasoc_engine.simulation.sla_table import SlaTable
+from sasoc_engine.simulation.sla_table import SlaTable, class_of
 
 Part = Literal[
     "patience", "overhead", "hold", "outside_wait", "finish_at_shift_end", "assignment", "time_on_queue"
@@ -52,7 +52,7 @@ class RealTimes:
         self.allowed: Floats = np.where(is_logged, allowed_minutes(requests), np.nan)
 
         table = real.sla_table(weeks.start)
-        sla_index = table.sla_index[requests["customer"], requests["priority"], RESOLUTION]
+        sla_index = table.sla_index[class_of(requests)][:, RESOLUTION]
         paused = _paused_minutes(record, self.rows, table, sla_index)
         resolved = record.resolved[self.rows]
         # A request that was resolved without a logged start had been started by then.

@@ -37,11 +37,14 @@ def with_queue(dates: Dates, record: Record, system: ServiceSystem, demand: Dema
     if system.behaviour.patience or not (record.has_starts or record.has_resolutions):
         return dates
     history = record.history
-    is_queued = needs_work(record, system.behaviour) & ~_passed_over(record)
-    counts = Counter(zip(history.customer[is_queued], history.priority[is_queued], strict=True))
+    is_queued = needs_work(record, system.behaviour) & ~_passed_over(record, system)
+    queues = np.full(len(is_queued), -1) if system.routing.is_ladder else history.complexity
+    counts = Counter(
+        zip(*(one[is_queued] for one in (history.customer, history.priority, queues)), strict=True)
+    )
     queued = tuple(
-        Queued(history.customers[customer], system.priorities[priority], count)
-        for (customer, priority), count in sorted(counts.items())
+        Queued(history.customers[customer], system.priorities[priority], count, (*system.queues, None)[queue])
+        for (customer, priority, queue), count in sorted(counts.items())
         if history.customers[customer] in demand.customers
     )
     if not queued and all(sla.is_live for sla in system.slas):
@@ -50,7 +53,7 @@ def with_queue(dates: Dates, record: Record, system: ServiceSystem, demand: Dema
     return replace(dates, queued=queued, lead_days=min(max(lead, 0), 7))
 
 
-def _passed_over(record: Record) -> Bools:
+def _passed_over(record: Record, system: ServiceSystem) -> Bools:
     """A queue reaches back as far as most requests are open. An older one has held no later one up.
 
     Each customer's priority has a queue of its own, since deadlines and so the order of work may differ.
@@ -58,6 +61,8 @@ def _passed_over(record: Record) -> Bools:
     history = record.history
     votes = np.where(is_unended(record), 1, -1) * record.known
     kinds = history.customer * (history.priority.max(initial=0) + 1) + history.priority
+    if not system.routing.is_ladder:
+        kinds = kinds * len(system.queues) + history.complexity
     is_passed = np.zeros(len(votes), np.bool_)
     for kind in np.unique(kinds[votes > 0]):
         rows = np.flatnonzero(kinds == kind)

@@ -12,6 +12,14 @@ Source = Literal["recorded", "estimated", "stated", "assumed"]
 
 
 @dataclass(frozen=True)
+class ValidatedQueue:
+    queue: str
+    requests: int
+    real: float
+    simulated: float
+
+
+@dataclass(frozen=True)
 class ValidatedWeek:
     """A past week's shares on time, of its requests with an SLA whose fate is known."""
 
@@ -28,6 +36,7 @@ class ValidatedWeek:
     fixed_replayed: float | None = None
     fixed_promised: float | None = None
     fixed_baseline: float | None = None
+    queues: tuple[ValidatedQueue, ...] = ()  # none on a ladder
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,21 @@ class Validation:
     baseline_error: float | None = None
     promise_error: float | None = None
     fixed_roster: FairTest | None = None
+
+    def by_queue(self) -> list[ValidatedQueue]:
+        """Over all the weeks."""
+        weeks: dict[str, list[ValidatedQueue]] = {}
+        for one in (one for week in self.weeks for one in week.queues):
+            weeks.setdefault(one.queue, []).append(one)
+        return [
+            ValidatedQueue(
+                queue,
+                requests := sum(one.requests for one in own),
+                sum(one.real * one.requests for one in own) / requests,
+                sum(one.simulated * one.requests for one in own) / requests,
+            )
+            for queue, own in weeks.items()
+        ]
 
 
 @dataclass(frozen=True)

@@ -60,8 +60,9 @@ def moments_of_calls(history: History, system: ServiceSystem) -> Floats:
     """For a log without outcomes. A request that is due within minutes was worked on when it came."""
     is_live = np.zeros((len(history.customers), len(system.priorities)), np.bool_)
     for (customer, priority), kind in itertools.product(np.ndindex(is_live.shape), get_args(SlaKind)):
-        sla = system.sla_for(history.customers[customer], system.priorities[priority], kind)
-        is_live[customer, priority] |= bool(sla and sla.is_live and not sla.clock)
+        whose = history.customers[customer], system.priorities[priority]
+        slas = (system.sla_for(*whose, queue, kind) for queue in system.queues)
+        is_live[customer, priority] |= any(sla and sla.is_live and not sla.clock for sla in slas)
     took_effort = history.effort_minutes > 0
     was_served = took_effort if took_effort.any() else True
     return history.minute[is_live[history.customer, history.priority] & was_served]

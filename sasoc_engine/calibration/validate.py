@@ -14,16 +14,18 @@ from sasoc_engine.calibration.fair_test import baseline_on, fair_test, verdict
 from sasoc_engine.calibration.hindcast import forecast, week_after
 from sasoc_engine.calibration.past import Inputs, PastWeeks, RealTimes, who_was_there
 from sasoc_engine.calibration.record import Record
-from sasoc_engine.calibration.results import Trust, ValidatedWeek, Validation
+from sasoc_engine.calibration.results import Trust, ValidatedQueue, ValidatedWeek, Validation
 from sasoc_engine.calibration.uncertainty import uncertainty_of
-from sasoc_engine.model.findings import found
+from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import WEEK_MINUTES, Floats
+from sasoc_engine.simulation.replay import is_within
 
 DEFAULT_WEEKS = 6
 TOLERANCE = 0.05
 _RIVALS = (0.5, 1.5)  # times the work: a check that these would pass too has checked little
 _LEAST_WEEKS_BEFORE = 1.5  # of log, to calibrate on
 _LEAST_KNOWN = 0.7  # of a week, which must have passed when the log ends
+_BUNCHED_ERRORS = 5  # binomial standard errors; late requests come in bunches
 _MEAN_ABSOLUTE = math.sqrt(2 / math.pi)  # of a standard normal
 
 
@@ -85,7 +87,7 @@ def validate(
         )
         findings.append(found("replayed", value=error, weeks=count, real=real, simulated=simulated))
     fixed_roster = fair_test(results)
-    return Validation(
+    validation = Validation(
         trust=trust,
         findings=(*findings, *verdict(fixed_roster, trust)),
         weeks=tuple(results),
@@ -96,6 +98,7 @@ def validate(
         promise_error=float(np.mean(promise_errors)) if promise_errors else None,
         fixed_roster=fixed_roster,
     )
+    return replace(validation, findings=(*validation.findings, *_differing_queues(validation)))
 
 
 def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[float, ...]) -> Iterator[_Week]:
@@ -127,6 +130,8 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
         monday = record.history.start + timedelta(weeks=week)
         rivals = {factor: float(_shares_on_time(past, calibration, factor).mean()) for factor in factors}
         result = ValidatedWeek(monday, requests, real, simulated, baseline)
+        if not inputs.system.routing.is_ladder:
+            result = replace(result, queues=tuple(_by_queue(past, record, inputs, calibration)))
         if fit:
             uncertainty = uncertainty_of(fit, before, known, calibration)
             hindcast = week_after(before, known, fit, calibration, uncertainty, inputs.seed + week)
@@ -144,6 +149,26 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
                 )
             del hindcast  # its weeks are large
         yield _Week(result, float(variance), rivals)
+
+
+def _by_queue(
+    past: PastWeeks, record: Record, inputs: Inputs, calibration: Calibration
+) -> Iterator[ValidatedQueue]:
+    real = past.real
+    on_time = is_within(real.took, real.allowed)
+    simulated = is_within(past.simulate(calibration.behaviour, calibration.effort_factor), real.allowed)
+    for place, queue in enumerate(inputs.system.queues):
+        if (own := real.judged() & (record.history.complexity[real.rows, None] == place)).any():
+            shares = float(on_time[own].mean()), float(simulated[:, own].mean())
+            yield ValidatedQueue(queue, int(own.any(axis=1).sum()), *shares)
+
+
+def _differing_queues(validation: Validation) -> Iterator[Finding]:
+    """One queue may be far off where the whole desk matches, as when its people are not those of `takes`."""
+    for one in validation.by_queue():
+        chance = _BUNCHED_ERRORS * math.sqrt(one.simulated * (1 - one.simulated) / one.requests)
+        if abs(one.simulated - one.real) > max(TOLERANCE, chance):
+            yield found("queue_differs", "warning", subject=one.queue, value=one.real, bound=one.simulated)
 
 
 def _shares_on_time(past: PastWeeks, calibration: Calibration, factor: float) -> Floats:

@@ -23,7 +23,7 @@ from sasoc_engine.demand.level import forecast_level
 from sasoc_engine.demand.lone_storm import describe_lone_storm
 from sasoc_engine.demand.model import DemandModel, Fit, HistoryWeek
 from sasoc_engine.demand.month import fit_month
-from sasoc_engine.demand.profiles import class_profiles, class_shares, complexity_mix, week_profile
+from sasoc_engine.demand.profiles import by_queue, class_profiles, class_shares, complexity_mix, week_profile
 from sasoc_engine.demand.storms import fit_storms
 from sasoc_engine.demand.tables import by_day, ratio, shares
 from sasoc_engine.model.findings import Finding
@@ -52,6 +52,7 @@ class Assumptions:
     effort_is_estimated: bool = False  # `effort` comes from the resolution times, and not from the planner
     knows_holidays: bool = False  # the planner has listed them, though none may fall in these weeks
     changes: tuple[Change, ...] = ()
+    has_queues: bool = False  # the complexities are queues, each with its own hours and its own growth
 
 
 def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_start: date) -> Fit:
@@ -122,7 +123,11 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     holidays = plan_holidays(screening, profile, assumptions.holidays, days_off, week_start, foreseen)
     after_holidays = np.where(hours_on(days_off, week_start, 1)[0], 1.0, catch_up.coming)
     holiday_factors = holidays.hourly_factors * after_holidays
-    demand = DemandModel(week_start, kept.customers, rates * holiday_factors, mix, effort.effort)
+    tilt = None
+    if assumptions.has_queues and (named := kept.complexity >= 0).any():
+        shape = len(counts), mix.shape[2], WEEK_HOURS
+        mix, tilt = by_queue(mix, tally(shape, week[named], kept.complexity[named], hour[named]), profile)
+    demand = DemandModel(week_start, kept.customers, rates * holiday_factors, mix, effort.effort, tilt=tilt)
     if not poisson_only:
         demand = replace(demand, week_cv=level.cv, day_cv=busyness.day_cv, hour_cv=busyness.hour_cv)
     if stormy:

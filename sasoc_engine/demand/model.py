@@ -14,6 +14,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
+from sasoc_engine.demand.tables import shares
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.findings import Finding, Period
 from sasoc_engine.model.system import Bools, Floats, Ints
@@ -75,6 +76,9 @@ class DemandModel:
     hour_cv: float = 0.0
     storms: Storms | None = None
     holidays_before: date = date.max  # the SLAs' clocks stop on no later holiday
+    tilt: Floats | None = (
+        None  # by queue and hour of the week: factors on the mix, where queues differ in that
+    )
 
     @property
     def day_spread(self) -> float:
@@ -98,7 +102,18 @@ class DemandModel:
 
     def load(self) -> Floats:
         """Hours of work that arrive in each hour, by priority, complexity and hour of the week."""
-        return np.asarray(np.einsum("cph,cpk,pk->pkh", self.rates, self.mix, self.effort.mean_minutes / 60))
+        axes, mix = self._hourly_mix()
+        return np.asarray(np.einsum(f"cph,{axes},pk->pkh", self.rates, mix, self.effort.mean_minutes / 60))
+
+    def requests(self, by: str) -> Floats:
+        """Those of a week, by any of customer (c), priority (p), complexity (k) and hour (h)."""
+        axes, mix = self._hourly_mix()
+        return np.asarray(np.einsum(f"cph,{axes}->{by}", self.rates, mix))
+
+    def _hourly_mix(self) -> tuple[str, Floats]:
+        return (
+            ("cpk", self.mix) if self.tilt is None else ("cpkh", shares(self.mix[..., None] * self.tilt, 2))
+        )
 
     def ordinary(self, dates: Dates) -> "DemandModel":
         """The week without its holidays. The long run repeats it, so no day off passes for spare time."""

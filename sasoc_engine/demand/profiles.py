@@ -14,6 +14,7 @@ _HOURS = np.arange(WEEK_HOURS)
 # Groupings go from coarse to fine, so that a few dozen requests can show that a customer works nights.
 _GROUPINGS = (np.eye(24)[_HOURS % 24], np.eye(7)[_HOURS // 24], np.eye(WEEK_HOURS))
 _BALANCING_SWEEPS = 20
+_LEAST_TILT = 1e-9  # so that every hour has some queue for its requests
 _HALF_LIVES = (np.inf, 8.0, 4.0, 2.0, 1.0)  # weeks
 _CLEAR_GAIN = 10.0  # the gain in log likelihood that is needed before old weeks count for less
 
@@ -72,6 +73,14 @@ def complexity_mix(counts: Floats) -> Floats:
     mix = shares(mix * departures(counts.sum(axis=1), by_customer)[:, None])
     flat = (-1, counts.shape[2])
     return shares(mix * departures(counts.reshape(flat), mix.reshape(flat)).reshape(counts.shape))
+
+
+def by_queue(mix: Floats, counts: Floats, profile: Floats) -> tuple[Floats, Floats]:
+    """The mix at each queue's recent share, and its tilt. `counts` is by week, queue and hour of the week."""
+    by_week = counts.sum(axis=2)
+    recent = ratio(class_shares(by_week[..., None])[:, 0], shares(by_week.sum(axis=0)), otherwise=1.0)
+    tilt = ratio(class_profiles(counts.sum(axis=0)[:, None], profile)[:, 0], profile)
+    return shares(mix * recent), np.maximum(tilt, _LEAST_TILT)
 
 
 def _hourly_departures(counts: Floats, pattern: Floats) -> Floats:

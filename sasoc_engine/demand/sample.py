@@ -28,7 +28,7 @@ class Sampler:
 
     def __init__(self, demand: DemandModel) -> None:
         self._demand = demand
-        by_kind = np.einsum("cph,cpk->hcpk", demand.rates, demand.mix)
+        by_kind = demand.requests("hcpk")
         self._kinds = np.indices(by_kind.shape[1:], np.uint32).reshape(3, -1).T.copy()
         self._rates = demand.rates.sum(axis=(0, 1))
         self._aliases = _alias_tables(np.ascontiguousarray(by_kind.reshape(WEEK_HOURS, -1), np.float64))
@@ -139,7 +139,7 @@ def _set_arrivals(
     gaps: Floats,
     draws: Floats,
     aliases: NDArray[Any],
-    kinds: Ints,
+    kinds: NDArray[np.uint32],
 ) -> None:
     """Running sums of exponential gaps are uniform points in order; the rates stretch them into time."""
     for replication in range(len(rates)):

@@ -14,6 +14,7 @@ from sasoc_engine.model.findings import Finding, found, warning_if
 from sasoc_engine.model.system import Floats
 
 _THIN_DAY = 0.01  # of the week; a day with less has no hours and customers of its own to go by
+_SWEEPS = 10
 _FAR = 2.0  # times more or less than the fit: as likely a slip of the unit or the file as an event
 
 
@@ -22,6 +23,7 @@ class Expected(NamedTuple):
 
     requests: float | None
     effort_minutes: float | None = None  # the mean of one request
+    queues: tuple[tuple[int, "Expected"], ...] = ()  # where the date is stated queue by queue
 
 
 def with_stated(fit: Fit, forecast: Mapping[date, Expected]) -> Fit:
@@ -31,7 +33,8 @@ def with_stated(fit: Fit, forecast: Mapping[date, Expected]) -> Fit:
     own = fit.demand
     dates = [own.week_start + timedelta(days=day) for day in range(7)]
     week = [forecast.get(day, Expected(None)) for day in dates]
-    requests, minutes = np.array(week, dtype=np.float64).T
+    tilt, week = _of_queues(own, week)
+    requests, minutes = np.array([one[:2] for one in week], dtype=np.float64).T
     is_stated = ~np.isnan(requests)
     if not own.weekly_requests or (np.isnan(requests) & np.isnan(minutes)).all():
         last = max(forecast)
@@ -46,9 +49,9 @@ def with_stated(fit: Fit, forecast: Mapping[date, Expected]) -> Fit:
     on_holiday = np.repeat(is_stated, 24) & (np.asarray(fit.holiday_factors) != 1)
     holiday_factors = np.where(on_holiday, np.repeat(ratio(totals, usual, 1.0), 24), fit.holiday_factors)
 
-    demand, findings = _with_effort(replace(own, rates=rates), minutes)
+    demand, findings = _with_effort(replace(own, rates=rates, tilt=tilt), minutes)
     stated = tuple(
-        StatedDay(day, *expected, own_requests)
+        StatedDay(day, expected.requests, expected.effort_minutes, own_requests)
         for day, expected, own_requests in zip(dates, week, ours.tolist(), strict=True)
         if expected != Expected(None)
     )
@@ -63,6 +66,31 @@ def with_stated(fit: Fit, forecast: Mapping[date, Expected]) -> Fit:
         stated=stated,
         diagnostics=(*fit.diagnostics, *findings),
     )
+
+
+def _of_queues(demand: DemandModel, week: Sequence[Expected]) -> tuple[Floats | None, list[Expected]]:
+    """The tilt that gives each stated queue its share of its day, and each day as a whole."""
+    if demand.tilt is None or not any(one.queues for one in week):
+        return demand.tilt, list(week)
+    own = by_day(demand.requests("kh"))
+    wanted, minutes = (
+        own.copy(),
+        60 * ratio(by_day(demand.load().sum(axis=0)), own, demand.mean_effort_minutes / 60),
+    )
+    days = list(week)
+    for day, whole in enumerate(week):
+        for queue, one in whole.queues:
+            wanted[queue, day] = own[queue, day] if one.requests is None else one.requests
+            minutes[queue, day] = one.effort_minutes or minutes[queue, day]
+        if whole.queues:
+            has_effort = any(one.effort_minutes for _, one in whole.queues)
+            effort = float(shares(wanted[:, day]) @ minutes[:, day]) if has_effort else None
+            days[day] = Expected(float(wanted[:, day].sum()), effort or None)
+    tilt = demand.tilt
+    for _ in range(_SWEEPS):
+        have = shares(by_day(replace(demand, tilt=tilt).requests("kh")), axis=0)
+        tilt = tilt * ratio(shares(wanted, axis=0), have, 1.0).clip(min=LEAST_FACTOR).repeat(24, axis=1)
+    return tilt, days
 
 
 def is_as_stated(stated: Sequence[StatedDay], forecast: Mapping[date, Expected], monday: date) -> bool:

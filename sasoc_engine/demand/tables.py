@@ -18,9 +18,9 @@ def ratio(above: Floats, below: Floats, otherwise: float = 0.0) -> Floats:
     return result
 
 
-def shares(amounts: Floats) -> Floats:
-    """Scaled so that the last axis sums to one, unless it is all zero."""
-    return ratio(amounts, amounts.sum(axis=-1, keepdims=True))
+def shares(amounts: Floats, axis: int = -1) -> Floats:
+    """Scaled so that an axis sums to one, unless it is all zero."""
+    return ratio(amounts, amounts.sum(axis=axis, keepdims=True))
 
 
 def by_day(hourly: Floats) -> Floats:

@@ -48,6 +48,23 @@ class Behaviour:
     outside_wait: tuple[Delay, ...] = ()  # the rest
     owned: bool = False  # a request is dealt to one worker on arrival, and waits for them
     time_on_queue: float = 1.0  # the share of a worker's time that other duties leave for requests
+    concurrency: tuple[float, ...] = (1.0,)  # a worker's total speed with one, two and more requests open
+    patience_factors: tuple[float, ...] = ()  # by queue, on the length of `patience`
+
+    @property
+    def pace(self) -> float:
+        """The most hours of effort and overhead that a worker gets through in an hour."""
+        return self.time_on_queue * max(self.concurrency)
+
+    @property
+    def stretches(self) -> NDArray[np.float64]:
+        """How many times as long a request takes with one, two and more of them open."""
+        return np.asarray(np.arange(1, len(self.concurrency) + 1) / np.array(self.concurrency))
+
+    @property
+    def least_occupancy(self) -> float:
+        """The share of a worker that a request in hand takes up, for each hour of its effort."""
+        return float(self.stretches.min() / len(self.concurrency))
 
     def minutes_beyond(self, effort_minutes: float) -> float:
         """The overhead and the other duties that keep a worker after a request of this effort."""

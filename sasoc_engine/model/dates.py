@@ -15,6 +15,7 @@ class Queued(NamedTuple):
     customer: str
     priority: str
     requests: int
+    queue: str | None = None  # on a ladder, it is drawn
 
 
 @dataclass(frozen=True)

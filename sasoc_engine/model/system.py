@@ -4,6 +4,7 @@ Weekly times are minutes after Monday 00:00 on the wall clock. A staffing is an 
 per shift and a column per skill; one such pair is a cell.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -13,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sasoc_engine.model.behaviour import Behaviour
+from sasoc_engine.model.routing import Routing, routing_of, summed
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -30,6 +32,7 @@ DAY_MINUTES = 24 * 60
 WEEK_MINUTES = WEEK_HOURS * 60
 FULL_TIME_HOURS = 40
 MAX_WORKERS = 5_000
+MOST_AT_ONCE = 10  # requests that one worker can have open
 MAX_BACKLOG_GROWTH = 0.01  # over four weeks, as a share of the arrivals
 _LIVE_MINUTES = 15  # under so short a deadline, the customer waits for the answer
 _USUAL_SLACK = (0.1, 0.3)  # how far a day, and an hour, may then fall under the target
@@ -144,6 +147,7 @@ class Sla:
     team: str = ""  # at a merged desk, where one team's requests are no evidence about another's
     min_day: Floor = None
     min_hour: Floor = None
+    queue: str | None = None  # without one, it is judged on all the queues that have no SLA of their own
 
     @property
     def is_live(self) -> bool:
@@ -172,7 +176,7 @@ class Limit:
 class ServiceSystem:
     name: str
     priorities: tuple[str, ...]  # most urgent first
-    skills: tuple[str, ...]  # lowest first; also the complexity levels
+    skills: tuple[str, ...]  # on a ladder, the lowest first
     skill_costs: tuple[float, ...]  # the wage for a 40-hour week
     shifts: tuple[Shift, ...]
     slas: tuple[Sla, ...]
@@ -193,6 +197,9 @@ class ServiceSystem:
     currency: str | None = None  # of the costs
     open: tuple[Window, ...] = ()  # somebody is on duty in these hours, wherever a shift covers them
     open_is_assumed: bool = False  # they are the hours that are served today, and nobody stated them
+    # The queues of each skill. Without them, the skills are a ladder.
+    takes: tuple[tuple[str, ...], ...] = ()
+    helps: tuple[tuple[str, ...], ...] = ()
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -218,23 +225,27 @@ class ServiceSystem:
         """The same, less its breaks."""
         return np.array([shift.weekly_hours - shift.break_hours for shift in self.shifts])
 
-    def can_take(self) -> Bools:
-        """Who may take which request, by complexity and skill: a skill takes its own and all lower ones."""
-        return np.triu(np.ones((len(self.skills), len(self.skills)), np.bool_))
+    @property
+    def routing(self) -> Routing:
+        return routing_of(self.skills, self.takes, self.helps)
+
+    @property
+    def queues(self) -> tuple[str, ...]:
+        """On a ladder they are its skills."""
+        return self.routing.queues
+
+    @property
+    def classes(self) -> tuple[tuple[str, ...], ...]:
+        """Two systems can swap demands and staffings only if these are the same."""
+        return self.priorities, self.queues, self.skills
 
     def able_workers(self, by_skill: NDArray[Any]) -> NDArray[Any]:
-        """The workers who can take each complexity, from the workers of each skill on the last axis."""
-        return _summed(self.can_take(), by_skill)
+        """The workers who can stand in for each skill, from the workers of each on the last axis."""
+        return summed(self.routing.stands_in, by_skill)
 
     def workers_by_skill(self, able: Floats | Ints) -> Ints:
         """The inverse of `able_workers`. It rounds first, so that the skills' rounding errors cancel."""
-        return np.rint(np.rint(able) @ np.linalg.inv(self.can_take()).T).astype(np.int64)
-
-    def confined_work(self, by_complexity: Floats, axis: int = -1) -> Floats:
-        """For each complexity, all the work that nobody but its able workers can take."""
-        can_take = self.can_take()
-        is_confined = np.asarray((can_take <= can_take[:, None]).all(axis=2))
-        return _summed(is_confined, by_complexity.swapaxes(axis, -1)).swapaxes(axis, -1)
+        return np.rint(np.rint(able) @ np.linalg.inv(self.routing.stands_in).T).astype(np.int64)
 
     def cell_costs(self) -> Floats:
         """What one worker costs a week, in each cell."""
@@ -326,16 +337,10 @@ class ServiceSystem:
         # Rounded first, or floating point would turn 21 / 0.7 into 31 people.
         return tuple(math.ceil(round(people, 9)) for people in needed)
 
-    def sla_for(self, customer: str, priority: str, measure: SlaKind) -> Sla | None:
-        """The customer's own SLA, else the one made to everybody. Internal work has none."""
+    def sla_for(self, customer: str, priority: str, queue: str, measure: SlaKind) -> Sla | None:
+        """The customer's own SLA before everybody's, and then the queue's own. Internal work has none."""
         if customer in self.internal_customers:
             return None
-        made = {sla.customer: sla for sla in self.slas if (sla.priority, sla.measure) == (priority, measure)}
-        return made.get(customer) or made.get(None)
-
-
-def _summed(table: Bools, values: NDArray[Any]) -> NDArray[Any]:
-    """`values @ table.T`, added in one fixed order, since a last digit can change the path of a search."""
-    if values.dtype.kind == "i":  # any order gives the same
-        return np.asarray(values @ table.T)
-    return np.asarray((values[..., None, ::-1] * table[:, ::-1]).sum(axis=-1))
+        alike = (sla for sla in self.slas if (sla.priority, sla.measure) == (priority, measure))
+        made = {(sla.customer, sla.queue): sla for sla in alike}
+        return next(filter(None, map(made.get, itertools.product((customer, None), (queue, None)))), None)

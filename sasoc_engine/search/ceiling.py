@@ -90,7 +90,7 @@ def _plenty(simulator: Simulator) -> int:
     workers = max(math.ceil(at_once + 4 * math.sqrt(at_once)) + 3, system.min_on_duty)
     if system.behaviour.owned:  # an idle colleague is of no help, so queues shrink only slowly
         workers = max(workers, math.ceil(busiest / _OWNERS_BUSY))
-    return min(workers, _MOST_SIMULATED // math.prod(system.shape))
+    return min(workers, _MOST_SIMULATED // math.prod(system.shape) // len(system.behaviour.concurrency))
 
 
 def _best_reach(
@@ -101,7 +101,8 @@ def _best_reach(
     # An empty shift is never too busy; and a queue with nobody of its own is open whatever the threshold.
     closed = np.where(beyond[simulator.measures.occupancy, None], limits.least, limits.most)
     top_only = np.c_[limits.least[:, :-1], limits.most[:, -1]]
-    for fewer in (closed, top_only) if simulator.system.swing_threshold else (closed,):
+    is_swinging = simulator.system.swing_threshold and simulator.system.routing.is_ladder
+    for fewer in (closed, top_only) if is_swinging else (closed,):
         if beyond.any() and (limits.missing(fewer)[:-1] <= 0).all():
             other, still_beyond = _reach(simulator, sample, fewer)
             if not still_beyond.any():

@@ -74,11 +74,12 @@ class _Relaxation:
         self._minutes_before = np.pad(np.tile(duty, 2).cumsum(axis=1), [(0, 0), (1, 0)])
         midnights = np.arange(0, WEEK_MINUTES, DAY_MINUTES)
         self._changes = np.union1d(midnights, np.flatnonzero(np.diff(duty).any(axis=0)) + 1)
-        self._can_take = system.can_take()
-        self._confined = system.confined_work(np.eye(len(system.skills)), axis=0)
+        self._routing = system.routing
+        self._requests = simulator.demand.requests("cpkh")
         self._overtime = np.zeros(len(duty))  # hours a week, by shift
         ends = (duty & ~np.roll(duty, -1, axis=1)).sum(axis=1)
         minutes_each = _longest_in_hand(self._demand.effort) + system.behaviour.overhead_minutes
+        minutes_each *= system.behaviour.stretches.max()
         if system.behaviour.finish_at_shift_end:
             self._overtime = ends * minutes_each / 60
         # The other duties that follow a shift's last request may fall outside it.
@@ -86,11 +87,11 @@ class _Relaxation:
 
     def require_hours_for_the_work(self) -> None:
         """The week's work, but for what may be left in the backlog or abandoned, fits in the paid hours."""
-        programme = self.programme
+        programme, behaviour = self.programme, self._system.behaviour
         measures = self._simulator.measures
-        priorities, skills = self._demand.mix.shape[1:]
-        requests = np.einsum("cph,cpk->pk", self._demand.rates, self._demand.mix)
-        of_complexity = np.tile(np.eye(skills), priorities)
+        priorities, queues = self._demand.mix.shape[1:]
+        requests = self._demand.requests("pk")
+        of_complexity = np.tile(np.eye(queues), priorities)
 
         served = programme.add_columns(requests)
         abandoned = self._abandoned()
@@ -99,12 +100,12 @@ class _Relaxation:
 
         paid = self._hours_between(np.array([0]), np.array([WEEK_MINUTES]))[0]
         effort = self._demand.effort.mean_minutes.ravel() / 60
-        busy = (paid * self._allowed[measures.occupancy]).repeat(skills)
+        busy = (paid * self._allowed[measures.occupancy]).repeat(len(self._system.skills))
         if self._system.max_occupancy < 1:
-            programme.require(0, (programme.cells, busy), (served, -effort))
-        work = np.tile(self._confined, priorities) * (effort + self._system.behaviour.overhead_minutes / 60)
-        on_queue = (paid + self._overtime) * self._system.behaviour.time_on_queue + self._spared
-        capacity = np.kron(on_queue, self._can_take)
+            programme.require(0, (programme.cells, busy), (served, -effort * behaviour.least_occupancy))
+        work = np.tile(self._routing.confined, priorities) * (effort + behaviour.overhead_minutes / 60)
+        on_queue = (paid + self._overtime) * behaviour.time_on_queue + self._spared
+        capacity = np.kron(on_queue * max(behaviour.concurrency), self._routing.bottlenecks)
         programme.require(0, (programme.cells, capacity), (served, -work))
 
     def _abandoned(self) -> Ints:
@@ -113,13 +114,13 @@ class _Relaxation:
         measures = self._simulator.measures
         customers = len(self._demand.customers)
         impatient = ~table.internal[:customers] & (self._system.behaviour.patience is not None)
-        requests = np.einsum("c,cph,cpk->cpk", impatient, self._demand.rates, self._demand.mix)
+        requests = impatient[:, None, None] * self._demand.requests("cpk")
         abandoned = self.programme.add_columns(requests.sum(axis=0))
 
         # A place without an SLA has the index -1, and so no limit.
-        may_be_late = np.r_[self._allowed[measures.late], 1][table.sla_index[:customers]].min(axis=2)
+        may_be_late = np.r_[self._allowed[measures.late], 1][table.sla_index[:customers]].min(axis=3)
         by_priority = np.kron(np.eye(abandoned.shape[0]), np.ones(abandoned.shape[1]))
-        self.programme.require(-(requests.sum(axis=2) * may_be_late).sum(axis=0), (abandoned, -by_priority))
+        self.programme.require(-(requests * may_be_late).sum(axis=(0, 2)), (abandoned, -by_priority))
         for cap in self._allowed[measures.abandoned]:
             self.programme.require(-cap * requests.sum(), (abandoned, -np.ones(abandoned.size)))
         return abandoned
@@ -133,7 +134,7 @@ class _Relaxation:
         for first, last in itertools.pairwise(table.pool_bounds):
             if not measures.has_demand[first:last].any():
                 continue
-            batches = self._batches(table.places[first:last][measures.has_demand[first:last]])
+            batches = self._batches(first + np.flatnonzero(measures.has_demand[first:last]))
             _, priority, kind = table.places[first]
             shares, hours = _quickest_first(self._demand.effort, priority)
             # By batch, complexity and part: the share of its requests that are on time.
@@ -144,7 +145,7 @@ class _Relaxation:
 
             on_duty = self._hours_between(batches.opens, batches.closes) > 0
             parts = np.kron(np.eye(batches.requests.size), np.ones(on_time.shape[2]))
-            able = np.kron(on_duty, self._can_take)
+            able = np.kron(on_duty, self._routing.can_take)
             self.programme.require(0, (self.programme.cells, able), (on_time, -parts))
             if SLA_KINDS[kind] == "resolution":
                 batch, complexity, _ = np.indices(on_time.shape).reshape(3, -1)
@@ -163,22 +164,24 @@ class _Relaxation:
         # A window that straddles an end of the measured days offers all its hours to a part of its work.
         straddling = 1 + (closes - opens) / (MEASURED_DAYS * DAY_MINUTES)
         hours = (self._hours_between(opens, closes) + self._overtime) * straddling[:, None]
-        for able, confined in zip(self._can_take, self._confined, strict=True):
+        hours *= max(self._system.behaviour.concurrency)
+        for able, confined in zip(self._routing.bottlenecks, self._routing.confined, strict=True):
             work = inside * (due.hours * confined[due.complexity])
             self.programme.require(0, (self.programme.cells, np.kron(hours, able)), (due.columns, -work))
 
-    def _batches(self, places: Ints) -> _Batches:
-        customers = places[:, 0]
-        _, priority, kind = places[0]
-        mix = self._demand.mix[customers, priority]
-        rates = np.einsum("ch,ck->hk", self._demand.rates[customers, priority], mix)
+    def _batches(self, slas: Ints) -> _Batches:
+        table = self._simulator.sla_table
+        customers, covers = table.places[slas, 0], table.covers[slas[0]]
+        _, priority, kind = table.places[slas[0]]
+        rates = self._requests[customers, priority].sum(axis=0).T * covers
         hours = np.flatnonzero(rates.any(axis=1))
 
         last_of_hours = np.zeros(len(hours), REQUEST)
         last_of_hours["arrival_ms"] = (hours + 1) * HOUR_MS - 1
         last_of_hours["customer"] = customers[0]
         last_of_hours["priority"] = priority
-        self._simulator.sla_table.set_deadlines(last_of_hours)
+        last_of_hours["complexity"] = covers.argmax()
+        table.set_deadlines(last_of_hours)
         due_ms = last_of_hours[DEADLINES[kind]]
         opens = hours * 60
         closes = np.minimum(due_ms // MINUTE_MS + 1, opens + WEEK_MINUTES)

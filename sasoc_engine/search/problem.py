@@ -59,26 +59,28 @@ class Problem:
         """The least paid hours for the work. With fewer, every SLA fails alike and only cost would steer."""
         system = self.simulator.system
         demand = self.simulator.demand
-        requests = np.einsum("cph,cp,cpk->pk", demand.rates, self._least_served(), demand.mix)
+        requests = (demand.requests("cpk") * self._least_served()).sum(axis=0)
         effort = (requests * demand.effort.mean_minutes).sum(axis=0) / 60
-        needs = system.confined_work(effort + requests.sum(axis=0) * system.behaviour.overhead_minutes / 60)
-        needs /= system.behaviour.time_on_queue
-        needs[0] = max(needs[0], effort.sum() / system.max_occupancy)
-        hours = np.kron(system.desk_hours, system.can_take()).astype(np.float64)  # by complexity and cell
+        needs = system.routing.confined_work(
+            effort + requests.sum(axis=0) * system.behaviour.overhead_minutes / 60
+        )
+        needs /= system.behaviour.pace
+        needs[0] = max(needs[0], effort.sum() * system.behaviour.least_occupancy / system.max_occupancy)
+        hours = np.kron(system.desk_hours, system.routing.bottlenecks).astype(np.float64)
         return Rows(hours[::-1], needs[::-1])  # the hardest work is provided for first
 
     def _least_served(self) -> Floats:
-        """The share of requests that must be served, by customer and priority. The rest may be abandoned."""
+        """By customer, priority and queue: the share that must be served. The rest may be abandoned."""
         simulator = self.simulator
         table = simulator.sla_table
-        customers, priorities, _ = simulator.demand.rates.shape
+        customers = len(simulator.demand.customers)
         if simulator.system.behaviour.patience is None:
-            return np.ones((customers, priorities))
+            return np.ones(simulator.demand.mix.shape)
         allowed = self.constraints.allowed
         # A place without an SLA has the index -1, and so no limit.
-        may_be_late = np.r_[allowed[simulator.measures.late], 1][table.sla_index[:customers]].min(axis=2)
+        may_be_late = np.r_[allowed[simulator.measures.late], 1][table.sla_index[:customers]].min(axis=3)
         may_abandon = may_be_late.clip(max=allowed[simulator.measures.abandoned])
-        return np.where(table.internal[:customers, None], 1, 1 - may_abandon)
+        return np.where(table.internal[:customers, None, None], 1, 1 - may_abandon)
 
     def _paper_cost(self, stats: ReplicationStats) -> float:
         """The paper's single-stage cost, with r = s = 0.5:
@@ -102,4 +104,6 @@ class Problem:
         """The paper's alpha: the share of work that arrives in each shift, by skill."""
         duty = self.simulator.system.hourly_duty()
         hours = duty / np.maximum(duty.sum(axis=0), 1) @ self.simulator.demand.load().sum(axis=0).T
+        takes = self.simulator.system.routing.takes
+        hours = hours @ (takes / takes.sum(axis=1, keepdims=True))
         return np.asarray(hours / max(hours.sum(), 1e-9))

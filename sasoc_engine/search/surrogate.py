@@ -35,8 +35,8 @@ class Surrogate:
         return values, distances.min(axis=1).astype(np.float64)
 
     def _features(self, staffings: Ints) -> Floats:
-        """Workers able to do each complexity, by shift and over the week. Each further one matters less."""
-        able = self._system.able_workers(staffings)[..., ::-1]
+        """The workers of each bottleneck, by shift and over the week. Each further one matters less."""
+        able = self._system.routing.workers_in(staffings)[..., ::-1]
         by_shift = able.reshape(len(able), able.shape[1] * able.shape[2])
         return np.asarray(np.sqrt(np.c_[by_shift + 0.25, 4 * self._hours @ able]))
 

@@ -20,7 +20,7 @@ def covers(problem: Problem) -> list[Staffing]:
 
 
 def cover(problem: Problem) -> Staffing:
-    """The cheapest staffing in which each crew has enough able workers for its peak of each complexity."""
+    """The cheapest staffing in which each crew has enough able workers for the peak of each bottleneck."""
     effort, with_overhead = _arriving(problem)
     peaks = _by_crew(problem, with_overhead, np.max)
     means = _by_crew(problem, effort, np.mean)
@@ -36,15 +36,15 @@ def lean_cover(problem: Problem) -> Staffing:
     system = problem.simulator.system
     effort, with_overhead = _arriving(problem)
     at_once = np.ones((*with_overhead.shape[:2], 1))
-    at_once[hours_to_spread(system) >= WARM_START.patient_hours, 1:] = 0
+    at_once[hours_to_spread(system) >= WARM_START.patient_hours, 1:] = not system.routing.is_ladder
     needs = _by_crew(problem, with_overhead * at_once, np.mean)
     busy = _by_crew(problem, effort * at_once, np.mean)
     needs[:, 0] = np.maximum(needs[:, 0], busy[:, 0] / system.max_occupancy)
     rows, wanted = _crew_rows(problem, np.where(needs > 0, np.maximum(needs, 1), 0))
 
-    weekly = system.confined_work(with_overhead.sum(axis=(0, 2)))
+    weekly = system.routing.confined_work(with_overhead.sum(axis=(0, 2)))
     weekly[0] = max(weekly[0], effort.sum() / system.max_occupancy)
-    hours = np.kron(system.desk_hours, system.can_take())
+    hours = np.kron(system.desk_hours, system.routing.bottlenecks)
     return _solve(problem, np.r_[rows, hours / FULL_TIME_HOURS], np.r_[wanted, weekly / FULL_TIME_HOURS])
 
 
@@ -63,15 +63,15 @@ def _arriving(problem: Problem) -> tuple[Floats, Floats]:
     """
     demand = problem.simulator.demand
     behaviour = problem.simulator.system.behaviour
-    overhead = behaviour.overhead_minutes / 60 * np.einsum("cph,cpk->pkh", demand.rates, demand.mix)
-    return demand.load(), (demand.load() + overhead) / behaviour.time_on_queue
+    overhead = behaviour.overhead_minutes / 60 * demand.requests("pkh")
+    return demand.load() * behaviour.least_occupancy, (demand.load() + overhead) / behaviour.pace
 
 
 def _by_crew(problem: Problem, arriving: Floats, summary: Callable[..., Floats]) -> Floats:
-    """A summary, over each crew's minutes, of each complexity's confined work once it is spread."""
+    """A summary, over each crew's minutes, of each bottleneck's work once it is spread."""
     system = problem.simulator.system
     load = spread_out(system, arriving).sum(axis=0)
-    confined = system.confined_work(load, axis=0).repeat(60, axis=1)
+    confined = system.routing.confined_work(load, axis=0).repeat(60, axis=1)
     on_duty = problem.limits.crews @ system.duty()
     sizes = problem.limits.crews.sum(axis=1)[:, None]
     its_minutes = (on_duty == sizes) & (system.duty().sum(axis=0) == sizes)
@@ -79,7 +79,7 @@ def _by_crew(problem: Problem, arriving: Floats, summary: Callable[..., Floats])
 
 
 def _crew_rows(problem: Problem, needs: Floats) -> tuple[Floats, Floats]:
-    able = np.kron(problem.limits.crews, problem.simulator.system.can_take())
+    able = np.kron(problem.limits.crews, problem.simulator.system.routing.bottlenecks)
     return able.astype(np.float64), needs.ravel()
 
 

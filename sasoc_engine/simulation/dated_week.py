@@ -17,7 +17,7 @@ from sasoc_engine.model.results import Score
 from sasoc_engine.model.schedule import CHANGED_WEEK, Schedule
 from sasoc_engine.model.system import DAY_MINUTES, Ints, ServiceSystem, Staffing
 from sasoc_engine.simulation.experiment import Experiment, SampleSize, Trial, competing_minutes
-from sasoc_engine.simulation.intervals.week import Intervals, counted, described, interval_minutes
+from sasoc_engine.simulation.intervals.week import Intervals, counted, described
 from sasoc_engine.simulation.replay import RealRequests, fill_in
 from sasoc_engine.simulation.replications import Simulator, Stream, generator
 from sasoc_engine.simulation.single_weeks import promise_from
@@ -102,8 +102,7 @@ class DatedWeek:
         staffing = score.staffing
         trial, experiment = self._trial_of(staffing), self._experiment
         if self._shown is None:
-            minutes = interval_minutes(self._system)
-            counts = counted(experiment.traces, trial.times, minutes, experiment.in_window)
+            counts = counted(self._system, experiment.traces, trial.times, experiment.in_window)
             on_duty = self.schedule(staffing).headcount()
             intervals = described(Simulator(self._system, self._demand), counts, on_duty)
             self._shown = (
@@ -158,7 +157,7 @@ class DatedWeek:
 
     def _behind_the_queue(self, rng: np.random.Generator, arrivals: Traces) -> Experiment:
         simulator, queue = self._simulator, self._queue()
-        backlog = _with_efforts(rng, np.tile(queue, len(arrivals)), simulator.demand)
+        backlog = _with_efforts(rng, np.tile(queue, len(arrivals)), simulator)
         if len(queue) and not self._system.behaviour.finish_at_shift_end:
             _begin_some(rng, backlog, _in_hand(simulator.demand) / len(queue), simulator.demand)
         return Experiment.of(rng, simulator, arrivals, range(CHANGED_WEEK, CHANGED_WEEK + 1), backlog)
@@ -175,6 +174,8 @@ class DatedWeek:
         requests["priority"] = np.repeat(
             [self._system.priorities.index(one.priority) for one in queued], counts
         )
+        places = {name: place for place, name in enumerate(self._system.queues)}
+        requests["complexity"] = np.repeat([places.get(one.queue or "", 0) for one in queued], counts)
         simulator.sla_table.set_deadlines(requests)
         return requests
 
@@ -186,10 +187,12 @@ def _by_replication(trial: Trial) -> tuple[Ints, Ints]:
     return trial.experiment.deadlines_by(replication, len(traces)), trial.late_by(replication, len(traces))
 
 
-def _with_efforts(rng: np.random.Generator, backlog: Requests, demand: DemandModel) -> Requests:
-    """Each request is given a complexity from its customer's mix, and an effort to match."""
-    mixes = demand.mix.cumsum(axis=2)[backlog["customer"], backlog["priority"], :-1]
-    backlog["complexity"] = (rng.random((len(backlog), 1)) >= mixes).sum(axis=1)
+def _with_efforts(rng: np.random.Generator, backlog: Requests, simulator: Simulator) -> Requests:
+    """On a ladder, each request is first given a complexity from its customer's mix."""
+    demand = simulator.demand
+    if simulator.system.routing.is_ladder:
+        mixes = demand.mix.cumsum(axis=2)[backlog["customer"], backlog["priority"], :-1]
+        backlog["complexity"] = (rng.random((len(backlog), 1)) >= mixes).sum(axis=1)
     draw_efforts(rng, demand, backlog)
     return backlog
 

@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.model.behaviour import Behaviour, Delay
 from sasoc_engine.model.request import MINUTE_MS, NEVER, Traces
 from sasoc_engine.model.system import Floats, Ints
-from sasoc_engine.simulation.sla_table import SlaTable
+from sasoc_engine.simulation.sla_table import SlaTable, class_of
 
 
 def draw_delays(
@@ -16,7 +16,10 @@ def draw_delays(
     """The traces with their delays. For a desk without any, no random number is drawn."""
     requests = traces.requests
     if behaviour.patience:
-        give_up_ms = requests["arrival_ms"] + _in_ms(behaviour.patience.draw(rng, len(requests)))
+        patience = behaviour.patience.draw(rng, len(requests))
+        if behaviour.patience_factors:
+            patience *= np.take(behaviour.patience_factors, requests["complexity"])
+        give_up_ms = requests["arrival_ms"] + _in_ms(patience)
         if sla_table.internal.any():
             give_up_ms[sla_table.internal[requests["customer"]]] = NEVER
         traces = replace(traces, give_up_ms=give_up_ms)
@@ -24,7 +27,7 @@ def draw_delays(
         priority = requests["priority"].astype(np.int64)
         minutes = _by_priority(rng, behaviour.outside_wait, priority)
         if behaviour.hold:
-            paused = sla_table.pauses[requests["customer"], priority]
+            paused = sla_table.pauses[class_of(requests)]
             minutes += _by_priority(rng, behaviour.hold, priority) * ~paused
         traces = replace(traces, outside_ms=_in_ms(minutes))
     if behaviour.owned:

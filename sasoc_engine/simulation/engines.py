@@ -24,7 +24,8 @@ _KEPT_SCHEDULES = 64
 class Engines:
     """Runs one desk in either simulator. A replay passes a `behaviour` for the system's own.
 
-    To both simulators a break is a change of shift: each group of a schedule is a shift of its own.
+    To both simulators a break is a change of shift: each group of a schedule is a shift of its own. And
+    a worker who holds several requests at once is so many seats in a row.
     """
 
     def __init__(self, sla_table: SlaTable, buffer: int = BUFFER, behaviour: Behaviour | None = None) -> None:
@@ -33,7 +34,10 @@ class Engines:
         self._sla_table = sla_table
         self._rules = partial(
             Rules,
-            can_take=system.can_take(),
+            takes=system.routing.takes,
+            helps=system.routing.helps,
+            own_first=not system.routing.is_ladder,
+            stretches=behaviour.stretches,
             swing_threshold=system.swing_threshold,
             buffer=buffer,
             overhead_ms=round(behaviour.overhead_minutes / behaviour.time_on_queue * MINUTE_MS),
@@ -42,6 +46,7 @@ class Engines:
             finish_at_shift_end=behaviour.finish_at_shift_end,
             drain_ms=sla_table.drain_ms,
         )
+        self._seats = len(behaviour.concurrency)
         self._has_breaks = any(shift.breaks for shift in system.shifts)
         self._staggered: dict[bytes, tuple[Ints, Staffing, Duty]] = {}
 
@@ -52,6 +57,7 @@ class Engines:
         else:
             run = self._run_shifts(traces, people, engine)
         start_ms, finish_ms, status, busy_ms = run
+        busy_ms //= self._seats
         resolved_ms = finish_ms
         if len(traces.outside_ms):  # that wait occupies no worker, so neither simulator needs it
             resolved_ms = finish_ms + traces.outside_ms
@@ -99,7 +105,7 @@ class Engines:
 
     def _run(self, traces: Traces, staffing: Staffing, duty: Duty, engine: Engine) -> Run:
         name = self._sla_table.system.name
-        staffing = self._checked(staffing, duty)
+        staffing = self._checked(self._seats * np.asarray(staffing), duty)
         rules = self._rules(duty)
         if len(traces.give_up_ms) and np.diff(traces.bounds).max() > kernel.MOST_IMPATIENT_REQUESTS:
             raise ValueError(f"{name} has too many requests to simulate abandonment; split the system")

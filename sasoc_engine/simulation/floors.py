@@ -159,7 +159,7 @@ def _count(
             finds_open = int(is_open[minute])
             late = start_ms[row] > request.respond_by_ms, resolved_ms[row] > request.resolve_by_ms
             for measure in range(2):
-                pool = pool_of[request.customer, request.priority, measure]
+                pool = pool_of[request.customer, request.priority, request.complexity, measure]
                 for unit in range(2 if pool >= 0 else 0):
                     column = column_of[pool, minute // np.uint64(60), unit]
                     if column >= 0:

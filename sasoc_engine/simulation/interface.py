@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.model.request import DAY_MS
 from sasoc_engine.model.schedule import Duty
-from sasoc_engine.model.system import Bools, Ints
+from sasoc_engine.model.system import Bools, Floats, Ints
 
 LONGEST_ABSENCE_MS = 4 * DAY_MS  # that a request waits for its owner: a long weekend
 
@@ -16,7 +16,10 @@ class Rules(NamedTuple):
     """The rules of one desk, in types that compiled code can read."""
 
     duty: Duty
-    can_take: Bools  # by complexity and skill
+    takes: Bools  # by queue and skill
+    helps: Bools
+    own_first: bool  # a worker helps only while their own queues are empty
+    stretches: Floats  # of a request's time, with one and more open; a worker has a seat for each
     swing_threshold: int
     buffer: int
     overhead_ms: int

@@ -9,6 +9,7 @@ At one instant the shifts change first, then workers finish in order of their nu
 and last they give up.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.model.request import NEVER, Requests, Status
-from sasoc_engine.model.system import Bools, Ints, Staffing
+from sasoc_engine.model.system import Bools, Floats, Ints, Staffing
 from sasoc_engine.simulation.interface import Rules, Run
 
 _WORKER_BITS = 16
@@ -28,6 +29,7 @@ MOST_IMPATIENT_REQUESTS = 1 << _REQUEST_BITS  # in one replication
 _NO_GIVE_UP = (1 << 63) - 1
 _LAST_GIVE_UP = _NO_GIVE_UP >> _REQUEST_BITS
 _NO_RANK = (1 << 31) - 1  # all bits set, so or-ing it in hides any rank
+_HELPING = 1 << 30  # or-ed into a rank, it comes after every rank without it
 _NONE = -1
 _ONE = np.uint64(1)  # unsigned indices spare a test for negative ones
 _FINISHED = Status.FINISHED.value
@@ -46,11 +48,9 @@ _WORKER = np.dtype(
     ],
     align=True,
 )
-# A level is one complexity's queue and the workers of the matching skill. `takers` is its row of `can_take`,
-# as a bit for each skill, which is quicker to read than the table.
-_LEVEL = np.dtype(
-    [(name, np.int64) for name in ("waiting", "best_rank", "open_above", "idle_from", "idle_to", "takers")]
-)
+# `takers` and `helpers` have a bit for each skill, which is quicker to read than a table.
+_QUEUE = np.dtype([(name, np.int64) for name in ("waiting", "best_rank", "open_above", "takers", "helpers")])
+_RING = np.dtype([("first", np.int64), ("end", np.int64)])
 
 
 class _State(NamedTuple):
@@ -63,15 +63,17 @@ class _State(NamedTuple):
     give_up_ms: Ints
     remaining_ms: Ints  # of the requests that wait, by rank
     by_rank: NDArray[np.uint32]
-    bits: Ints  # by level: one bit for each rank that waits
-    words: Ints  # by level: one bit for each word of `bits` that is not zero
-    levels: NDArray[Any]
+    bits: Ints  # by queue: one bit for each rank that waits
+    words: Ints  # by queue: one bit for each word of `bits` that is not zero
+    queues: NDArray[Any]
     workers: NDArray[Any]
-    idle: NDArray[np.uint32]  # by level: a ring of its idle workers, longest idle first
+    idle: NDArray[np.uint32]  # by skill: a ring of its idle workers, longest idle first
+    rings: NDArray[Any]  # by skill: the part of its ring that is in use
     present: NDArray[np.uint32]  # the workers on duty, from place 1 on; 0 has their number
     finishes: Ints  # a tree of minima, with a leaf for each worker
     impatient: Ints  # a heap of times of giving up, each with its request, from place 1 on; 0 has its size
-    shared_queues: int  # only the first so many queues can swing open to another skill
+    helping: int  # _HELPING where a worker's own queues come first, or else zero
+    stretches: Floats
     overhead_ms: int
     away_per_effort: float
     measure_from_ms: int
@@ -85,9 +87,9 @@ def _enqueue(desk: _State, request: int, remaining_ms: int) -> None:
     desk.remaining_ms[rank] = remaining_ms
     desk.bits[complexity, rank >> 6] |= 1 << (rank & 63)
     desk.words[complexity, rank >> 12] |= 1 << (rank >> 6 & 63)
-    level = desk.levels[complexity]
-    level.waiting += 1
-    level.best_rank = min(level.best_rank, rank)
+    queue = desk.queues[complexity]
+    queue.waiting += 1
+    queue.best_rank = min(queue.best_rank, rank)
 
 
 @inlined
@@ -95,54 +97,88 @@ def _dequeue(desk: _State, rank: int) -> int:
     """Take a queue's best request out of it, and find the next best."""
     request = desk.by_rank[rank]
     complexity = desk.requests[request].complexity
-    level, bits, words = desk.levels[complexity], desk.bits[complexity], desk.words[complexity]
+    queue, bits, words = desk.queues[complexity], desk.bits[complexity], desk.words[complexity]
     word, group = rank >> 6, rank >> 12
     bits[word] &= bits[word] - 1
     words[group] &= words[group] - (bits[word] == 0)
-    level.waiting -= 1
-    if level.waiting == 0:
-        level.best_rank = _NO_RANK
+    queue.waiting -= 1
+    if queue.waiting == 0:
+        queue.best_rank = _NO_RANK
     else:
         while words[group] == 0:
             group += 1
         word = (group << 6) + trailing_zeros(words[group])
-        level.best_rank = (word << 6) + trailing_zeros(bits[word])
+        queue.best_rank = (word << 6) + trailing_zeros(bits[word])
     return request  # type: ignore[no-any-return]
 
 
 @inlined
 def _best_open_rank(desk: _State, skill: int) -> int:
-    """The best rank in a worker's own queue and in the others that have swung open to them."""
-    best: int = desk.levels[skill].best_rank
+    """The best rank in a worker's own queues and in the others that have swung open to them."""
+    best = _NO_RANK
     # The loop has no branch, because the processor cannot predict which worker finishes next.
-    for complexity in range(desk.shared_queues):
-        level = desk.levels[complexity]
-        cannot_take = (level.takers >> skill & 1) == 0
-        closed = cannot_take | (level.waiting <= level.open_above)
-        best = min(best, level.best_rank | closed * _NO_RANK)
-    return best
+    for queue in desk.queues:
+        is_shut = ((queue.helpers >> skill & 1) == 0) | (queue.waiting <= queue.open_above)
+        handicap = ((queue.takers >> skill & 1) == 0) * (desk.helping | is_shut * _NO_RANK)
+        best = min(best, queue.best_rank | handicap)
+    return best if best == _NO_RANK else best & ~_HELPING
 
 
 @inlined
-def _set_finish(desk: _State, worker: int, key: int) -> None:
-    node = len(desk.finishes) // 2 + worker
-    desk.finishes[node] = key
+def _set_finish(finishes: Ints, worker: int, key: int) -> None:
+    node = len(finishes) // 2 + worker
+    finishes[node] = key
     while node > 1:
-        key = min(key, desk.finishes[node ^ 1])
+        key = min(key, finishes[node ^ 1])
         node >>= 1
-        desk.finishes[node] = key
+        finishes[node] = key
+
+
+@inlined
+def _load(desk: _State, worker: int) -> int:
+    """How many requests that person holds, in all their seats."""
+    first = worker - worker % len(desk.stretches)
+    load = 0
+    for seat in range(first, first + len(desk.stretches)):
+        load += desk.workers[seat].request != _NONE
+    return load
+
+
+@inlined
+def _change_pace(workers: NDArray[Any], finishes: Ints, seats: range, factor: float, now: int) -> None:
+    """What is left of these seats' requests takes so many times as long from now on."""
+    for seat in seats:
+        state = workers[seat]
+        if state.request != _NONE:
+            state.done_ms = min(state.done_ms, now) + math.ceil(max(state.done_ms - now, 0) * factor)
+            free_ms = finishes[len(finishes) // 2 + seat] >> _WORKER_BITS
+            free_ms = min(now + math.ceil((free_ms - now) * factor), NEVER)
+            _set_finish(finishes, seat, free_ms << _WORKER_BITS | seat)
+
+
+@inlined
+def _pace_others(desk: _State, worker: int, is_taking: bool, now: int) -> float:
+    """For an empty seat that takes a request or has left one. Return the stretch with that request."""
+    load, first = _load(desk, worker), worker - worker % len(desk.stretches)
+    more, fewer = desk.stretches[load], desk.stretches[load - 1]
+    seats = range(first, first + len(desk.stretches))
+    _change_pace(desk.workers, desk.finishes, seats, more / fewer if is_taking else fewer / more, now)
+    return more  # type: ignore[no-any-return]
 
 
 @inlined
 def _begin(desk: _State, worker: int, request: int, remaining_ms: int, now: int) -> None:
+    beyond_ms = desk.overhead_ms
+    if desk.away_per_effort:
+        beyond_ms += int(desk.requests[request].effort_ms * desk.away_per_effort)
+    if len(desk.stretches) > 1:
+        stretch = _pace_others(desk, worker, True, now)
+        remaining_ms, beyond_ms = math.ceil(remaining_ms * stretch), math.ceil(beyond_ms * stretch)
     desk.workers[worker].request = request
     desk.workers[worker].since_ms = now
     desk.workers[worker].done_ms = now + remaining_ms
     desk.start_ms[np.uint64(request)] = min(desk.start_ms[np.uint64(request)], now)
-    free_ms = now + remaining_ms + desk.overhead_ms
-    if desk.away_per_effort:
-        free_ms += int(desk.requests[request].effort_ms * desk.away_per_effort)
-    _set_finish(desk, worker, min(free_ms, NEVER) << _WORKER_BITS | worker)
+    _set_finish(desk.finishes, worker, min(now + remaining_ms + beyond_ms, NEVER) << _WORKER_BITS | worker)
 
 
 @inlined
@@ -158,7 +194,15 @@ def _put_down(desk: _State, worker: int, now: int) -> int:
     state.busy_ms += max(0, until - max(state.since_ms, desk.measure_from_ms))
     request: int = state.request
     state.request = _NONE
+    if len(desk.stretches) > 1:
+        _pace_others(desk, worker, False, now)
     return request
+
+
+@inlined
+def _left_ms(desk: _State, worker: int, now: int) -> int:
+    """The effort that is left of the request in hand."""
+    return math.ceil((desk.workers[worker].done_ms - now) / desk.stretches[_load(desk, worker) - 1])  # type: ignore[no-any-return]
 
 
 @inlined
@@ -169,35 +213,64 @@ def _complete(desk: _State, worker: int, now: int) -> None:
 @inlined
 def _rest(desk: _State, worker: int) -> None:
     skill = desk.workers[worker].skill
-    level = desk.levels[skill]
-    desk.idle[skill, level.idle_to & (desk.idle.shape[1] - 1)] = worker
-    level.idle_to += 1
+    ring = desk.rings[skill]
+    desk.idle[skill, ring.end & (desk.idle.shape[1] - 1)] = worker
+    ring.end += 1
+
+
+@inlined
+def _longest_idle(desk: _State, skill: int) -> int:
+    ring = desk.rings[skill]
+    worker: int = desk.idle[skill, ring.first & (desk.idle.shape[1] - 1)]
+    ring.first += 1
+    return worker
+
+
+@inlined
+def _bring_least_loaded_forward(desk: _State, skill: int) -> None:
+    first, mask = desk.rings[skill].first, desk.idle.shape[1] - 1
+    best, least = first, len(desk.stretches)
+    for place in range(first, desk.rings[skill].end):
+        load = _load(desk, int(desk.idle[skill, place & mask]))
+        if load < least:
+            best, least = place, load
+    worker = desk.idle[skill, best & mask]
+    for place in range(best, first, -1):
+        desk.idle[skill, place & mask] = desk.idle[skill, place - 1 & mask]
+    desk.idle[skill, first & mask] = worker
 
 
 @inlined
 def _wake(desk: _State, skill: int) -> int:
-    level = desk.levels[skill]
-    worker: int = desk.idle[skill, level.idle_from & (desk.idle.shape[1] - 1)]
-    level.idle_from += 1
-    return worker
+    """The least loaded worker of a skill, and of those the longest idle."""
+    if len(desk.stretches) > 1:
+        _bring_least_loaded_forward(desk, skill)
+    return _longest_idle(desk, skill)
+
+
+@inlined
+def _first_idle(desk: _State, skills: int) -> int:
+    """Of the skills whose bits are set, the first that has an idle worker."""
+    while skills:
+        skill: int = trailing_zeros(skills)
+        if desk.rings[skill].first < desk.rings[skill].end:
+            return skill
+        skills &= skills - 1
+    return _NONE
 
 
 @inlined
 def _idle_skill(desk: _State, complexity: int) -> int:
     """The skill of the idle worker who would pull, if one more request joined this queue."""
-    queue = desk.levels[complexity]
-    if queue.idle_from < queue.idle_to:
-        return complexity
-    for skill in range(len(desk.levels) if queue.waiting >= queue.open_above else 0):
-        if (queue.takers >> skill) & (desk.levels[skill].idle_from < desk.levels[skill].idle_to):
-            return skill
-    return _NONE
+    queue = desk.queues[complexity]
+    skill = _first_idle(desk, queue.takers)
+    return _first_idle(desk, queue.helpers) if skill == _NONE and queue.waiting >= queue.open_above else skill
 
 
 @inlined
 def _place(desk: _State, request: int, remaining_ms: int, now: int) -> bool:
     """Queue a request, let an idle worker pull if the queue is open to one, and say whether one did."""
-    queue = desk.levels[desk.requests[request].complexity]
+    queue = desk.queues[desk.requests[request].complexity]
     skill = _idle_skill(desk, desk.requests[request].complexity)
     if skill == _NONE:
         _enqueue(desk, request, remaining_ms)
@@ -213,10 +286,10 @@ def _place(desk: _State, request: int, remaining_ms: int, now: int) -> bool:
 def _withdraw(desk: _State, request: int) -> None:
     """Take a request out of its queue, wherever it stands."""
     complexity, rank = desk.requests[request].complexity, desk.requests[request].rank
-    if rank == desk.levels[complexity].best_rank:
+    if rank == desk.queues[complexity].best_rank:
         _dequeue(desk, rank)
         return
-    desk.levels[complexity].waiting -= 1
+    desk.queues[complexity].waiting -= 1
     desk.bits[complexity, rank >> 6] ^= 1 << (rank & 63)
     if desk.bits[complexity, rank >> 6] == 0:
         desk.words[complexity, rank >> 12] ^= 1 << (rank >> 6 & 63)
@@ -275,7 +348,7 @@ def _abandon(desk: _State, now: int) -> int:
 @inlined
 def _preempt(desk: _State, request: int, now: int) -> None:
     arrival = desk.requests[request]
-    takers = desk.levels[arrival.complexity].takers
+    takers = desk.queues[arrival.complexity].takers | desk.queues[arrival.complexity].helpers
     victim, worst_rank = _NONE, arrival.rank
     for place in range(1, desk.present[0] + 1):
         state = desk.workers[desk.present[place]]
@@ -285,7 +358,7 @@ def _preempt(desk: _State, request: int, now: int) -> None:
                 victim, worst_rank = int(desk.present[place]), rank
     if victim == _NONE or desk.requests[desk.workers[victim].request].preempts:
         return
-    remaining_ms = desk.workers[victim].done_ms - now
+    remaining_ms = _left_ms(desk, victim, now)
     interrupted = _put_down(desk, victim, now)
     _withdraw(desk, request)
     _begin(desk, victim, request, arrival.effort_ms, now)
@@ -296,7 +369,7 @@ def _preempt(desk: _State, request: int, now: int) -> None:
 def _arrive(desk: _State, request: int, buffer: int) -> bool:
     """Admit a request unless its queue is full, and say whether it got in."""
     arrival = desk.requests[request]
-    if desk.levels[arrival.complexity].waiting >= buffer:
+    if desk.queues[arrival.complexity].waiting >= buffer:
         desk.status[request] = _LOST
         return False
     if not _place(desk, request, arrival.effort_ms, arrival.arrival_ms) and arrival.preempts:
@@ -310,11 +383,11 @@ def _arrive(desk: _State, request: int, buffer: int) -> bool:
 def _finish(desk: _State, worker: int, now: int) -> None:
     _complete(desk, worker, now)
     if not desk.workers[worker].on_duty:  # they stayed on to finish
-        _set_finish(desk, worker, _NO_FINISH)
+        _set_finish(desk.finishes, worker, _NO_FINISH)
         return
     rank = _best_open_rank(desk, desk.workers[worker].skill)
     if rank == _NO_RANK:
-        _set_finish(desk, worker, _NO_FINISH)
+        _set_finish(desk.finishes, worker, _NO_FINISH)
         _rest(desk, worker)
     else:
         _pull(desk, worker, rank, now)
@@ -323,12 +396,10 @@ def _finish(desk: _State, worker: int, now: int) -> None:
 @inlined
 def _change_shift(desk: _State, on_duty: Bools, rules: Rules, now: int) -> int:
     """Swap the workers on duty, and return how many requests the leaving ones had finished."""
-    finished = 0
-    for skill in range(len(desk.levels)):
-        level = desk.levels[skill]
-        level.open_above = 0
-        for _ in range(level.idle_to - level.idle_from):
-            worker = _wake(desk, skill)
+    finished = staffed = 0
+    for skill in range(len(desk.rings)):
+        for _ in range(desk.rings[skill].end - desk.rings[skill].first):
+            worker = _longest_idle(desk, skill)
             if on_duty[desk.workers[worker].shift]:
                 _rest(desk, worker)
     desk.present[0] = 0
@@ -337,20 +408,22 @@ def _change_shift(desk: _State, on_duty: Bools, rules: Rules, now: int) -> int:
         if on_duty[state.shift]:
             desk.present[0] += 1
             desk.present[desk.present[0]] = worker
-            desk.levels[state.skill].open_above = rules.swing_threshold
+            staffed |= 1 << state.skill
             if not state.on_duty and state.request == _NONE:
                 _rest(desk, worker)
         elif state.request != _NONE and not rules.finish_at_shift_end:
-            _set_finish(desk, worker, _NO_FINISH)
+            _set_finish(desk.finishes, worker, _NO_FINISH)
             if state.done_ms > now:
-                _enqueue(desk, _put_down(desk, worker, now), state.done_ms - now)
+                remaining_ms = _left_ms(desk, worker, now)
+                _enqueue(desk, _put_down(desk, worker, now), remaining_ms)
             else:
                 _complete(desk, worker, now)
                 finished += 1
         state.on_duty = on_duty[state.shift]
-    for skill in range(len(desk.levels)):
-        level = desk.levels[skill]
-        for _ in range(level.idle_to - level.idle_from):
+    for queue in desk.queues:
+        queue.open_above = rules.swing_threshold if queue.takers & staffed else 0
+    for skill in range(len(desk.rings)):
+        for _ in range(desk.rings[skill].end - desk.rings[skill].first):
             rank = _best_open_rank(desk, skill)
             if rank == _NO_RANK:
                 break
@@ -365,9 +438,11 @@ def _open_empty(desk: _State) -> None:
     desk.impatient[0] = 0
     desk.impatient[1] = _NO_GIVE_UP
     desk.finishes[:] = _NO_FINISH
-    for level in desk.levels:
-        level.waiting = level.idle_from = level.idle_to = 0
-        level.best_rank = _NO_RANK
+    for queue in desk.queues:
+        queue.waiting = 0
+        queue.best_rank = _NO_RANK
+    for ring in desk.rings:
+        ring.first = ring.end = 0
     for state in desk.workers:
         state.request = _NONE
         state.busy_ms = 0
@@ -431,14 +506,13 @@ def simulate(
     longest = (bounds[1:] - bounds[:-1]).max()
     remaining_ms = np.empty(longest, np.int64)
     by_rank = np.empty(longest, np.uint32)
-    bits = np.empty((skills, (longest >> 6) + 1), np.int64)
-    words = np.empty((skills, (longest >> 12) + 1), np.int64)
-    levels: NDArray[Any] = np.zeros(skills, _LEVEL)
-    shared_queues = 0
-    for complexity, skill in np.ndindex(skills, skills):
-        levels[complexity].takers |= rules.can_take[complexity, skill] << skill
-        if rules.can_take[complexity, skill] and skill != complexity:
-            shared_queues = complexity + 1
+    queues: NDArray[Any] = np.zeros(len(rules.takes), _QUEUE)
+    for complexity, skill in np.ndindex(rules.takes.shape):
+        queues[complexity].takers |= rules.takes[complexity, skill] << skill
+        queues[complexity].helpers |= rules.helps[complexity, skill] << skill
+    bits = np.empty((len(queues), (longest >> 6) + 1), np.int64)
+    words = np.empty((len(queues), (longest >> 12) + 1), np.int64)
+    rings = np.empty(skills, _RING)
     idle = np.empty((skills, width), np.uint32)
     present = np.empty(len(workers) + 1, np.uint32)
     impatient = np.empty(min(longest, len(give_up_ms)) + 2, np.int64)
@@ -460,13 +534,15 @@ def simulate(
             by_rank,
             bits,
             words,
-            levels,
+            queues,
             workers,
             idle,
+            rings,
             present,
             finishes,
             impatient,
-            shared_queues,
+            _HELPING * rules.own_first,
+            rules.stretches,
             rules.overhead_ms,
             rules.away_per_effort,
             opens_ms,

@@ -108,10 +108,10 @@ def growth(first_column: int, system: ServiceSystem) -> MeasureKind:
     """Each complexity: the growth of its backlog over four weeks, of its arrivals."""
 
     def standing(place: int, share: float, limit: float) -> Finding:
-        return found("backlog_growth", value=share, bound=limit, subject=system.skills[place])
+        return found("backlog_growth", value=share, bound=limit, subject=system.queues[place])
 
     return MeasureKind(
-        "backlog", first_column, len(system.skills), MAX_BACKLOG_GROWTH, standing, binds_within=0.005
+        "backlog", first_column, len(system.queues), MAX_BACKLOG_GROWTH, standing, binds_within=0.005
     )
 
 

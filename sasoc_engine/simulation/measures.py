@@ -161,10 +161,13 @@ class Measures:
 
 def _hourly_rates(sla_table: SlaTable, demand: DemandModel) -> Floats:
     """Requests by complexity, hour of the week and SLA."""
-    rates = np.zeros((len(sla_table.system.skills), WEEK_HOURS, len(sla_table.customer_slas)))
-    for index, (customer, priority, _) in enumerate(sla_table.places):
+    rates = np.zeros((len(sla_table.system.queues), WEEK_HOURS, len(sla_table.customer_slas)))
+    requests = demand.requests("cpkh")
+    for index, ((customer, priority, _), covers) in enumerate(
+        zip(sla_table.places, sla_table.covers, strict=True)
+    ):
         if customer < len(demand.customers):
-            rates[..., index] = np.outer(demand.mix[customer, priority], demand.rates[customer, priority])
+            rates[covers, :, index] = requests[customer, priority, covers]
     return rates
 
 
@@ -259,7 +262,7 @@ def _count_late(
         late = start_ms[row] > request.respond_by_ms, resolved_ms[row] > request.resolve_by_ms
         for measure in range(2):
             if late[measure]:
-                customer_sla = sla_index[request.customer, request.priority, measure]
+                customer_sla = sla_index[request.customer, request.priority, request.complexity, measure]
                 hour = np.uint64(request.arrival_ms) // np.uint64(HOUR_MS) % np.uint64(WEEK_HOURS)
                 own[customer_sla] += 1
                 by_hour[pool_of[customer_sla], request.complexity, hour] += 1

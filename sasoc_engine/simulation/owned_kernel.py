@@ -171,14 +171,14 @@ def _time_of(duty: Duty, change: int) -> int:
 
 @inlined
 def _list_takers(desk: _State, rules: Rules, complexity: int, change: int) -> None:
-    """Those of its own skill, else all who are able: on duty now, or else when the next of them come."""
+    """Its takers, else its helpers: on duty now, or else when the next of them come."""
     changes = len(rules.duty.change_ms)
     count = 0
     for attempt in range(2 * changes):
         on_duty = rules.duty.on_duty[(change + attempt // 2) % changes]
         for worker in range(len(desk.workers)):
             skill = desk.workers[worker].skill
-            is_taker = rules.can_take[complexity, skill] if attempt % 2 else skill == complexity
+            is_taker = rules.helps[complexity, skill] if attempt % 2 else rules.takes[complexity, skill]
             if is_taker and on_duty[desk.workers[worker].shift]:
                 desk.takers[complexity, count] = worker
                 count += 1
@@ -264,8 +264,8 @@ def simulate(
             workers[number].skill = skill
             number += 1
     waiting = np.empty(len(requests), _WAITING)
-    takers = np.empty((skills, len(workers)), np.int64)
-    taker_counts = np.empty(skills, np.int64)
+    takers = np.empty((len(rules.takes), len(workers)), np.int64)
+    taker_counts = np.empty(len(rules.takes), np.int64)
 
     start_ms = np.full(len(requests), NEVER)
     finish_ms = np.full(len(requests), NEVER)

@@ -5,6 +5,7 @@ It takes the same requests and rules as the kernel, and works out the ranks for 
 
 import heapq
 import itertools
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 
@@ -55,11 +56,14 @@ class _Service:
     request: _Request
     since_ms: float
     done_ms: float  # when the effort ends, and overhead and other duties begin
+    free_ms: float
     process: simpy.Process
 
 
 @dataclass(eq=False)
 class _Worker:
+    """Or one of a worker's seats, where they hold several requests at once."""
+
     number: int
     shift: int
     skill: int
@@ -80,7 +84,7 @@ class _SharedQueues:
         self.change = 0  # the number of the last change of shift
         self.on_duty: list[_Worker] = []
         self.idle: list[_Worker] = []  # longest idle first
-        self.queues: list[list[_Request]] = [[] for _ in rules.can_take]
+        self.queues: list[list[_Request]] = [[] for _ in rules.takes]
 
     def arrivals(self, requests: list[_Request]) -> _Process:
         for request in requests:
@@ -117,32 +121,48 @@ class _SharedQueues:
             self.change = change
             self.change_shift(crew)
 
-    def is_open(self, complexity: int, worker: _Worker) -> bool:
-        """A worker's own queue is open. Another that they can take is open while long or unstaffed."""
-        if complexity == worker.skill:
-            return True
-        if not self.rules.can_take[complexity, worker.skill]:
-            return False
-        is_long = len(self.queues[complexity]) > self.rules.swing_threshold
-        return is_long or not any(other.skill == complexity for other in self.on_duty)
+    def takes(self, worker: _Worker, queue: int) -> bool:
+        return bool(self.rules.takes[queue, worker.skill])
+
+    def is_open(self, queue: int, worker: _Worker) -> bool:
+        """A worker's own queues are open. One that they help with is open while long or unstaffed."""
+        if not self.rules.helps[queue, worker.skill]:
+            return self.takes(worker, queue)
+        is_long = len(self.queues[queue]) > self.rules.swing_threshold
+        return is_long or not any(self.takes(other, queue) for other in self.on_duty)
+
+    def in_hand(self, worker: _Worker) -> list[_Worker]:
+        """The seats of the same person that hold a request."""
+        seats = len(self.rules.stretches)
+        first = worker.number - worker.number % seats
+        return [seat for seat in self.workers[first : first + seats] if seat.service]
+
+    def turn(self, worker: _Worker) -> tuple[int, int]:
+        """The first skill goes first, and its least loaded worker."""
+        return worker.skill, len(self.in_hand(worker))
 
     def place(self, request: _Request) -> bool:
-        """Queue a request, and say whether an idle worker pulled: of its own skill, or else the lowest."""
-        heapq.heappush(self.queues[request.complexity], request)
-        able = [worker for worker in self.idle if self.is_open(request.complexity, worker)]
+        """Queue a request, and say whether an idle worker pulled: one who takes it, or else one who helps."""
+        queue = request.complexity
+        heapq.heappush(self.queues[queue], request)
+        able = [worker for worker in self.idle if self.is_open(queue, worker)]
         if able:
-            self.pull(min(able, key=lambda worker: (worker.skill != request.complexity, worker.skill)))
+            self.pull(min([worker for worker in able if self.takes(worker, queue)] or able, key=self.turn))
         return bool(able)
 
     def pull(self, worker: _Worker) -> None:
         """An idle worker takes the best-ranked request of the queues open to them, if there is one."""
-        queues = [queue for level, queue in enumerate(self.queues) if queue and self.is_open(level, worker)]
+        queues = [
+            queue for queue, waiting in enumerate(self.queues) if waiting and self.is_open(queue, worker)
+        ]
+        if self.rules.own_first:
+            queues = [queue for queue in queues if self.takes(worker, queue)] or queues
         if queues:
             self.idle.remove(worker)
-            self.begin(worker, heapq.heappop(min(queues, key=lambda queue: queue[0])))
+            self.begin(worker, heapq.heappop(self.queues[min(queues, key=lambda one: self.queues[one][0])]))
 
     def preempt(self, arrival: _Request) -> None:
-        can_take = self.rules.can_take[arrival.complexity]
+        can_take = (self.rules.takes | self.rules.helps)[arrival.complexity]
         in_service = [
             (worker.service.request, worker)
             for worker in self.on_duty
@@ -164,8 +184,13 @@ class _SharedQueues:
         joining = [worker for worker in on_duty if worker not in self.on_duty and not worker.service]
         self.idle = staying + joining
         self.on_duty = on_duty
-        for worker in sorted(self.idle, key=lambda worker: worker.skill):
+        unasked = list(self.idle)
+        while unasked and self.has_work():
+            unasked.remove(worker := min(unasked, key=self.turn))
             self.pull(worker)
+
+    def has_work(self) -> bool:
+        return any(self.queues)
 
     def leave(self, leaving: list[_Worker]) -> None:
         for worker in [] if self.rules.finish_at_shift_end else leaving:
@@ -174,10 +199,26 @@ class _SharedQueues:
 
     def begin(self, worker: _Worker, request: _Request) -> None:
         request.start_ms = min(request.start_ms, self.env.now)
-        done_ms = self.env.now + request.remaining_ms
-        away_ms = int(request.effort_ms * self.rules.away_per_effort)
-        process = self.env.process(self.serve(worker, done_ms + self.rules.overhead_ms + away_ms))
-        worker.service = _Service(request, self.env.now, done_ms, process)
+        others = self.in_hand(worker)
+        stretch = self.rules.stretches[len(others)]
+        self.change_pace(others, stretch)
+        beyond_ms = self.rules.overhead_ms + int(request.effort_ms * self.rules.away_per_effort)
+        done_ms = self.env.now + math.ceil(request.remaining_ms * stretch)
+        free_ms = done_ms + math.ceil(beyond_ms * stretch)
+        process = self.env.process(self.serve(worker, free_ms))
+        worker.service = _Service(request, self.env.now, done_ms, free_ms, process)
+
+    def change_pace(self, seats: list[_Worker], stretch: float, was: float | None = None) -> None:
+        """What is left of these seats' requests takes longer, or less long, from now on."""
+        now = self.env.now
+        factor = stretch / (was or self.rules.stretches[len(seats) - 1])
+        for seat in seats:
+            service = seat.service
+            assert service, "only seats that hold a request are given"
+            service.done_ms = min(service.done_ms, now) + math.ceil(max(service.done_ms - now, 0) * factor)
+            service.free_ms = now + math.ceil((service.free_ms - now) * factor)
+            service.process.interrupt()
+            service.process = self.env.process(self.serve(seat, service.free_ms))
 
     def serve(self, worker: _Worker, free_ms: float) -> _Process:
         try:
@@ -199,7 +240,10 @@ class _SharedQueues:
         until = min(self.env.now, service.done_ms)
         worker.busy_ms += max(0, min(until, self.measured.stop) - max(service.since_ms, self.measured.start))
         request = service.request
-        request.remaining_ms -= until - service.since_ms
+        others = self.in_hand(worker)
+        stretch = self.rules.stretches[len(others)]
+        self.change_pace(others, self.rules.stretches[len(others) - 1], was=stretch)
+        request.remaining_ms = math.ceil((service.done_ms - until) / stretch)
         if request.remaining_ms > 0:
             return request
         request.status = Status.FINISHED
@@ -211,10 +255,10 @@ class _OwnedQueues(_SharedQueues):
     """Each request waits for the one worker that it was dealt to. Their queues have no limit."""
 
     def owner(self, request: _Request) -> _Worker | None:
-        """By lot among those on duty who can take it, own skill first, or else among the next to come."""
+        """By lot among those on duty who take its queue, or help with it, or else among the next to come."""
         for _, crew in itertools.islice(self.crews(self.change), len(self.rules.duty.change_ms)):
-            able = [worker for worker in crew if self.rules.can_take[request.complexity, worker.skill]]
-            if takers := [worker for worker in able if worker.skill == request.complexity] or able:
+            helpers = [worker for worker in crew if self.rules.helps[request.complexity, worker.skill]]
+            if takers := [worker for worker in crew if self.takes(worker, request.complexity)] or helpers:
                 return takers[int(request.lot * len(takers))]
         return None
 
@@ -227,6 +271,9 @@ class _OwnedQueues(_SharedQueues):
         if is_idle:
             self.pull(owner)
         return is_idle
+
+    def has_work(self) -> bool:
+        return any(worker.queue for worker in self.idle)
 
     def withdraw(self, request: _Request) -> None:
         for worker in self.workers:

@@ -16,7 +16,7 @@ from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, Service
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.experiment import Experiment, SampleSize
-from sasoc_engine.simulation.sla_table import DEADLINES, SlaTable
+from sasoc_engine.simulation.sla_table import DEADLINES, SlaTable, class_of
 
 _SAMPLE = SampleSize(40_000, fewest=2, most=24)
 
@@ -45,6 +45,9 @@ class RealRequests:
         requests = np.zeros(len(rows), REQUEST)
         requests["customer"] = history.customer[rows]
         requests["priority"] = history.priority[rows]
+        requests["complexity"] = history.complexity[rows].clip(
+            min=0
+        )  # a log that lacks it has no SLA by queue
         arrival_ms = np.rint(history.minute[rows] * MINUTE_MS).astype(np.int64)
         week, requests["arrival_ms"] = np.divmod(arrival_ms, WEEK_MS)
         for number in np.unique(week).tolist():
@@ -110,7 +113,7 @@ def replay(real: RealRequests, week: int, staffing: Staffing, seed: int = 0) -> 
 
     requests = real.timed(real.rows_of(window), weeks.start)
     table = real.sla_table(week)
-    slas = table.sla_index[requests["customer"], requests["priority"]]
+    slas = table.sla_index[class_of(requests)]
     judged = slas >= 0
     chances = is_within(took, allowed_minutes(requests)).mean(axis=0)
     counts = np.bincount(slas[judged], minlength=len(table.customer_slas))

@@ -70,12 +70,17 @@ class Simulator:
         self.engines = Engines(self.sla_table)
         self.measures = Measures(self.sla_table, demand)
         self.constraints = Constraints(self.measures)
+        self._threads = threads
         self.pool = _pool(threads or cores())
         self.simulations = 0  # replications run so far
         self.days = 0  # that they span together
         # A larger system's replications cost more and say more, so it gets fewer of them.
         work = self.sampler.requests_per_replication + 1_000 + 5 * self.measures.count
         self.block = max(1, round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)))
+
+    def of_system(self, system: ServiceSystem) -> "Simulator":
+        """Another system under the same demand."""
+        return Simulator(system, self.demand, self._threads, self.tick)
 
     @property
     def brief(self) -> Span:

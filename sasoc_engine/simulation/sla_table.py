@@ -1,9 +1,10 @@
-"""A system's SLAs and policy, as they apply to the requests of each customer and priority."""
+"""A system's SLAs and policy, as they apply to the requests of each customer, priority and queue."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import get_args
+from itertools import chain, product
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,13 +28,16 @@ class CustomerSla:
     sla: Sla
 
 
-_Place = tuple[int, int, int]  # of a customer, a priority and a kind of SLA
+class _Member(NamedTuple):
+    made: CustomerSla
+    place: tuple[int, int, int]  # of a customer, a priority and a kind of SLA
+    covers: list[bool]  # by queue
 
 
 class SlaTable:
     """A system's SLAs for each customer, grouped into pools.
 
-    A pool is the SLAs of one priority and kind whose customers have the same deadlines. The desk
+    A pool is the SLAs of one priority, kind and queue whose customers have the same deadlines. The desk
     cannot tell those customers' requests apart, so each request is evidence about all of them.
     """
 
@@ -47,27 +51,32 @@ class SlaTable:
 
         pools = self._pools(len(demand.customers))
         members = [member for pool in pools for member in pool]
-        self.customer_slas = tuple(customer_sla for customer_sla, _ in members)
+        self.customer_slas = tuple(member.made for member in members)
         self.targets = np.array([one.sla.target for one in self.customer_slas], np.float64)
-        self.places = np.array([place for _, place in members], np.int64).reshape(-1, 3)
+        self.places = np.array([member.place for member in members], np.int64).reshape(-1, 3)
+        self.covers = np.array([member.covers for member in members], np.bool_).reshape(
+            -1, len(system.queues)
+        )
         sizes = np.array([len(pool) for pool in pools], np.int64)
         self.pool_of: Ints = np.repeat(np.arange(len(sizes)), sizes)  # a pool's SLAs are adjacent
         self.pool_bounds: Ints = np.r_[0, sizes.cumsum()]
         self.first_of_pool: Ints = self.pool_bounds[self.pool_of]
 
-        self.sla_index = np.full((*self.preempts.shape, len(SLA_KINDS)), -1, np.int64)
+        # By customer, priority and queue, and the first two by kind of SLA as well.
+        shape = *self.preempts.shape, len(system.queues)
+        self.sla_index = np.full((*shape, len(SLA_KINDS)), -1, np.int64)
         self._within_ms = np.full(self.sla_index.shape, NEVER, np.int64)
-        self.pauses = np.zeros_like(self.preempts)  # whether the resolution's clock stops on hold
-        clocked: dict[tuple[Calendar, float, int], Bools] = defaultdict(lambda: np.zeros_like(self.preempts))
-        for index, (customer_sla, (customer, priority, kind)) in enumerate(members):
-            sla = customer_sla.sla
-            self.sla_index[customer, priority, kind] = index
-            self._within_ms[customer, priority, kind] = round(sla.within_minutes * MINUTE_MS)
-            self.pauses[customer, priority] |= sla.pause_on_hold
+        self.pauses = np.zeros(shape, np.bool_)  # whether the resolution's clock stops on hold
+        clocked: dict[tuple[Calendar, float, int], Bools] = defaultdict(lambda: np.zeros(shape, np.bool_))
+        for index, (made, (customer, priority, kind), covers) in enumerate(members):
+            sla = made.sla
+            self.sla_index[customer, priority, covers, kind] = index
+            self._within_ms[customer, priority, covers, kind] = round(sla.within_minutes * MINUTE_MS)
+            self.pauses[customer, priority, covers] |= sla.pause_on_hold
             if sla.clock:
                 holidays = frozenset(day for day in sla.clock.holidays if day < demand.holidays_before)
                 clock = replace(sla.clock, holidays=holidays)
-                clocked[clock, sla.within_minutes, kind][customer, priority] = True
+                clocked[clock, sla.within_minutes, kind][customer, priority, covers] = True
         longest = max((within for _, within, _ in clocked), default=0)
         self._clocked = [
             (_business_clock(calendar, system.timezone, demand.week_start, longest), within, kind, applies)
@@ -75,17 +84,27 @@ class SlaTable:
         ]
         self.drain_ms = max(2 * WEEK_MS, self._longest_wait_ms())
 
-    def _pools(self, customers_with_demand: int) -> list[list[tuple[CustomerSla, _Place]]]:
-        pools: dict[object, list[tuple[CustomerSla, _Place]]] = defaultdict(list)
-        for p, priority in enumerate(self.system.priorities):
-            for c, customer in enumerate(self.customers):
-                slas = [self.system.sla_for(customer, priority, kind) for kind in SLA_KINDS]
-                deadlines = tuple(
-                    sla and (sla.within_minutes, sla.clock, sla.pause_on_hold, sla.team) for sla in slas
-                )
-                for k, sla in enumerate(slas):
+    def _pools(self, customers_with_demand: int) -> list[list[_Member]]:
+        system = self.system
+        pools: dict[object, list[_Member]] = defaultdict(list)
+        named = {sla.queue for sla in system.slas}
+        # The queues without an SLA of their own are all alike, so they are looked up once.
+        queues = [queue if queue in named else "" for queue in system.queues]
+        for (p, priority), (c, customer) in product(enumerate(system.priorities), enumerate(self.customers)):
+            made = {
+                queue: [system.sla_for(customer, priority, queue, kind) for kind in SLA_KINDS]
+                for queue in dict.fromkeys(queues)
+            }
+            deadlines = tuple(
+                sla and (sla.within_minutes, sla.clock, sla.pause_on_hold, sla.team, sla.queue)
+                for sla in chain(*made.values())
+            )
+            for k in range(len(SLA_KINDS)):
+                for sla in dict.fromkeys(slas[k] for slas in made.values()):
                     if sla and (c < customers_with_demand or sla.customer):
-                        pools[p, k, deadlines].append((CustomerSla(customer, sla), (c, p, k)))
+                        covers = [made[queue][k] is sla for queue in queues]
+                        member = _Member(CustomerSla(customer, sla), (c, p, k), covers)
+                        pools[p, k, sla.queue, deadlines].append(member)
         return list(pools.values())
 
     def apply(self, traces: Traces) -> Traces:
@@ -96,7 +115,7 @@ class SlaTable:
     def set_deadlines(self, requests: Requests) -> None:
         _set_deadlines(requests, self._within_ms, self.preempts)
         for clock, within, kind, applies in self._clocked:
-            rows = np.flatnonzero(applies[requests["customer"], requests["priority"]])
+            rows = np.flatnonzero(applies[class_of(requests)])
             arrivals = requests["arrival_ms"][rows]
             requests[DEADLINES[kind]][rows] = clock.deadlines(arrivals, round(within * MINUTE_MS))
 
@@ -122,6 +141,11 @@ class SlaTable:
         return int(max(waits))
 
 
+def class_of(requests: Requests) -> tuple[Ints, Ints, Ints]:
+    """The index of these requests into a table by customer, priority and queue."""
+    return requests["customer"], requests["priority"], requests["complexity"]
+
+
 def has_deadline(requests: Requests) -> Bools:
     """By kind of SLA and request."""
     return np.array([requests[deadline] < NEVER for deadline in DEADLINES])
@@ -130,9 +154,9 @@ def has_deadline(requests: Requests) -> Bools:
 @compiled
 def _set_deadlines(requests: Requests, within_ms: Ints, preempts: Bools) -> None:
     for request in requests:
-        customer, priority = request.customer, request.priority
-        request.respond_by_ms = min(request.arrival_ms + within_ms[customer, priority, 0], NEVER)
-        request.resolve_by_ms = min(request.arrival_ms + within_ms[customer, priority, 1], NEVER)
+        customer, priority, queue = request.customer, request.priority, request.complexity
+        request.respond_by_ms = min(request.arrival_ms + within_ms[customer, priority, queue, 0], NEVER)
+        request.resolve_by_ms = min(request.arrival_ms + within_ms[customer, priority, queue, 1], NEVER)
         request.preempts = preempts[customer, priority]
 
 

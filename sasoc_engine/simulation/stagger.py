@@ -58,10 +58,10 @@ class Stagger:
 
         wanted = np.concatenate([self._wanted[0][:0], *(self._wanted[one] for one in shift)])
         wanted[:, _GROUP] = np.repeat(np.arange(len(shift)), [len(self._wanted[one]) for one in shift])
-        able = np.ascontiguousarray(system.able_workers(staffing).T @ self._duty)
+        able = np.ascontiguousarray(system.routing.workers_in(staffing).T @ self._duty)
         starts = wanted[:, _EARLIEST]
         if len(wanted):
-            starts = _place(wanted, system.able_workers(grouped), able, self._load, self._fewest)
+            starts = _place(wanted, system.routing.workers_in(grouped), able, self._load, self._fewest)
         breaks = np.c_[wanted[:, _GROUP], starts, wanted[:, _MINUTES]]
         return Schedule.on_shifts(system, grouped, shift, breaks)
 
@@ -85,10 +85,11 @@ def _wanted(shift: Shift) -> Ints:
 
 
 def _load(system: ServiceSystem, demand: DemandModel) -> Floats:
-    """The workers that each complexity's confined work keeps busy, by slot. Work outlasts its arrival."""
+    """The workers that each bottleneck's work keeps busy, by slot. Work outlasts its arrival."""
     effort = max(demand.mean_effort_minutes, 1e-9)
     minutes = effort + system.behaviour.minutes_beyond(effort)
-    arriving = system.confined_work(demand.load().sum(axis=0), axis=0) * minutes / effort
+    arriving = system.routing.confined_work(demand.load().sum(axis=0), axis=0) * minutes / effort
+    arriving /= max(system.behaviour.concurrency)
     left = np.exp(-np.arange(_SLOTS) * _SLOT_MINUTES / minutes)
     spectrum = np.fft.rfft(arriving.repeat(60 // _SLOT_MINUTES, axis=1)) * np.fft.rfft(left / left.sum())
     return np.ascontiguousarray(np.fft.irfft(spectrum).round(9).clip(min=0))
@@ -129,7 +130,7 @@ def _shift_workers(slots: range, workers: Ints, sign: int, able: Ints) -> None:
 
 @compiled
 def _place(wanted: Ints, able_by_group: Ints, able: Ints, load: Floats, fewest: Ints) -> Ints:
-    """Each break's start. `able` has the workers at the desk by complexity and slot, and is used up."""
+    """Each break's start. `able` has the workers at the desk by bottleneck and slot, and is used up."""
     starts = np.zeros(len(wanted), np.int64)
     for turn in range(STAGGER.passes):
         for row in range(len(wanted)):

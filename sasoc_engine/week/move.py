@@ -85,7 +85,7 @@ def explain_move(
 def _steps(first: ModelledDesk, now: ModelledDesk, last: LastPlan) -> Iterator[tuple[Cause, ModelledDesk]]:
     """Each cause that has changed, and the desk with it and those before it."""
     system, demand = first
-    if (system.priorities, system.skills) != (now.system.priorities, now.system.skills):
+    if system.classes != now.system.classes:
         # The last plan's demand and behaviour do not fit the new classes.
         system, demand = now.system, _at_last_level(now.demand, last)
         yield "configuration", ModelledDesk(system, demand)

@@ -79,13 +79,11 @@ class SystemResult:
             yield replace(finding, severity="note") if self.trust == "differs" else finding
         yield from advice.on_remedies(self.system, self.check, plan, self.prospects, self.may_be_short)
         yield from advice.on_floors(self.evidence) if self.evidence and self.status == "ok" else ()
+        yield from advice.on_queues(self.system, plan, self.intervals) if self.trust != "differs" else ()
         yield from advice.on_gain(self.check, plan, current, self.promise)
         if self.closing and self.trust != "differs":
             yield self.closing
-        if self.prospects.by_day:
-            yield self.prospects.by_day
-        if self.safer:
-            yield self.safer
+        yield from filter(None, (self.prospects.by_day, self.prospects.training, self.safer))
 
     def _findings(self) -> Iterator[Finding]:
         """Within a severity, what comes first here is shown first."""

@@ -33,7 +33,7 @@ def requests_schema(config: Config) -> pa.DataFrameSchema:
             "system": pa.Column("category", pa.Check.isin(list(config.systems))),
             "customer": pa.Column("category"),
             "priority": pa.Column("category"),
-            "complexity": pa.Column("category", nullable=True, description="Empty where the log has none"),
+            "complexity": pa.Column("category", nullable=True, description="Or the queue; empty if unknown"),
             "opened_at": pa.Column(
                 moment,
                 pa.Check(lambda times: times.is_monotonic_increasing, error="oldest first"),
@@ -56,7 +56,7 @@ def requests_schema(config: Config) -> pa.DataFrameSchema:
         },
         checks=[
             known_to_system("priority", "priorities"),
-            known_to_system("complexity", "skills"),
+            known_to_system("complexity", "queues"),
             _in_order("opened_at", "started_at"),
             _in_order("opened_at", "resolved_at"),
             _in_order("started_at", "resolved_at"),

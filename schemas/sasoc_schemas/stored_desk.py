@@ -54,6 +54,7 @@ class Sla(_Stored):
     team: str = ""
     min_day: _Floor = None
     min_hour: _Floor = None
+    queue: str | None = None
 
 
 class Limit(_Stored):
@@ -77,6 +78,8 @@ class Behaviour(_Stored):
     outside_wait: tuple[Delay, ...]
     owned: bool = False
     time_on_queue: float = 1.0
+    concurrency: tuple[float, ...] = (1.0,)
+    patience_factors: tuple[float, ...] = ()
 
 
 class System(_Stored):
@@ -103,6 +106,8 @@ class System(_Stored):
     currency: str | None = None
     open: tuple[Window, ...] = ()
     open_is_assumed: bool = False
+    takes: tuple[tuple[str, ...], ...] = ()
+    helps: tuple[tuple[str, ...], ...] = ()
 
 
 class Storms(_Stored):
@@ -119,7 +124,8 @@ class Dates(_Stored):
     factors: tuple[float, ...]  # by hour of the week
     attendance: tuple[float, ...]  # by weekday
     holidays: tuple[int, ...]
-    queued: tuple[tuple[str, str, int], ...]  # a customer, a priority and its open requests
+    # Each has a customer, a priority and its open requests, and may have their queue.
+    queued: tuple[tuple[str, str, int] | tuple[str, str, int, str | None], ...]
     lead_days: int | None
 
 
@@ -148,3 +154,4 @@ class StoredDesk(_Stored):
     uncertainty: Uncertainty
     least_hours: float = 0.0
     dates: Dates | None = None
+    tilt: _Table | None = None  # by queue and hour of the week

@@ -1,6 +1,6 @@
 """Small systems, demands and traces, written out in a line or two."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -24,22 +24,18 @@ def desk(*slas, shifts=(ALWAYS,), priorities=("P1",), skills=("agent",), **setti
     return ServiceSystem("desk", priorities, skills, costs, tuple(shifts), slas, **settings)
 
 
-@dataclass(frozen=True)
-class _WithTable(ServiceSystem):
-    table: tuple = ()
+def with_table(system, takes, helps=None):
+    """The same desk with numbered queues, from tables by queue and skill."""
 
-    def can_take(self):
-        return np.array(self.table, np.bool_)
+    def names(table):
+        return tuple(tuple(map(str, np.flatnonzero(column))) for column in np.transpose(table))
 
-
-def with_table(system, can_take):
-    """The same desk with any table of who may take which request. No configuration can state one yet."""
-    return _WithTable(**vars(system), table=tuple(map(tuple, can_take)))
+    return replace(system, takes=names(takes), helps=() if helps is None else names(helps))
 
 
 def demand(system, rate=1.0, minutes=30.0, sigma=0.5, customers=("A",), mix=None, **busyness):
     """`rate` is hourly, for each customer and priority; an array broadcasts against those and the hour."""
-    cells = len(system.priorities), len(system.skills)
+    cells = len(system.priorities), len(system.queues)
     mu = np.broadcast_to(np.log(minutes) - sigma**2 / 2, cells).copy()
     return DemandModel(
         MONDAY,

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from sasoc_flows.answers.blocks import Block
 from sasoc_flows.wording.records import Record
@@ -17,10 +18,10 @@ class Rows(list[Record]):
         super().__init__(dict(zip(self.columns, row, strict=True)) for row in rows)
 
     @classmethod
-    def of(cls, kind: type, items: Iterable[object]) -> "Rows":
+    def of(cls, kind: type, items: Iterable[Any]) -> "Rows":
         """From the instances of a dataclass."""
         names = [field.name for field in fields(kind)]
-        return cls(names, ([getattr(item, name) for name in names] for item in items))
+        return cls(names, (asdict(item).values() for item in items))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

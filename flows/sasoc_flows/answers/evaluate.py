@@ -24,7 +24,14 @@ from sasoc_flows.answers.named_week import options_for_staffing
 from sasoc_flows.answers.options import RunOptions, WhatIf, require_one_of, require_seed
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.answers.questions import Evaluate
-from sasoc_flows.answers.scores import day_table, sla_table, staffing_table, trust_paragraph, verification
+from sasoc_flows.answers.scores import (
+    day_table,
+    queue_table,
+    sla_table,
+    staffing_table,
+    trust_paragraph,
+    verification,
+)
 from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
@@ -36,7 +43,14 @@ from sasoc_flows.text.formatting import counted, money, percent
 from sasoc_flows.wording.constraints import breach_messages
 from sasoc_flows.wording.intervals import late_hours
 from sasoc_flows.wording.promise import in_an_ordinary_week, promised
-from sasoc_flows.wording.records import Record, day_records, interval_records, shift_records, sla_records
+from sasoc_flows.wording.records import (
+    Record,
+    day_records,
+    interval_records,
+    queue_records,
+    shift_records,
+    sla_records,
+)
 from sasoc_schemas.config import Config
 
 _MOST_REPLICATIONS = 100_000
@@ -86,6 +100,8 @@ class Evaluation(Answer):
         yield trust_paragraph(self.validation)
         yield staffing_table(system, score)
         yield sla_table(score)
+        if intervals.by_queue:
+            yield queue_table(system, score, intervals)
         yield day_table(system, score, intervals)
         if score.abandoned is not None:
             yield Paragraph(f"{percent(score.abandoned)} of the requests are abandoned.")
@@ -122,6 +138,7 @@ def score_record(desk: FittedDesk, scored: Scored) -> Record:
         "slas": sla_records(score),
         "shifts": shift_records(system, score),
         "days": day_records(system, score, intervals),
+        "queues": queue_records(system, intervals),
         "intervals": interval_records(intervals),
     }
 

@@ -151,11 +151,11 @@ def _experience(
     weeks = Weeks.none()
     if desk.outcomes:
         weeks = past_weeks(desk.outcomes.record, desk.outcomes.inputs, fit.own.demand, stated)
-    effort = max(fit.own.demand.mean_effort_minutes, 1e-9)
+    effort, behaviour = max(fit.own.demand.mean_effort_minutes, 1e-9), desk.system.behaviour
     return Experience(
         weeks,
         max_cut,
-        time_per_work=1 + desk.system.behaviour.minutes_beyond(effort) / effort,
+        time_per_work=(1 + behaviour.minutes_beyond(effort) / effort) / max(behaviour.concurrency),
         effort_is_recorded=fit.effort_source == "recorded",
         is_confirmed=check.trust == "matches" and desk.effort_is_measured,
         differs=check.trust == "differs",

@@ -114,6 +114,9 @@ class Allocate(Question):
         Option("Share out this weekly cost, in the unit of the skills' costs. Give this or the workers."),
     ] = None
     merge: Annotated[bool, Option("Plan the systems as one pool, beside the same systems apart.")] = False
+    train: Annotated[int | None, Option("Let up to so many people learn one more queue each.", "nobody")] = (
+        None
+    )
     as_of: AsOf = None
     seed: Seed = None
 

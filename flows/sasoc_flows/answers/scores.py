@@ -8,9 +8,10 @@ from sasoc_engine.model.system import ServiceSystem
 from sasoc_engine.simulation.intervals.days import days_of
 from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_flows.answers.blocks import Block, Bullets, Paragraph, Table, percent_cell
-from sasoc_flows.text.formatting import counted, number
+from sasoc_flows.text.formatting import counted, customer_and_queue, number
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages
+from sasoc_flows.wording.records import queue_records
 
 
 def trust_paragraph(validation: Validation) -> Paragraph:
@@ -46,7 +47,7 @@ def staffing_table(system: ServiceSystem, score: Score) -> Table:
 def sla_table(score: Score) -> Table:
     rows = [
         [
-            one.customer,
+            customer_and_queue(one.customer, one.sla.queue),
             one.sla.priority,
             one.sla.measure,
             one.status.replace("_", " "),
@@ -59,6 +60,15 @@ def sla_table(score: Score) -> Table:
     return Table(
         ["Customer", "Priority", "Measure", "Status", "Target", "Attainment", "Interval"], rows, words=4
     )
+
+
+def queue_table(system: ServiceSystem, score: Score, week: Intervals) -> Table:
+    shares = {"On time": "attainment"} | ({} if score.abandoned is None else {"Abandoned": "abandoned"})
+    rows = [
+        [one["queue"], number(one["requests"]), *(percent_cell(one[key]) for key in shares.values())]
+        for one in queue_records(system, week)
+    ]
+    return Table(["Queue", "Requests", *shares], rows)
 
 
 def day_table(system: ServiceSystem, score: Score, week: Intervals) -> Table:

@@ -41,7 +41,7 @@ ABOUT_THE_STAFFING = {
     *("monthly_risk", "volume_risk", "left_to_save", "nine_in_ten", "never_nine_in_ten", "storm_repeat"),
     *("monday", "monday_uncovered", "step", "large_move", "people_to_employ", "by_day_would_save"),
     *("previous_fails", "previous_staffing", "nothing_feasible", "chosen_falls_short", "beyond_evidence"),
-    *("backlog_breaks_targets", "week_falls_short"),
+    *("backlog_breaks_targets", "week_falls_short", "training_would_help", "queue_left_behind"),
 }
 # These do not hold for another volume, effort or target either.
 _ABOUT_THE_NEED = {

@@ -54,6 +54,7 @@ def to_json(desk: FittedDesk) -> str:
             "customers": demand.customers,
             "rates": demand.rates.tolist(),
             "mix": demand.mix.tolist(),
+            "tilt": None if demand.tilt is None else demand.tilt.tolist(),
             "effort": (effort.mu.tolist(), effort.sigma.tolist(), effort.cap_minutes.tolist()),
             "busyness": (demand.week_cv, demand.day_cv, demand.hour_cv),
             "storms": demand.storms,
@@ -79,6 +80,7 @@ def from_json(text: str) -> FittedDesk:
         Effort(*map(np.array, stored.effort)),
         *stored.busyness,
         storms=Storms(stored.storms.chance, stored.storms.extra) if stored.storms else None,
+        tilt=np.array(stored.tilt) if stored.tilt else None,
     )
     return FittedDesk(
         _SYSTEM.validate_python(stored.system.model_dump()),

@@ -69,11 +69,19 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def requests_of(customer: str, priority: str) -> str:
+def customer_and_queue(customer: str, queue: str | None) -> str:
+    """Whose an SLA is, in a table."""
+    if queue is None:
+        return customer
+    return f"queue {queue}" if customer == "all" else f"{customer}, queue {queue}"
+
+
+def requests_of(customer: str, priority: str, queue: str | None = None) -> str:
     """A log without customers or priorities calls the only one `all`."""
     kind = "requests" if priority == "all" else f"{priority} requests"
     if priority[:1].isdigit():  # or it would read as a count
         kind = f"requests of priority {priority}"
+    kind += f" in the queue {queue}" if queue else ""
     return kind if customer == "all" else f"{kind} from {customer}"
 
 

@@ -75,6 +75,14 @@ def floors_decide(shifts: list[str], example: Reason) -> Words:
 
 
 @wording
+def queue_left_behind(subject: str, value: float, bound: float) -> Words:
+    return Words(
+        f"The queue {subject} would have only {value:.0%} on time. All together meet their {bound:.0%}.",
+        remedy="To staff for it, give it an SLA of its own, with the key `queue`.",
+    )
+
+
+@wording
 def attainment(
     value: float, bound: float, promise: Promise | None, today: float | None, real: float | None
 ) -> Words:

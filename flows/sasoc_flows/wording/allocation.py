@@ -1,10 +1,12 @@
 """What to do with the people and the money that there are."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from sasoc_engine.decisions.allocation.results import Allocation, Move
+from sasoc_engine.decisions.allocation.training import Lesson
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
@@ -170,3 +172,21 @@ def desks_differ(subject: str, other: str) -> Words:
 def _points(share: float, verb: str) -> str:
     points = round(100 * share)
     return f"{counted(points, 'point')} {verb}" if points > 0 else f"none {verb}"
+
+
+def of_lessons(lessons: Sequence[Lesson], most: int = 3) -> str:
+    """Such as `3 of billing learn orders`."""
+    named = [f"{one.workers} of {one.skill} learn{'s' * (one.workers == 1)} {one.queue}" for one in lessons]
+    rest = sum(one.workers for one in lessons[most:])
+    return listed([*named[:most], *([f"{rest} more learn another queue"] if rest else [])])
+
+
+@wording
+def training_would_help(value: float, saved: int, lessons: Sequence[Lesson]) -> Words:
+    instead = f", or {counted(saved, 'place')} could go" if saved else ""
+    people = sum(one.workers for one in lessons)
+    return Words(
+        f"If {of_lessons(lessons)}, the share on time rises by {100 * value:.1f} points{instead}.",
+        "Each would help with that queue while their own are empty, as fast as its own people.",
+        f"`sasoc allocate --train {people}` does the same for today's people.",
+    )

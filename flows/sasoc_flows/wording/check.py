@@ -40,6 +40,14 @@ def differs(value: float, bound: float, weeks: int, real: float, simulated: floa
 
 
 @wording
+def queue_differs(subject: str, value: float, bound: float) -> Words:
+    return Words(
+        f"Lately {value:.0%} of the queue {subject} were really on time, where the model gives {bound:.0%}.",
+        remedy="Check who takes it, and who only helps, in `takes` and `helps`.",
+    )
+
+
+@wording
 def promise_tested(value: float, bound: float, weeks: int, bias: float) -> Words:
     return Words(
         f"On a roster fixed beforehand, the promise was {100 * value:.1f} points from a week's replayed "
@@ -220,6 +228,8 @@ def of_parameter(parameter: Parameter) -> str:
     return {
         "patience_minutes": f"Customers give up after {length} on average, {basis}.",
         "overhead_minutes": f"Each request takes a worker {length} beyond its effort, {basis}.",
+        "concurrency": f"A worker has up to {value:.0f} requests open at once, {basis}.",
+        "speed_when_full": f"With so many, a worker is {value:.3g} times as fast as with one, {basis}.",
         "time_on_queue": f"Other duties leave {value:.0%} of a shift for these requests, {basis}.",
         "owned": f"Each request is given to one person and waits for them, {basis}.",
         "hold_share": f"{value:.0%} of requests go on hold, {basis}.",

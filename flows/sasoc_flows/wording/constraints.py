@@ -34,7 +34,7 @@ def of_reason(reason: Reason) -> str:
 
 
 def sla_requests(customer: str, sla: Sla) -> str:
-    return requests_of(customer, sla.priority)
+    return requests_of(customer, sla.priority, sla.queue)
 
 
 @wording

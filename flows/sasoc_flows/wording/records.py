@@ -38,6 +38,7 @@ def sla_records(score: Score) -> list[Record]:
             "ci_high": one.ci_high,
             "monthly_chance": one.monthly_chance,
             "status": one.status,
+            "queue": one.sla.queue,
         }
         for one in score.slas
     ]
@@ -47,6 +48,20 @@ def shift_records(system: ServiceSystem, score: Score) -> list[Record]:
     return [
         {"shift": shift.stated_name, "workers": int(workers.sum()), "occupancy": occupancy, "day": shift.day}
         for shift, workers, occupancy in zip(system.shifts, score.staffing, score.occupancy, strict=True)
+    ]
+
+
+def queue_records(system: ServiceSystem, week: Intervals) -> list[Record]:
+    """There are none on a ladder."""
+    if week.by_queue is None:
+        return []
+    figures = {
+        name: getattr(week.by_queue, name).tolist() for name in ("requests", "attainment", "abandoned")
+    }
+    return [
+        {"queue": queue}
+        | {name: None if math.isnan(values[place]) else values[place] for name, values in figures.items()}
+        for place, queue in enumerate(system.queues)
     ]
 
 

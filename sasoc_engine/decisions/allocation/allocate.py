@@ -1,5 +1,6 @@
 """From a pool to each team's staffing: share it out, search within teams, move across them, and score."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -9,6 +10,7 @@ from sasoc_engine.decisions.allocation.across_teams import exchange
 from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, covers
 from sasoc_engine.decisions.allocation.pool import Pool, Team, flat, share_of, within_evidence
 from sasoc_engine.decisions.allocation.results import Allocated, Allocation, Move
+from sasoc_engine.decisions.allocation.training import Lesson, train
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.results import Breach, Progress
@@ -52,11 +54,25 @@ def allocate(
                 search(team, quickly=True)
 
     shares = []
-    for team, staffing in enumerate(staffings):
-        begin("scoring", team)
-        shares.append(_scored(teams[team], staffing, settings))
+    lessons: list[Lesson] = []
+    unplaced = pool.unplaced(teams, staffings)
+    for place, (one, staffing) in enumerate(zip(teams, staffings, strict=True)):
+        begin("scoring", place)
+        if pool.learners and not one.system.routing.is_ladder:
+            # Each team gets an even share of the learners that those before it have left.
+            left = pool.learners - sum(lesson.workers for lesson in lessons)
+            later = sum(not other.system.routing.is_ladder for other in teams[place:])
+            training = train(one.simulator, staffing, math.ceil(left / later), settings.seed)
+            lessons += training.lessons
+            today = None if one.today is None else training.as_before(one.today)
+            one, staffing = Team(training.simulator, today, one.least_hours), training.staffing
+        shares.append(_scored(one, staffing, settings))
     moves = _moves(shares) if pool.is_todays else []
-    return Allocation(tuple(shares), tuple(moves), tuple(_findings(teams, pool, shares, moves)))
+    findings = [
+        *_findings(teams, shares, moves),
+        *([found("unplaced", "warning", value=unplaced)] if unplaced else []),
+    ]
+    return Allocation(tuple(shares), tuple(moves), tuple(findings), tuple(lessons))
 
 
 def first_shares(teams: Sequence[Team], pool: Pool, settings: SearchSettings) -> tuple[Rows, list[Staffing]]:
@@ -124,9 +140,7 @@ def _moves(shares: Sequence[Allocated]) -> list[Move]:
     return sorted(moves, key=lambda move: move.lost - move.gained)
 
 
-def _findings(
-    teams: Sequence[Team], pool: Pool, shares: Sequence[Allocated], moves: Sequence[Move]
-) -> Iterator[Finding]:
+def _findings(teams: Sequence[Team], shares: Sequence[Allocated], moves: Sequence[Move]) -> Iterator[Finding]:
     if moves:
         yield found("moves_assume_skills", "warning")
     for team, share in zip(teams, shares, strict=True):
@@ -142,8 +156,6 @@ def _findings(
             )
         elif len(teams) > 1 and hours - worker < team.least_hours and not share.score.worst_shortfall:
             yield found("cut_is_limited", "advice", subject=team.system.name)
-    if unplaced := pool.unplaced(teams, [share.score.staffing for share in shares]):
-        yield found("unplaced", "warning", value=unplaced)
 
 
 def _is_growing_backlog(breach: Breach) -> bool:

@@ -20,7 +20,11 @@ def merged(teams: Sequence[Team], threads: int | None) -> Team:
     """Priorities are matched by their rank, skills by their name, and shifts by their hours."""
     first = teams[0].system
     for team in teams:
-        if team.system.skills != first.skills:
+        if (team.system.skills, team.system.takes, team.system.helps) != (
+            first.skills,
+            first.takes,
+            first.helps,
+        ):
             raise FindingError(found("skills_differ", subject=team.system.name, other=first.name))
         if _kind(team.system.behaviour) != _kind(first.behaviour):
             raise FindingError(found("desks_differ", subject=team.system.name, other=first.name))
@@ -78,8 +82,8 @@ class _MergedSimulator(Simulator):
         return self.sla_table.rank(together)
 
 
-def _kind(behaviour: Behaviour) -> tuple[bool, bool]:
-    return behaviour.patience is None, behaviour.finish_at_shift_end
+def _kind(behaviour: Behaviour) -> tuple[object, ...]:
+    return behaviour.patience is None, behaviour.finish_at_shift_end, behaviour.concurrency
 
 
 def _shifts(teams: Sequence[Team]) -> tuple[tuple[Shift, ...], list[list[int]]]:
@@ -157,7 +161,7 @@ def _demand(system: ServiceSystem, teams: list[Simulator]) -> DemandModel:
 
     demands = [team.demand for team in teams]
     work = sum(padded(demand.load().sum(axis=2), 0) for demand in demands)
-    requests = sum(padded(np.einsum("cph,cpk->pk", demand.rates, demand.mix), 0) for demand in demands)
+    requests = sum(padded(demand.requests("pk"), 0) for demand in demands)
     minutes = (60 * work + 1e-9) / (requests + 1e-9)
     sigma = np.ones_like(minutes)
     return replace(

@@ -31,6 +31,7 @@ class Pool:
 
     workers: int | None = None
     budget: float | None = None
+    learners: int = 0  # so many may learn one more queue
 
     @property
     def is_todays(self) -> bool:

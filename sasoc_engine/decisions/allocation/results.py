@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from sasoc_engine.decisions.allocation.training import Lesson
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import ServiceSystem
@@ -35,6 +36,7 @@ class Allocation:
     teams: tuple[Allocated, ...]
     moves: tuple[Move, ...]  # the most useful first
     findings: tuple[Finding, ...]
+    lessons: tuple[Lesson, ...] = ()
 
     @property
     def workers(self) -> int:

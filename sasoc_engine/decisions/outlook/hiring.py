@@ -72,7 +72,7 @@ def plan_hires(
     hires = np.zeros(people.shape, dtype=np.int64)
     needed = system.able_workers(people)
     for skill in reversed(range(people.shape[1])):
-        is_able = system.can_take()[skill]
+        is_able = system.routing.stands_in[skill]
         for week in weeks[workforce.lead_weeks + workforce.ramp_weeks :]:
             gap = needed[week, skill] - (staff[week] + productive[week] @ hires)[is_able].sum()
             first_week = week - workforce.ramp_weeks

@@ -16,6 +16,7 @@ from sasoc_engine.simulation.experiment import Experiment, SampleSize, competing
 from sasoc_engine.simulation.intervals.week import Counts, counted, interval_minutes
 from sasoc_engine.simulation.replay import RealRequests, fill_in
 from sasoc_engine.simulation.replications import Simulator, generator
+from sasoc_engine.simulation.sla_table import class_of
 
 _BLOCK = SampleSize(60_000, fewest=2, most=40)
 _RUNNING_WEEK = range(CHANGED_WEEK, CHANGED_WEEK + 1)
@@ -68,8 +69,7 @@ class Futures:
         self._pools = len(simulator.sla_table.pool_bounds) - 1
         self._blocks: dict[int, _Block] = {}
         self._known: dict[tuple[int, bytes], Outcome] = {}
-        self._minutes = interval_minutes(simulator.system)
-        self._by_interval, self._by_hour = left.weights(self._minutes), left.weights(60)
+        self._by_interval, self._by_hour = left.weights(interval_minutes(simulator.system)), left.weights(60)
 
         after_ms = round(competing_minutes(simulator.system) * MINUTE_MS)
         self._until_ms = ORIGIN_MS + WEEK_MS + after_ms
@@ -102,7 +102,7 @@ class Futures:
     def _run(self, schedule: Schedule, block: int) -> Outcome:
         experiment, groups, deadlines = self._blocks[block]
         trial = experiment.run(schedule)
-        counts = counted(experiment.traces, trial.times, self._minutes, experiment.in_window)
+        counts = counted(self.simulator.system, experiment.traces, trial.times, experiment.in_window)
         late = self._weighed(trial.late_by(groups, deadlines.size))
         inherited = self._undecided & ~trial.is_late.compress(experiment.is_backlog, axis=1)
         return Outcome(
@@ -131,7 +131,7 @@ class Futures:
             traces.give_up_ms[started] = NEVER
 
         table = self.simulator.sla_table
-        slas = table.sla_index[traces.requests["customer"], traces.requests["priority"]].T
+        slas = table.sla_index[class_of(traces.requests)].T
         minute = traces.requests["arrival_ms"] // MINUTE_MS % WEEK_MINUTES
         groups = (np.r_[table.pool_of, -1][slas] * WEEK_HOURS + minute // 60) * 2 + self._is_open[minute]
         deadlines = experiment.deadlines_by(groups, self._pools * WEEK_HOURS * 2)

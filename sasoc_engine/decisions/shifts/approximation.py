@@ -38,7 +38,7 @@ def approximate(system: ServiceSystem, demand: DemandModel, slots: int) -> Queue
     window_starts = arrivals - windows[:, None]
     deadlines = np.array([_deadlines(system, demand, sla, arrivals) for sla in slas])
 
-    level_hours = system.confined_work(work.total_load.sum(axis=1))
+    level_hours = system.routing.confined_work(work.total_load.sum(axis=1))
     level_shares = level_hours / max(level_hours[0], 1e-12)
 
     means, deviations, start_by, weights = [], [], [], []
@@ -68,7 +68,7 @@ def approximate(system: ServiceSystem, demand: DemandModel, slots: int) -> Queue
         weights=np.array(weights),
         load=np.repeat(work.total_load, slots // WEEK_HOURS, axis=1) * slot_hours,
         level_hours=level_hours,
-        can_take=system.can_take(),
+        can_take=system.routing.can_take,
     )
 
 
@@ -85,9 +85,9 @@ class _Work:
     @staticmethod
     def of(system: ServiceSystem, demand: DemandModel) -> "_Work":
         external = [customer not in system.internal_customers for customer in demand.customers]
-        rates = np.einsum("cph,cpk->cpkh", demand.rates, demand.mix)
+        rates = demand.requests("cpkh")
         effort = demand.effort
-        on_queue = 60 * system.behaviour.time_on_queue  # minutes of each hour
+        on_queue = 60 * system.behaviour.pace  # minutes of each hour
         hours = (effort.mean_minutes + system.behaviour.overhead_minutes)[..., None] / on_queue
         # The lognormal's second moment over its first, which a cap on effort also caps.
         spread_minutes = np.minimum(effort.mean_minutes * np.exp(effort.sigma**2), effort.cap_minutes)
@@ -95,8 +95,8 @@ class _Work:
         all_rates = rates.sum(axis=0)
         all_work = all_rates * hours
         return _Work(
-            load=system.confined_work(rates[external].sum(axis=0) * hours, axis=1),
-            variance=system.confined_work(rates[external].sum(axis=0) * squares, axis=1),
+            load=system.routing.confined_work(rates[external].sum(axis=0) * hours, axis=1),
+            variance=system.routing.confined_work(rates[external].sum(axis=0) * squares, axis=1),
             total_load=all_work.sum(axis=0),
             hours_each=all_work.sum(axis=(1, 2)) / np.maximum(all_rates.sum(axis=(1, 2)), 1e-12),
             mean_hours=float(np.average(np.broadcast_to(hours, all_rates.shape), weights=all_rates + 1e-12)),
@@ -159,8 +159,11 @@ def _arrival_shares(system: ServiceSystem, demand: DemandModel, sla: Sla, slots:
     The SLA is made to each customer, so an hour matters as much as it does to whoever uses it most.
     """
     priority = system.priorities.index(sla.priority)
-    promised = [system.sla_for(name, sla.priority, sla.measure) is not None for name in demand.customers]
-    rates = demand.mix[promised, priority, :, None] * demand.rates[promised, priority, None]
+    promised = [
+        any(system.sla_for(name, sla.priority, queue, sla.measure) for queue in system.queues)
+        for name in demand.customers
+    ]
+    rates = demand.requests("cpkh")[promised, priority]
     shares = rates / np.maximum(rates.sum(axis=(1, 2), keepdims=True), 1e-12)
     per_hour = slots // WEEK_HOURS
     return np.asarray(np.repeat(shares.max(axis=0, initial=0), per_hour, axis=1) / per_hour)

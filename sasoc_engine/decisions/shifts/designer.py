@@ -13,6 +13,7 @@ from sasoc_engine.decisions.shifts import notes
 from sasoc_engine.decisions.shifts.chooser import Chooser, fewer_rows
 from sasoc_engine.decisions.shifts.days import Splitter, joined
 from sasoc_engine.decisions.shifts.options import Option, Staffer, allowed_in
+from sasoc_engine.decisions.shifts.pooling import pooled, with_skills
 from sasoc_engine.decisions.shifts.results import ShiftDesign, StaffedShifts
 from sasoc_engine.decisions.shifts.rules import (
     MOST_SHIFTS,
@@ -21,11 +22,10 @@ from sasoc_engine.decisions.shifts.rules import (
     minute_prices,
     priced,
 )
-from sasoc_engine.decisions.shifts.tables import Pattern
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.results import Progress
-from sasoc_engine.model.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Window, weekly_mask
+from sasoc_engine.model.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Staffing, Window, weekly_mask
 from sasoc_engine.search.settings import SearchSettings
 
 _AS_GOOD = 0.01  # a saving this small is within the search's own noise, and no reason to change shifts
@@ -118,9 +118,14 @@ class _Designer:
     def _proposals(self, current: Option) -> Iterator[Option]:
         """Several of the most shifts allowed; then ever fewer shifts, while they can cover the hours."""
         rows = min(self._rules.max_shifts, len(self._candidates))
-        chooser = Chooser(self._reach, self._candidates, self._must_cover, self._tick)
+        reach, (today, staffing) = self._reach, joined(current.system, current.staffing)
+        if not today.routing.is_ladder:
+            system, demand = pooled(reach.simulator.system, reach.simulator.demand)
+            reach = replace(self._staffer, demand=demand).problem(system)
+            staffing = staffing.sum(axis=1, keepdims=True)
+        chooser = Chooser(reach, self._candidates, self._must_cover, self._tick)
         self._stage("choosing", 0.15, 0.4)
-        like_today = chooser.nearest(*joined(current.system, current.staffing), rows)
+        like_today = chooser.nearest(today, staffing, rows)
         chooser.calibrate(like_today)
         finalists = [like_today, *chooser.improve([(chooser.scatter(rows), 1) for _ in range(_CHAINS)])[:-1]]
 
@@ -131,7 +136,7 @@ class _Designer:
                 chooser.calibrate(pattern)
                 pattern = chooser.improve([(pattern, reheat), (pattern, reheat)])[0]
             stage = self._stage("comparing", 0.4 + 0.05 * place, 0.45 + 0.05 * place)
-            options.append((self._staffed_quickly(chooser, pattern, stage), pattern))
+            options.append((self._staffed_quickly(*chooser.as_system(pattern), current, stage), pattern))
         yield from (option for option, _ in options)
 
         option, pattern = min(options, key=lambda pair: self._rank(pair[0]))
@@ -141,11 +146,18 @@ class _Designer:
             stage = self._stage("simplifying", start, start + 0.2 / most)
             chooser.calibrate(pattern)
             pattern = chooser.improve([(fewer_rows(pattern, rows), 0.7), (chooser.scatter(rows), 0.7)])[0]
-            option = self._staffed_quickly(chooser, pattern, stage)
+            option = self._staffed_quickly(*chooser.as_system(pattern), current, stage)
             yield option
 
-    def _staffed_quickly(self, chooser: Chooser, pattern: Pattern, stage: Progress) -> Option:
-        option = self._staffer.unsearched(*self._splitter.split(*chooser.as_system(pattern)))
+    def _staffed_quickly(
+        self, system: ServiceSystem, staffing: Staffing, current: Option, stage: Progress
+    ) -> Option:
+        if not self._today.routing.is_ladder:
+            system, staffing = (
+                replace(self._today, shifts=system.shifts),
+                with_skills(staffing, current.staffing),
+            )
+        option = self._staffer.unsearched(*self._splitter.split(system, staffing))
         # Shifts that leave out hours which matter are out of the running, and the slowest to staff.
         return option if self._shortfall(option) else self._staffer.quickly(option, stage)
 

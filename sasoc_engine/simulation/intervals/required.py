@@ -29,6 +29,9 @@ def required_by_hour(system: ServiceSystem, demand: DemandModel) -> Ints:
     minutes = 60 * load.sum() / max(requests.sum(), 1e-9)
     busyness = _busyness(math.hypot(demand.week_cv, demand.day_spread, demand.hour_cv))
 
+    # A worker with several requests open is so many slower ones.
+    seats, stretch = len(behaviour.concurrency), behaviour.stretches[-1]
+    load, minutes = load * stretch, minutes * stretch
     total = load.sum(axis=0)
     required = (
         np.zeros(len(total), np.int64) if behaviour.patience else np.ceil(total - 1e-9).astype(np.int64)
@@ -50,7 +53,7 @@ def required_by_hour(system: ServiceSystem, demand: DemandModel) -> Ints:
         queue = np.outer(in_hand, busyness), np.outer(ahead, busyness)
         fewest = _fewest(*queue, busyness, target, wait, patience)
         required = np.maximum(required, fewest * (requests[priority] > 0))
-    return required
+    return -(-required // seats)
 
 
 def _busyness(cv: float) -> Floats:

@@ -1,6 +1,6 @@
 """Counts simulated requests by the interval in which they arrive. The queue carries over between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -26,13 +26,22 @@ _FEW = 0.5  # requests; an interval with more tells, however large the desk
 
 
 class Counts(NamedTuple):
-    """By interval of the week."""
+    """By queue and interval of the week."""
 
     requests: Floats
     deadlines: Floats
     late: Floats
     started: Floats
     waited_ms: Floats
+    abandoned: Floats
+
+
+class ByQueue(NamedTuple):
+    """The week of each queue. A share is NaN where no request bears on it."""
+
+    requests: Floats
+    judged: Floats
+    attainment: Floats
     abandoned: Floats
 
 
@@ -50,6 +59,7 @@ class Intervals:
     mean_wait_seconds: Floats
     abandoned: Floats
     attendance: tuple[float, ...] = (1.0,) * 7  # by day: the share of its people who work
+    by_queue: ByQueue | None = None  # None on a ladder
 
     def failing(self, target: float) -> Bools:
         return is_telling(self.judged) & (self.attainment < target)
@@ -73,7 +83,7 @@ class IntervalCounter:
 
     def add(self, block: int, traces: Traces, times: Times) -> None:
         if block < _MOST_BLOCKS:
-            self._by_block[block] = counted(traces, times, interval_minutes(self._simulator.system))
+            self._by_block[block] = counted(self._simulator.system, traces, times)
 
     def intervals(self, score: Score) -> Intervals:
         """The score may rest on other runs, so the shares are moved until they add up to its own."""
@@ -81,10 +91,12 @@ class IntervalCounter:
         totals = np.sum([self._by_block[block] for block in sorted(self._by_block)], axis=0)
         on_duty = Stagger(system, self._simulator.demand).schedule(score.staffing).headcount()
         week = described(self._simulator, Counts(*totals), on_duty)
-        if score.attainment is not None:
-            week.attainment[:] = _moved_to(score.attainment, week.attainment, week.judged)
-        if score.abandoned is not None:
-            week.abandoned[:] = _moved_to(score.abandoned, week.abandoned, week.requests)
+        tables: list[Intervals | ByQueue] = [week, week.by_queue] if week.by_queue else [week]
+        for table in tables:
+            if score.attainment is not None:
+                table.attainment[:] = _moved_to(score.attainment, table.attainment, table.judged)
+            if score.abandoned is not None:
+                table.abandoned[:] = _moved_to(score.abandoned, table.abandoned, table.requests)
         return week
 
 
@@ -102,32 +114,44 @@ def described(simulator: Simulator, counts: Counts, on_duty: Ints, first_minute:
     starts = np.arange(0, WEEK_MINUTES, minutes)
     hours = (starts + minutes - first_minute).clip(0, minutes) / 60
     shown = hours > 0
-    deadlines = (simulator.sla_table.sla_index[: len(demand.customers)] >= 0).sum(axis=2)
+    deadlines = (simulator.sla_table.sla_index[: len(demand.customers)] >= 0).sum(axis=3)
+    judged = np.einsum("cpk,cpkh->kh", deadlines, demand.requests("cpkh"))
     present = np.where(np.arange(WEEK_MINUTES) >= first_minute, on_duty, 0).reshape(-1, minutes).sum(axis=1)
+    gives_up = 1 if system.behaviour.patience else np.nan
     with np.errstate(invalid="ignore", divide="ignore"):
+        totals = Counts(*np.sum(counts, axis=2))
+        by_queue = ByQueue(
+            demand.requests("k"),
+            judged.sum(axis=1),
+            1 - totals.late / totals.deadlines,
+            totals.abandoned / totals.requests * gives_up,
+        )
+        counts = Counts(*np.sum(counts, axis=1))
         columns = (
             starts.clip(min=first_minute),
             demand.rates.sum(axis=(0, 1))[starts // 60] * hours,
-            np.einsum("cp,cph->h", deadlines, demand.rates)[starts // 60] * hours,
+            judged.sum(axis=0)[starts // 60] * hours,
             present / (60 * hours),
             required_by_hour(system, demand)[starts // 60],
             1 - counts.late / counts.deadlines,
             counts.waited_ms / counts.started / 1000,
-            counts.abandoned / counts.requests * (1 if system.behaviour.patience else np.nan),
+            counts.abandoned / counts.requests * gives_up,
         )
-    return Intervals(demand.week_start, *(column[shown] for column in columns))
+    week = Intervals(demand.week_start, *(column[shown] for column in columns))
+    return week if system.routing.is_ladder else replace(week, by_queue=by_queue)
 
 
-def counted(traces: Traces, times: Times, minutes: int, among: Bools | None = None) -> Counts:
+def counted(system: ServiceSystem, traces: Traces, times: Times, among: Bools | None = None) -> Counts:
     """Of the measured days, or `among` some requests."""
     if among is None:
         since_ms = traces.requests["arrival_ms"] - traces.measure_from_ms.repeat(np.diff(traces.bounds))
         among = (since_ms >= 0) & (since_ms < traces.measured_ms)
-    counts = np.zeros((WEEK_MINUTES // minutes, len(Counts._fields)))
+    minutes = interval_minutes(system)
+    counts = np.zeros((len(system.queues), WEEK_MINUTES // minutes, len(Counts._fields)))
     _count(
         traces.requests, among, times.start_ms, times.resolved_ms, times.status, minutes * MINUTE_MS, counts
     )
-    return Counts(*counts.T)
+    return Counts(*np.moveaxis(counts, 2, 0))
 
 
 @compiled
@@ -143,15 +167,15 @@ def _count(
     for row in range(len(requests)):
         if among[row]:
             request = requests[row]
-            interval = request.arrival_ms % WEEK_MS // step_ms
-            counts[interval, 0] += 1
-            counts[interval, 1] += int(request.respond_by_ms < NEVER) + int(request.resolve_by_ms < NEVER)
-            counts[interval, 2] += start_ms[row] > request.respond_by_ms
-            counts[interval, 2] += resolved_ms[row] > request.resolve_by_ms
+            own = counts[request.complexity, request.arrival_ms % WEEK_MS // step_ms]
+            own[0] += 1
+            own[1] += int(request.respond_by_ms < NEVER) + int(request.resolve_by_ms < NEVER)
+            own[2] += start_ms[row] > request.respond_by_ms
+            own[2] += resolved_ms[row] > request.resolve_by_ms
             if start_ms[row] < NEVER:
-                counts[interval, 3] += 1
-                counts[interval, 4] += start_ms[row] - request.arrival_ms
-            counts[interval, 5] += status[row] == _ABANDONED
+                own[3] += 1
+                own[4] += start_ms[row] - request.arrival_ms
+            own[5] += status[row] == _ABANDONED
 
 
 def _moved_to(mean: float, shares: Floats, weights: Floats) -> Floats:

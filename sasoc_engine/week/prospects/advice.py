@@ -11,11 +11,13 @@ from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Breach, Evidence, Score
 from sasoc_engine.model.system import ServiceSystem
+from sasoc_engine.simulation.intervals.week import Intervals, is_telling
 from sasoc_engine.week.prospects.results import Prospects
 
 _CLEAR_GAIN = 0.05
 _MANY_UNANSWERED = 0.02
 _LEAST_WEEKS = 4
+_FAR_UNDER = 0.1  # as far as a day may usually fall under its target
 
 
 def on_hours(
@@ -41,6 +43,18 @@ def on_floors(evidence: Evidence) -> Iterator[Finding]:
     if reasons:
         shifts = list(dict.fromkeys(reason.shift for reason in reasons))
         yield found("floors_decide", "advice", shifts=shifts, example=reasons[0])
+
+
+def on_queues(system: ServiceSystem, plan: Score, week: Intervals | None) -> Iterator[Finding]:
+    """A target for all queues together can be met by giving one of them up."""
+    if week is None or week.by_queue is None or plan.breaches or not plan.slas:
+        return
+    own = {sla.queue for sla in system.slas}
+    is_pooled = np.array([queue not in own for queue in system.queues]) & is_telling(week.by_queue.judged)
+    shares = np.where(is_pooled, week.by_queue.attainment, np.inf)
+    if shares.min() < plan.target - _FAR_UNDER:
+        queue = system.queues[shares.argmin()]
+        yield found("queue_left_behind", "warning", subject=queue, value=shares.min(), bound=plan.target)
 
 
 def on_gain(check: Check, plan: Score, current: Score | None, promise: Promise | None) -> Iterator[Finding]:

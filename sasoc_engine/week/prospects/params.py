@@ -18,6 +18,10 @@ class ProspectParams:
     notable_saving: float = 0.05  # of the cost, for a headcount by day to be worth a mention
     # A day's people follow its work to these powers, in turn. A quieter day needs more people for its work.
     powers_of_the_work: tuple[float, ...] = (0.9, 0.7, 0.5)
+    trained_share: float = 0.1  # of the plan's people, for the advice on cross-training
+    training_rounds: int = 2
+    training_blocks: int = 4
+    notable_gain: float = 0.01  # as a share on time
     most_simulated_workers: int = 50_000
 
 

@@ -34,7 +34,7 @@ def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -
     with_more = attainment(more, max(score.attainment or 0 for score in known))
     yield Reach("more", simulator.system.places(more), with_more)
 
-    most = PROSPECTS.most_simulated_workers // more.size
+    most = PROSPECTS.most_simulated_workers // more.size // len(simulator.system.behaviour.concurrency)
     plenty = np.maximum(more, np.minimum(PROSPECTS.plenty_factor * (more + 1), most))
     yield Reach("unlimited", None, attainment(plenty, with_more))
 

@@ -75,3 +75,4 @@ class Prospects:
     pooling: Pooling | None = None  # where it would free somebody
     storm: StormRepeat | None = None
     by_day: Finding | None = None  # what a headcount for each day would save
+    training: Finding | None = None

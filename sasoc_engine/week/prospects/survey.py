@@ -17,6 +17,7 @@ from sasoc_engine.week.prospects.by_day import saving_by_day
 from sasoc_engine.week.prospects.reach import margin, reach
 from sasoc_engine.week.prospects.results import EffortEnd, Pooling, Prospects
 from sasoc_engine.week.prospects.storm import repeat_storm
+from sasoc_engine.week.prospects.training import gain_by_training
 
 
 def survey(
@@ -43,6 +44,7 @@ def survey(
         pooling=_pooling(system, demand, plan.staffing, settings, progress),
         storm=repeat_storm(storm, simulator, plan.staffing, settings.seed) if storm else None,
         by_day=None if check.trust == "differs" else saving_by_day(system, demand, plan, settings),
+        training=None if check.trust == "differs" else gain_by_training(simulator, plan, settings.seed),
     )
 
 

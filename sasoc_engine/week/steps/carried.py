@@ -163,7 +163,9 @@ def _outcomes(record: Record, inputs: Inputs, edges: Ints) -> tuple[Floats, Floa
     first_week = max(int(edges[0] // WEEK_MINUTES), 0)
     real = RealTimes(record, inputs, range(first_week, math.ceil(record.known_until / WEEK_MINUTES)))
     table = RealRequests(history, inputs.system, inputs.demand).sla_table(first_week)
-    slas = table.sla_index[history.customer[real.rows], history.priority[real.rows]]
+    slas = table.sla_index[
+        history.customer[real.rows], history.priority[real.rows], history.complexity[real.rows].clip(min=0)
+    ]
     week = np.broadcast_to(
         edges.searchsorted(record.opened[real.rows], side="right")[:, None] - 1, slas.shape
     )

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sasoc_engine.model.system import Bools, Floats, ServiceSystem, Staffing
+from sasoc_engine.model.system import Bools, Floats, Limit, ServiceSystem, Staffing
 from sasoc_engine.week.steps.allowance import Allowance
 
 
@@ -44,6 +45,18 @@ def cut_by_a_step(system: ServiceSystem, allowance: Allowance, model: Staffing, 
     return staffing
 
 
+def with_a_step_of(system: ServiceSystem, allowance: Allowance, today: Staffing) -> ServiceSystem:
+    """The system in which no cell may lose more than a step of today's people."""
+    may_go = np.maximum(np.floor(allowance.step * today), 1) * (allowance.course == "on")
+    least = np.minimum(today - may_go, system.bounds()[1])
+    limits = (
+        Limit(system.shifts[shift].name, system.skills[skill], int(least[shift, skill]))
+        for shift, skill in np.argwhere(least > 0)
+    )
+    fits = system.places(least.clip(min=0)) <= system.max_workers
+    return replace(system, limits=(*system.limits, *limits)) if fits else system
+
+
 def fewest_hours(system: ServiceSystem, allowance: Allowance, today: Staffing) -> float:
     """Half a worker of slack lets a small desk shrink, and stops hiring on noise."""
     worker = _worker_hours(system, today)
@@ -59,6 +72,7 @@ def _rules(system: ServiceSystem, allowance: Allowance, today: Staffing) -> Iter
     """What a step keeps. The higher skills come first, as they count toward the rest."""
     kept = allowance.least_hours / system.paid_hours(today)
     may_go = max(1 - kept, allowance.step)
+    may_cut = allowance.course == "on"
     heads = np.ones(system.shape)
     hours = heads * system.shift_hours[:, None]
 
@@ -66,14 +80,17 @@ def _rules(system: ServiceSystem, allowance: Allowance, today: Staffing) -> Iter
         workers = (cells * today).sum()
         return _Least(cells, workers - max(math.floor(may_go * workers + 1e-9), 1))
 
-    for own, able in reversed(list(zip(np.eye(len(system.skills)), system.can_take(), strict=True))):
+    for own, able in reversed(list(zip(np.eye(len(system.skills)), system.routing.stands_in, strict=True))):
+        if not system.routing.is_ladder:
+            yield all_but_a_step(heads * own) if may_cut else _Least(heads * own, (today * own).sum())
+            continue
         yield all_but_a_step(heads * own)
         # The hard work may be as much as ever, so those who can take it shrink no faster than the desk.
         if not able.all() and (today * able).any():
             half_worker = _worker_hours(system, today * able) / 2
             yield _Least(hours * able, kept * system.paid_hours(today * able) - half_worker)
     yield _Least(hours, fewest_hours(system, allowance, today))
-    yield all_but_a_step(heads) if allowance.course == "on" else _Least(heads, today.sum())
+    yield all_but_a_step(heads) if may_cut else _Least(heads, today.sum())
 
 
 def _with_todays_skills(system: ServiceSystem, start: Staffing, today: Staffing, least: _Least) -> Staffing:
@@ -82,7 +99,7 @@ def _with_todays_skills(system: ServiceSystem, start: Staffing, today: Staffing,
     staffing = start.copy()
     skill = int(least.weights.any(axis=0).argmax())
     while least.is_broken_by(staffing) and staffing[:, skill].sum() < today[:, skill].sum():
-        is_hiring = (staffing.sum(axis=0) > today.sum(axis=0)) & (np.arange(len(system.skills)) < skill)
+        is_hiring = (staffing.sum(axis=0) > today.sum(axis=0)) & system.routing.stands_in[:, skill]
         places = is_hiring & (staffing > fewest) & (staffing < most)[:, [skill]]
         if not places.any():
             break

@@ -11,11 +11,11 @@ from sasoc_engine.model.findings import Finding, Severity, found
 from sasoc_engine.model.limits import StaffingLimits
 from sasoc_engine.model.results import Recommendation, Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
-from sasoc_engine.search.pipeline import score_given
+from sasoc_engine.search.pipeline import resize, score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.week.steps.allowance import Allowance, Experience, allowance
 from sasoc_engine.week.steps.carried import SPELL_WEEKS, Weeks
-from sasoc_engine.week.steps.staffing import cut_by_a_step, fewest_hours, within
+from sasoc_engine.week.steps.staffing import cut_by_a_step, fewest_hours, with_a_step_of, within
 
 # The real desk has met its targets under such a load; the plan is a limited move from what the desk has
 # shown; or the plan rests on the model alone.
@@ -60,6 +60,10 @@ def take_step(
 
     plan = model
     staffing = within(system, allowed, modelled, today)
+    if not system.routing.is_ladder and not np.array_equal(staffing, modelled):
+        # Those who must stay cannot stand in for the model's hires, so the hires are sought beside them.
+        modelled = resize(with_a_step_of(system, allowed, today), demand, settings, today)[0]
+        staffing = within(system, allowed, modelled, today)
     if hours(staffing) < hours(modelled):
         score = score_of(staffing)
         kinds = {breach.standing.kind for breach in score.breaches}
@@ -67,7 +71,7 @@ def take_step(
             plan = _instead(model, score, is_met=kinds.isdisjoint(_TARGETS))
         else:
             staffing = cut_by_a_step(system, allowed, modelled, today)
-    if plan is model and not np.array_equal(staffing, modelled):
+    if plan is model and not np.array_equal(staffing, model.score.staffing):
         score = score_of(staffing)
         saves_nothing = (
             hours(staffing) >= hours(today) if experience.differs else score.cost >= system.cost(today)
@@ -88,7 +92,7 @@ def take_step(
     basis: Basis = "seen" if is_seen else "step" if is_limited else "model"
     findings = _findings(experience, allowed, plan.score, model.score, today, system, work, basis)
     least = min(fewest_hours(system, allowed, today), hours(plan.score.staffing))
-    return plan, Step(basis, modelled, tuple(findings), experience.is_busy, least_hours=least)
+    return plan, Step(basis, model.score.staffing, tuple(findings), experience.is_busy, least_hours=least)
 
 
 def as_evidence_allows(

@@ -91,6 +91,7 @@ class Columns(Section):
     complexity: _Mapped = _headed("complexity")
     effort: Annotated[EffortColumn, BeforeValidator(_effort_choice)] = _headed("effort_minutes")
     # These have no default header: they are read only when named.
+    queue: _Mapped = _UNMAPPED
     started_at: _Mapped = _UNMAPPED
     resolved_at: _Mapped = _UNMAPPED
     wait: _Mapped = _UNMAPPED
@@ -128,7 +129,7 @@ class Columns(Section):
             raise KeyFaultError('name two columns, as { from = "answered", to = "ended" }', "effort")
         for key in ("agent", "updated_by"):
             people = {fold(heading) for choice in getattr(self, key).any_of for heading in choice}
-            for field in ("system", "customer", "priority", "complexity", "outcome", "state"):
+            for field in ("system", "customer", "priority", "complexity", "queue", "outcome", "state"):
                 choices = getattr(self, field).any_of
                 if any(set(map(fold, choice)) == people for choice in choices):
                     message = f"its column is also that of {field}, whose labels are shown; choose another"
@@ -154,6 +155,7 @@ class Values(Section):
     customer: Annotated[dict[str, Customer], AfterValidator(_one_meaning)] = Field(default_factory=dict)
     priority: _Renames = Field(default_factory=dict)
     complexity: _Renames = Field(default_factory=dict)
+    queue: _Renames = Field(default_factory=dict)
     outcome: _Renames = Field(default_factory=dict)
     state: _Renames = Field(default_factory=dict)
 

@@ -131,4 +131,13 @@ class Config(Section):
         skills = [skill for system in self.systems.values() for skill in system.skills]
         for label, skill in self.logs.values.complexity.items():
             known(skill, skills, "skill", "logs", "values", "complexity", label)
+        queues = [queue for system in self.systems.values() if system.takes for queue in system.queues]
+        for label, queue in self.logs.values.queue.items():
+            known(queue, queues, "queue in takes", "logs", "values", "queue", label)
+        for name, system in self.systems.items():
+            if system.takes and not self.logs.columns.queue.any_of:
+                message = (
+                    "the logs must tell each request's queue; name its column as queue under [logs.columns]"
+                )
+                raise KeyFaultError(message, "systems", name, "takes")
         return self

@@ -4,7 +4,16 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from sasoc_engine.model.system import FULL_TIME_HOURS, MAX_WORKERS, Floor, Policy, SlaKind, weekly_mask
+from sasoc_engine.model.routing import queues_of
+from sasoc_engine.model.system import (
+    FULL_TIME_HOURS,
+    MAX_WORKERS,
+    MOST_AT_ONCE,
+    Floor,
+    Policy,
+    SlaKind,
+    weekly_mask,
+)
 from sasoc_schemas.codes import without_contact
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange
@@ -33,6 +42,9 @@ from sasoc_schemas.config.values import (
 from sasoc_schemas.spelling import fold, quote
 
 _MOST_SHIFTS = 100
+_MOST_SKILLS = 30
+_MOST_RUNGS = 10  # of a ladder
+_MOST_QUEUES = 50
 _Factor = Annotated[Number, Field(le=100)]
 _S = TypeVar("_S", bound=Section)
 _T = TypeVar("_T")
@@ -49,6 +61,7 @@ _ShareOrFalse = Annotated[Share | None, BeforeValidator(_none_if_false)]
 
 class SlaConfig(Section):
     customer: Customer | None = None
+    queue: Label | None = None
     priority: Text = ""  # may be left out where the system has only one
     target: Annotated[Share, Field(gt=0)]
     measure: SlaKind = "resolution"
@@ -109,12 +122,15 @@ def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 _Names = Annotated[Many[Label], AfterValidator(_distinct)]
+_Sets = dict[str, tuple[str, ...]]
 
 
 class SystemConfig(DaysOff):
     # The order matters: each key is checked against those above it.
     priorities: Annotated[_Names, Field(min_length=1, max_length=20)] = ("all",)
-    skills: Annotated[_Names, Field(min_length=1, max_length=10)] = ("agent",)
+    skills: Annotated[_Names, Field(min_length=1, max_length=_MOST_SKILLS)] = ("agent",)
+    takes: ByName[_Names] = Field(default_factory=dict, validate_default=True)
+    helps: ByName[_Names] = Field(default_factory=dict)
     shifts: Annotated[Many[ShiftConfig], Field(min_length=1, max_length=_MOST_SHIFTS)]
     skill_cost: ByName[Cost] = Field(default_factory=dict)
     internal_customers: Annotated[Many[Customer], AfterValidator(_distinct)] = ()
@@ -143,6 +159,7 @@ class SystemConfig(DaysOff):
     finish_at_shift_end: bool | None = None
     assignment: Literal["owned", "pooled"] | None = None
     time_on_queue: Annotated[Share, Field(ge=0.05)] | None = None
+    concurrency: Annotated[Many[Number], Field(min_length=1, max_length=MOST_AT_ONCE)] = (1.0,)
     max_abandoned: Annotated[Share, Field(gt=0, lt=1)] | None = None
     max_cut: _ShareOrFalse = 0.1
     contract_hours: Annotated[Number, Field(ge=1, le=168)] = FULL_TIME_HOURS
@@ -150,6 +167,11 @@ class SystemConfig(DaysOff):
     hiring: HiringConfig | None = None
     known_changes: Many[KnownChange] = ()
     forecast: Place | None = None
+
+    @property
+    def queues(self) -> tuple[str, ...]:
+        """On a ladder they are its skills."""
+        return queues_of(tuple(self.takes.values())) or self.skills
 
     def states_breaks(self) -> bool:
         """An empty list is a statement too."""
@@ -159,6 +181,49 @@ class SystemConfig(DaysOff):
         """The customers that some key singles out."""
         promised = (sla.customer for sla in self.slas if sla.customer)
         return tuple(dict.fromkeys([*self.internal_customers, *promised, *self.customer_volume_factors]))
+
+    @field_validator("takes")
+    @classmethod
+    def _check_takes(cls, takes: _Sets, info: ValidationInfo) -> _Sets:
+        """In the order of the skills, with one spelling of each queue."""
+        takes, skills = _by(takes, "skill", info), info.data.get("skills", ())
+        if not takes and len(skills) > _MOST_RUNGS:
+            raise ValueError(f"a ladder has at most {_MOST_RUNGS} skills; say here which queues each takes")
+        for skill in skills if takes else ():
+            if not takes.get(skill):
+                raise ValueError(
+                    f"skill {quote(skill)} takes no queue; give it one, or remove it from skills"
+                )
+        spellings = {fold(queue): queue for queue in reversed(queues_of(tuple(takes.values())))}
+        if len(spellings) > _MOST_QUEUES:
+            raise ValueError(
+                f"{len(spellings)} queues are past the limit of {_MOST_QUEUES}; "
+                "join the small ones under [logs.values.queue]"
+            )
+        return {skill: tuple(spellings[fold(one)] for one in takes[skill]) for skill in skills if takes}
+
+    @field_validator("helps")
+    @classmethod
+    def _check_helps(cls, helps: _Sets, info: ValidationInfo) -> _Sets:
+        helps = _by(helps, "skill", info)
+        return {skill: tuple(_taken(one, info, skill) for one in queues) for skill, queues in helps.items()}
+
+    @field_validator("concurrency")
+    @classmethod
+    def _check_concurrency(cls, speeds: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:
+        if speeds[0] != 1:
+            raise ValueError(
+                "these are total speeds with one, two and more open, as [1, 1.7, 2.5]; begin with 1"
+            )
+        for count, speed in enumerate(speeds, start=1):
+            if not 1 <= speed <= count:
+                message = f"the total speed with {count} open is {speed:g}, and must be from 1 to {count}"
+                raise KeyFaultError(message, count - 1)
+        if len(speeds) > 1 and info.data.get("assignment") == "owned":
+            raise ValueError(
+                'the least loaded worker gets the next request; remove this or assignment = "owned"'
+            )
+        return speeds
 
     @field_validator("shifts")
     @classmethod
@@ -189,14 +254,17 @@ class SystemConfig(DaysOff):
     @field_validator("slas")
     @classmethod
     def _check_slas(cls, slas: tuple[SlaConfig, ...], info: ValidationInfo) -> tuple[SlaConfig, ...]:
-        slas = _referring(slas, info, priority="priority")
+        slas = tuple(
+            sla.model_copy(update={"queue": sla.queue and _taken(sla.queue, info, position, "queue")})
+            for position, sla in enumerate(_referring(slas, info, priority="priority"))
+        )
         internal = set(map(fold, info.data.get("internal_customers", ())))
         for position, sla in enumerate(slas):
             if sla.customer and fold(sla.customer) in internal:
                 message = f"{quote(sla.customer)} is in internal_customers, which have no SLA; remove one"
                 raise KeyFaultError(message, position, "customer")
-        promises = [(fold(sla.customer or ""), sla.priority, sla.measure) for sla in slas]
-        _once(promises, "customer, priority and measure")
+        promises = [(fold(sla.customer or ""), sla.queue, sla.priority, sla.measure) for sla in slas]
+        _once(promises, "customer, queue, priority and measure")
         return slas
 
     @field_validator("limits")
@@ -221,7 +289,7 @@ class SystemConfig(DaysOff):
     @field_validator("assumed_effort")
     @classmethod
     def _check_assumed_effort(cls, efforts: tuple[AssumedEffort, ...], info: ValidationInfo) -> Any:
-        efforts = _referring(efforts, info, complexity="skill", priority="priority")
+        efforts = _referring(efforts, info, complexity=_of_work(info), priority="priority")
         _once([(effort.complexity, effort.priority) for effort in efforts], "complexity and priority")
         return efforts
 
@@ -231,7 +299,7 @@ class SystemConfig(DaysOff):
         total = sum(mix.values())
         if abs(total - 1) > 0.015:  # three times 0.33 will do
             raise ValueError(f"the shares add up to {total:g}; make them add up to 1")
-        return {skill: share / total for skill, share in _by(mix, "skill", info).items()}
+        return {skill: share / total for skill, share in _by(mix, _of_work(info), info).items()}
 
     @field_validator("hiring")
     @classmethod
@@ -273,13 +341,25 @@ def _shift_names(shifts: tuple[ShiftConfig, ...]) -> list[str]:
     return [*(shift.name for shift in shifts), *days]
 
 
+def _of_work(info: ValidationInfo) -> str:
+    return "queue" if info.data.get("takes") else "skill"
+
+
+def _taken(queue: str, info: ValidationInfo, *path: str | int) -> str:
+    if info.data.get("takes") == {}:
+        raise KeyFaultError(f"nobody takes the queue {quote(queue)}; give it to a skill in takes", *path)
+    return _refer(queue, "queue", info, *path)
+
+
 def _refer(name: str, kind: str, info: ValidationInfo, *path: str | int) -> str:
-    key = {"priority": "priorities", "skill": "skills", "shift": "shifts"}[kind]
+    key = {"priority": "priorities", "skill": "skills", "shift": "shifts", "queue": "takes"}[kind]
     if key not in info.data:  # that key is at fault itself, and is reported first
         return name
     names: list[str] = _shift_names(info.data[key]) if kind == "shift" else list(info.data[key])
+    if kind == "queue":
+        names, key = list(queues_of(tuple(info.data[key].values()))), "queues"
     if name:
-        return known(name, names, kind, *path)
+        return known(name, names, "queue in takes" if kind == "queue" else kind, *path)
     if len(names) > 1:
         raise KeyFaultError(f"the key is missing; name one of the {key}", *path)
     return names[0]

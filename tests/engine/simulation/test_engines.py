@@ -58,12 +58,17 @@ def cases(draw):
     )
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
     if draw(st.booleans()):
-        skills = len(system.skills)
-        system = with_table(system, np.eye(skills, dtype=bool) | (rng.random((skills, skills)) < 0.5))
+        takes, helps = rng.random((2, rng.integers(1, 5), len(system.skills))) < 0.4
+        takes[np.arange(len(takes)), rng.integers(len(system.skills), size=len(takes))] = True
+        system = with_table(system, takes, helps)
+        system = replace(system, slas=(*system.slas, Sla("P1", 0.9, 20, queue="0")))
+    if not system.behaviour.owned:
+        speeds = draw(st.sampled_from([(1,), (1,), (1, 1), (1, 1.7, 2.5)]))
+        system = replace(system, behaviour=replace(system.behaviour, concurrency=speeds))
     count, grain = draw(st.sampled_from([0, 30, 300, 300])), draw(st.sampled_from([10, 10, 0.001]))
     arrivals = np.sort(rng.integers(3000 / grain, size=count)) * grain  # a coarse grain makes many ties
     efforts = rng.integers(1, 90 / grain, size=count) * grain
-    kinds = (rng.integers(size, size=count) for size in (3, len(system.skills), 3))
+    kinds = (rng.integers(size, size=count) for size in (3, len(system.queues), 3))
     traces = replace(trace(arrivals, efforts, *kinds), lots=rng.random(count))
     if draw(st.booleans()):
         patience_ms = np.rint(rng.integers(120 / grain, size=count) * grain * 60_000).astype(np.int64)
@@ -93,7 +98,10 @@ def test_both_give_every_request_the_same_times_and_no_work_is_lost(case):
         assert (ours.start_ms <= traces.give_up_ms)[begun].all()
         assert np.array_equal(ours.resolved_ms, np.where(done, ours.finish_ms + traces.outside_ms, NEVER))
     measured = ours.finish_ms <= 3 * WEEK_MINUTES * 60_000
-    assert requests["effort_ms"][measured].sum() <= ours.busy_ms.sum() <= requests["effort_ms"][begun].sum()
+    if len(system.behaviour.concurrency) == 1:
+        assert (
+            requests["effort_ms"][measured].sum() <= ours.busy_ms.sum() <= requests["effort_ms"][begun].sum()
+        )
 
 
 @settings(max_examples=150, deadline=None, derandomize=True)
@@ -119,7 +127,7 @@ def test_both_agree_on_a_replay_and_start_work_only_with_somebody_able_on_duty(c
     start_ms = engines.run(traces, schedule).start_ms
     begun = start_ms < NEVER
     on_duty = filled[:, start_ms[begun] // (minutes * MINUTE_MS) % filled.shape[1]].T
-    able = system.can_take()[traces.requests["complexity"][begun]][:, skills]
+    able = system.routing.can_take[traces.requests["complexity"][begun]][:, skills]
     assert (on_duty & able).any(axis=1).all()
 
 

@@ -79,7 +79,21 @@ def _checked_pool(options: RunOptions, question: Allocate) -> Pool:
         )
     if merge and len(options.systems) < 2:
         raise InputError("Merging takes two systems or more. Name another with --system.")
-    return Pool(None if workers is None else int(workers), budget)
+    return Pool(None if workers is None else int(workers), budget, _learners(options, question))
+
+
+def _learners(options: RunOptions, question: Allocate) -> int:
+    if (people := question.train) is None:
+        return 0
+    if not (isinstance(people, Integral) and 0 <= people <= MAX_WORKERS):
+        raise InputError(
+            f"--train is {people!r}, and must be a whole number of people up to {MAX_WORKERS:,}."
+        )
+    if question.merge:
+        raise InputError("Both --train and --merge are given. Ask one of them at a time.")
+    if all(system.routing.is_ladder for system in options.systems):
+        raise InputError("--train needs queues. Say which each skill takes, with the system's key `takes`.")
+    return int(people)
 
 
 def _modelled(options: RunOptions, log: Log) -> tuple[list[Desk], list[str]]:

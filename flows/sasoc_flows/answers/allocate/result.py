@@ -6,6 +6,7 @@ from datetime import date
 
 from sasoc_engine.calibration.results import Check
 from sasoc_engine.decisions.allocation import results
+from sasoc_engine.decisions.allocation.training import Lesson
 from sasoc_engine.model.promise import Promise
 from sasoc_engine.model.results import Score
 from sasoc_flows.answers.answer import Answer, Rows
@@ -17,6 +18,7 @@ from sasoc_flows.wording.constraints import breach_messages, shortfall
 from sasoc_flows.wording.promise import week_range
 from sasoc_flows.wording.records import Record, sla_records, staffing_records
 
+_MOST_COLUMNS = 6
 _REASONS = {
     "occupancy": "too busy",
     "backlog_growth": "backlog grows",
@@ -47,6 +49,9 @@ class Allocated(Answer):
         if self.apart:
             yield Paragraph(of_merger(allocation, self.apart))
         yield from (Paragraph(f"Move {of_move(move)}") for move in allocation.moves)
+        if lessons := allocation.lessons:
+            rows = [[one.system, one.skill, one.queue, str(one.workers)] for one in lessons]
+            yield Table(["System", "Of the skill", "Learn the queue", "People"], rows, words=3)
         yield from map(Paragraph, messages(allocation.findings))
         for name, check in self.checks.items():
             if check.trust == "differs":
@@ -70,6 +75,7 @@ def _allocation_record(result: Allocated, allocation: results.Allocation) -> Rec
         "attainment": allocation.attainment,
         "current_attainment": allocation.current_attainment,
         "moves": Rows.of(results.Move, allocation.moves),
+        "training": Rows.of(Lesson, allocation.lessons),
         "notes": messages(allocation.findings),
         "systems": {team.system.name: _team_record(result, team) for team in allocation.teams},
     }
@@ -132,7 +138,11 @@ def _roster_table(team: results.Allocated) -> Table:
         [shift.name, *map(_with_change, workers, changed)]
         for shift, workers, changed in zip(team.system.shifts, staffing, changes, strict=True)
     ]
-    return Table(["Shift", *team.system.skills], rows)
+    table = [["Shift", *team.system.skills], *rows]
+    if len(team.system.skills) > max(_MOST_COLUMNS, len(rows)):
+        table = [list(column) for column in zip(*table, strict=True)]
+        table[0][0] = "Skill"
+    return Table(table[0], table[1:])
 
 
 def _with_change(workers: int, change: int) -> str:

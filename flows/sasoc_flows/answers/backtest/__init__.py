@@ -154,7 +154,7 @@ def replay_last_week(
     # A fit only fills in what the log lacks. The plan's own does, if it was stored and has today's classes.
     demand = replace(desk.fit.own.demand, week_start=monday)
     then = planned.desk
-    if then and (then.system.priorities, then.system.skills) == (system.priorities, system.skills):
+    if then and then.system.classes == system.classes:
         system = replace(system, behaviour=then.system.behaviour)
         demand = replace(demand, effort=then.demand.effort)
     staffing = np.array(cells, dtype=np.int64).reshape(system.shape)

@@ -49,6 +49,12 @@ class Validations(Answer):
             yield Bullets(messages(check.validation.findings))
             if check.validation.weeks:
                 yield _table(check.validation)
+            if queues := check.validation.by_queue():
+                rows = [
+                    [one.queue, f"{one.requests:,}", percent_cell(one.real), percent_cell(one.simulated)]
+                    for one in queues
+                ]
+                yield Table(["Queue, in these weeks", "Requests", "Real", "Simulated"], rows)
             if check.validation.fixed_roster:
                 yield _fixed_table(check.validation, check.validation.fixed_roster)
             if check.parameters:

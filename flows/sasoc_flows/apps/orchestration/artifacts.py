@@ -18,6 +18,7 @@ from sasoc_flows.answers.blocks import percent_cell
 from sasoc_flows.answers.scores import worst_first
 from sasoc_flows.apps.orchestration.markdown import bullets, image, link, markdown, markdown_text, sentence
 from sasoc_flows.apps.ui.addresses import PAGE, site_of
+from sasoc_flows.text.formatting import customer_and_queue
 
 
 class Shelf(Enum):
@@ -120,7 +121,7 @@ def _shifts(system: ServiceSystem, score: Score) -> list[dict[str, object]]:
 def _slas(score: Score, trust: Trust) -> list[dict[str, object]]:
     return [
         {
-            "Customer": one.customer,
+            "Customer": customer_and_queue(one.customer, one.sla.queue),
             "Priority": one.sla.priority,
             "Measure": one.sla.measure,
             "Target": percent_cell(one.sla.target),

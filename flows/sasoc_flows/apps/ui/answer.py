@@ -19,6 +19,7 @@ class Figures:
     slas: Sequence[evidence.ScenarioSla]  # those with demand, the worst first
     breaches: Sequence[str]
     days: Sequence[staffing.Day]
+    queues: Sequence[staffing.Queue]
     map: HeatMap | None
 
     @classmethod
@@ -30,6 +31,7 @@ class Figures:
             plan.slas,
             plan.breaches("recommended"),
             plan.days,
+            plan.queues,
             heat_map(plan.intervals, plan.target),
         )
 
@@ -43,5 +45,6 @@ class Figures:
             sorted(slas, key=lambda sla: (sla.status == "met", (sla.attainment or 0) - sla.target)),
             breach_messages(score),
             [staffing.Day.of(day) for day in days_of(scenario.system, score.staffing, intervals)],
+            staffing.queue_rows(scenario.system, intervals),
             heat_map(staffing.interval_rows(intervals), score.target) if slas else None,
         )

@@ -24,6 +24,8 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
         name=name,
         priorities=system.priorities,
         skills=system.skills,
+        takes=tuple(system.takes.values()),
+        helps=tuple(system.helps.get(skill, ()) for skill in system.takes),
         skill_costs=tuple(system.skill_cost.get(skill, 1.0) for skill in system.skills),
         shifts=shifts,
         slas=tuple(
@@ -32,6 +34,7 @@ def service_system(config: Config, name: str, week_start: date) -> ServiceSystem
                 target=sla.target,
                 within_minutes=sla.within_minutes,
                 customer=sla.customer,
+                queue=sla.queue,
                 measure=sla.measure,
                 clock=calendars[sla.clock] if sla.clock else None,
                 pause_on_hold=sla.pause_on_hold,
@@ -81,6 +84,7 @@ def _stated_behaviour(system: SystemConfig) -> Behaviour:
         else (),
         owned=system.assignment == "owned",
         time_on_queue=system.time_on_queue or 1.0,
+        concurrency=system.concurrency,
     )
 
 

@@ -1,5 +1,6 @@
 """What the requests show of the desk: when the log ends, its teams, customers, priorities and skills."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from sasoc_engine.model.system import WEEK_HOURS, Bools, Floats
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.draft.mappings import headers_of
+from sasoc_flows.inputs.draft.queues import SkillSets, skill_sets
 from sasoc_flows.inputs.draft.survey import Survey
 from sasoc_flows.inputs.draft.urgency import lowest_first, most_urgent_first, tells_urgency
 from sasoc_flows.inputs.ingest.columns.words import QUEUE, says
@@ -37,6 +39,7 @@ _MOST_SKILLS = 5
 _MOST_QUEUES = 200
 _REGULARLY = 0.25  # of an even share of a queue's requests, for an agent to count as one of its own
 _MOSTLY = 0.5
+_OFTEN = 0.15  # whoever helps another line at its peaks is worth far more than that share of its calls
 _WEEK_DAYS = 7
 _STALE = timedelta(days=7)
 
@@ -59,6 +62,7 @@ class Desk:
     priorities: list[str]
     priority_renames: dict[str, str]
     skills: list[str]
+    skill_sets: dict[str, SkillSets]  # by team, where its people differ in the queues that they take
 
     @property
     def is_short(self) -> bool:
@@ -108,6 +112,7 @@ def study(survey: Survey, today: date, most_teams: int) -> Desk:
         priorities=priorities,
         priority_renames=renames,
         skills=_skills(_labels(history, "complexity")),
+        skill_sets=dict(_skill_sets(history, team_of, large)),
     )
 
 
@@ -147,7 +152,7 @@ def _pooled(history: Requests, survey: Survey, weeks: float) -> dict[str, str]:
     sizes = np.maximum(counts.sum(axis=1, keepdims=True), 1)
     is_regular = counts > _REGULARLY * sizes / max(len(table.columns), 1)
     # Row by column: the share of one queue's requests that went to the regular agents of another.
-    are_shared = counts @ is_regular.T / sizes > _MOSTLY
+    are_shared = counts @ is_regular.T / sizes > (_MOSTLY if survey.work == "tickets" else _OFTEN)
     # A small queue joins the one in which its agents do most of their work, and so never links two others.
     least = LEAST_WEEKLY_REQUESTS if survey.work == "tickets" else _LEAST_WEEKLY_CALLS
     is_small = sizes[:, 0] < least * weeks
@@ -165,6 +170,15 @@ def _pooled(history: Requests, survey: Survey, weeks: float) -> dict[str, str]:
         if len(some) > 1
         for queue in some
     }
+
+
+def _skill_sets(history: Requests, team_of: Column, teams: list[str]) -> Iterator[tuple[str, SkillSets]]:
+    """The queues are those of their own column, or else those that were pooled as one team."""
+    queues = _labels(history, "queue" if "queue" in history.texts else "system")
+    for team in teams or ([WHOLE_DESK] if "queue" in history.texts else []):
+        own = team_of.map(lambda name, team=team: name == team or not teams, np.bool_)  # type: ignore[misc]
+        if sets := skill_sets(history.take(own), queues.take(own)):
+            yield team, sets
 
 
 def _is_abandoned(history: Requests, survey: Survey) -> Bools:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from sasoc_engine.calibration import duty
+from sasoc_engine.calibration.overlaps import Overlaps
 from sasoc_engine.calibration.presence import breaks_in
 from sasoc_engine.calibration.served import people_by_hour
 from sasoc_engine.calibration.weekdays import differ_by_weekday
@@ -98,6 +100,10 @@ def draft_config(
     log = read_requests(config, as_of, forecast_only=not desk.has_hours, progress=progress)
     for system, record in records(config, log, as_of):
         seen[system.name] = Seen(people_by_hour(record, system))
+        if found.work == "chats":
+            seen[system.name].speeds = Overlaps.of(
+                record.agent, record.started, duty.ended_at(record)
+            ).speeds()
     # Breaks and headcounts belong to shifts, so they are read once each team has its own.
     for system, record in records(parse_config(written().text(), target), log, as_of):
         seen[system.name].breaks = breaks_in(record, system)

@@ -7,6 +7,7 @@ from sasoc_flows.inputs.draft.desk import Desk
 from sasoc_flows.inputs.draft.effort import EffortChoice
 from sasoc_flows.inputs.draft.mappings import described
 from sasoc_flows.inputs.draft.questions import Question
+from sasoc_flows.inputs.draft.queues import write_small_queues
 from sasoc_flows.inputs.draft.survey import Survey
 from sasoc_flows.inputs.draft.toml import Document
 from sasoc_flows.inputs.ingest.columns.row_kinds import RowKind
@@ -39,6 +40,8 @@ def write_logs(
         "effort": not effort.is_read,
     }
     columns = {field: False if unused.get(field) else mapping for field, mapping in found.columns.items()}
+    if desk.skill_sets and not columns.get("queue"):
+        columns["queue"] = found.columns["system"]
     if columns_are_known:
         _write_unused(file, [field for field, mapping in columns.items() if mapping is False])
         _write_labels(file, desk)
@@ -176,6 +179,7 @@ def _write_labels(file: Document, desk: Desk) -> None:
         )
         for queue, team in desk.pooled.items():
             file.set(queue, team)
+    write_small_queues(file, desk.skill_sets)
     if desk.priority_renames:
         file.table("logs", "values", "priority")
         commonest = quote(list(desk.priority_renames.values())[-1])

@@ -11,6 +11,7 @@ from sasoc_flows.inputs.draft.days_off import HolidayChoice, year_end_lull
 from sasoc_flows.inputs.draft.desk import LEAST_WEEKLY_REQUESTS, WHOLE_DESK, Desk
 from sasoc_flows.inputs.draft.effort import EffortChoice
 from sasoc_flows.inputs.draft.mappings import headers_of
+from sasoc_flows.inputs.draft.queues import write_skill_sets
 from sasoc_flows.inputs.draft.shifts import Proposal, propose_phone_shifts, propose_shifts
 from sasoc_flows.inputs.draft.survey import Survey
 from sasoc_flows.inputs.draft.toml import Document
@@ -49,6 +50,7 @@ class Seen:
     by_hour: Floats | None = None  # of the week, how many are at work
     breaks: SeenBreaks | None = None
     by_day: bool = False  # they differ by weekday
+    speeds: tuple[float, ...] | None = None  # with one, two and more chats open
 
 
 def write_systems(
@@ -97,23 +99,31 @@ def write_systems(
     if lull := year_end_lull(desk.daily.iloc[-desk.days :]):
         file.guess("exclude_dates", "The days around Christmas were quiet, and tell nothing of later weeks.")
         file.set("exclude_dates", lull)
+    assumes_effort = bool(effort.why_assumed and not estimates)
     if estimates:
         _note_estimates(file, effort, estimates)
     elif effort.why_assumed:
-        _write_assumed_effort(file, desk, effort, effort.why_assumed)
+        _write_assumed_effort(file, desk.skills, effort, effort.why_assumed)
     if not live:
         _ask_for_other_duties(file)
     days_off = place if holidays and holidays.closes else None
     if proposal.closes and not live:
         _write_calendar(file, _CALENDAR, proposal, days_off)
 
-    for name, weekly in desk.teams.items():
-        file.table("systems", name, remark=_volume(desk, weekly))
-        own, team = proposals[name], teams[name]
+    for name, team in teams.items():
+        file.table("systems", name, remark=_volume(desk, desk.teams[name]) if desk.teams else "")
+        own, sets = proposals[name], desk.skill_sets.get(name)
+        if sets:
+            write_skill_sets(file, sets, f"the people of {quote(name)}")
+        if live == "chats":
+            _write_concurrency(file, team.speeds)
         if len(teams) > 1 and (own != proposal or team.breaks or team.by_day):
             _write_shifts(file, own.shifts, team, f"the people of {quote(name)}")
+        kinds = sets.queues if sets else desk.skills
         if estimates and name not in estimates:
-            _write_assumed_effort(file, desk, effort, f"The log cannot tell the effort of {quote(name)}")
+            _write_assumed_effort(file, kinds, effort, f"The log cannot tell the effort of {quote(name)}")
+        elif sets and assumes_effort:
+            _write_assumed_effort(file, kinds, effort, effort.why_assumed or "")
         if not own.shares_clock_with(proposal):
             calendar = f"{_CALENDAR} {name}"[:200] if own.closes else None
             _write_resolution_times(file, priorities, effort, calendar, f" for {quote(name)}")
@@ -128,6 +138,18 @@ def _as_worked(seen: Seen, arriving: Proposal) -> Proposal:
         return arriving
     worked = propose_shifts(seen.by_hour, seen.by_hour.reshape(7, 24).sum(axis=1) > 0)
     return worked if len(worked.hours_of_week) < len(arriving.hours_of_week) else arriving
+
+
+def _write_concurrency(file: Document, speeds: tuple[float, ...] | None) -> None:
+    meaning = "an agent's total speed with one, two and more chats open"
+    if speeds:
+        file.guess("concurrency", f"Estimated from the chats that overlap: {meaning}.")
+        file.set("concurrency", [round(speed, 2) for speed in speeds])
+    else:
+        file.guess(
+            "concurrency", f"Each agent is planned for one chat at a time. Otherwise put in {meaning}."
+        )
+        file.suggest("concurrency", [1, 1.7, 2.5])
 
 
 def _write_calendar(file: Document, name: str, proposal: Proposal, days_off: object) -> None:
@@ -168,11 +190,10 @@ def _write_open(file: Document, hours: list[dict[str, str]], live: Work | None) 
 
 def _write_answer_times(file: Document, priorities: list[str], work: Work) -> None:
     seconds = ANSWER_SECONDS[work]
-    at_once = " Each agent is planned for one chat at a time." if work == "chats" else ""
     file.guess(
         "slas",
         f"{_ANSWER_TARGET:.0%} of {work} are to be answered within {seconds} seconds, as is common. "
-        f"Put in your own service level.{at_once}",
+        "Put in your own service level.",
     )
     terms = {"target": _ANSWER_TARGET, "within": f"{seconds}s", "measure": "response"}
     file.set("slas", [{"priority": priority, **terms} for priority in priorities])
@@ -216,14 +237,14 @@ def _note_estimates(file: Document, effort: EffortChoice, estimates: Mapping[str
     )
 
 
-def _write_assumed_effort(file: Document, desk: Desk, effort: EffortChoice, reason: str) -> None:
+def _write_assumed_effort(file: Document, kinds: Sequence[str], effort: EffortChoice, reason: str) -> None:
     minutes = f"{effort.mean_minutes:.3g}" if effort.mean_minutes < 100 else f"{effort.mean_minutes:.0f}"
     file.guess(
         "assumed_effort",
         f"{reason}. {minutes} minutes of work a request are assumed. "
         "The staffing grows in step with this number: measure it before you hire.",
     )
-    skills = desk.skills or ["agent"]
+    skills = kinds or ["agent"]
     file.set(
         "assumed_effort", [{"complexity": skill, "mean": f"{minutes}m", "sigma": 0.6} for skill in skills]
     )
@@ -236,8 +257,6 @@ def _volume(desk: Desk, requests: float) -> str:
 
 
 def _write_other_teams(file: Document, desk: Desk) -> None:
-    if not desk.teams:
-        file.table("systems", WHOLE_DESK)
     if desk.left_out:
         others = listing(desk.other_teams, most=5) or "no team"
         file.guess(

@@ -24,8 +24,8 @@ class Document:
             + (f"  # {remark}" if remark else ""),
         ]
 
-    def set(self, key: str, value: Any) -> None:
-        self._lines.append(assignment(key, value))
+    def set(self, key: str, value: Any, within: str = "") -> None:
+        self._lines.append(f"{within}." * bool(within) + assignment(key, value))
 
     def suggest(self, key: str, value: Any) -> None:
         """A key that acts once its comment marks are removed."""

@@ -19,11 +19,12 @@ from sasoc_engine.demand.effort import AssumedEffort, UnknownEffortError
 from sasoc_engine.demand.fit import Assumptions, ShortHistoryError, fit_demand
 from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import Fit
+from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.findings import found, warning_if
 from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.inputs.configuration import current_staffing, planned_monday, service_system
-from sasoc_flows.inputs.fitting.record import RESOLUTIONS, record_of, rows_of, wall_minutes
+from sasoc_flows.inputs.fitting.record import RESOLUTIONS, overlaps_of, record_of, rows_of, wall_minutes
 from sasoc_flows.inputs.ingest import Log
 from sasoc_schemas import fitted
 from sasoc_schemas.config import Config, SystemConfig
@@ -85,6 +86,10 @@ def history_of(config: Config, name: str, log: Log, first: date, end: date) -> H
     monday = first - timedelta(days=first.weekday())
     rows, minute = rows_of(config, name, log, first, end)
     customers = tuple(sorted(rows["customer"].unique()))
+    efforts = rows["effort_minutes"].to_numpy(np.float64, na_value=np.nan)
+    if len(system.concurrency) > 1:
+        stretches = Behaviour(concurrency=system.concurrency).stretches
+        efforts = overlaps_of(rows, config, monday).lone_efforts(efforts, stretches)
     return History(
         start=monday,
         exposure=_exposure(config, log, monday, first, end),
@@ -92,8 +97,8 @@ def history_of(config: Config, name: str, log: Log, first: date, end: date) -> H
         minute=minute,
         customer=_places(rows["customer"], customers),
         priority=_places(rows["priority"], system.priorities),
-        complexity=_places(rows["complexity"], system.skills),
-        effort_minutes=rows["effort_minutes"].to_numpy(np.float64, na_value=np.nan),
+        complexity=_places(rows["complexity"], system.queues),
+        effort_minutes=efforts,
     )
 
 
@@ -116,11 +121,11 @@ def _places(labels: "pd.Series[Any]", names: Sequence[str]) -> Ints:
 
 
 def assumed_effort(system: SystemConfig) -> AssumedEffort:
-    means, sigmas = np.full((2, len(system.priorities), len(system.skills)), np.nan)
+    means, sigmas = np.full((2, len(system.priorities), len(system.queues)), np.nan)
     # One that names a priority comes last, and so wins.
     for assumed in sorted(system.assumed_effort, key=lambda assumed: assumed.priority is not None):
         priority = system.priorities.index(assumed.priority) if assumed.priority else slice(None)
-        cell = priority, system.skills.index(assumed.complexity)
+        cell = priority, system.queues.index(assumed.complexity)
         means[cell], sigmas[cell] = assumed.mean_minutes, assumed.sigma
     return AssumedEffort(means, sigmas)
 
@@ -132,13 +137,14 @@ def _assumptions(
     sunday = week_start + timedelta(days=6)
     return Assumptions(
         estimate.as_lognormals(len(system.priorities)) if estimate else assumed_effort(system),
-        complexity_mix=np.array([mix.get(skill, 0.0) for skill in system.skills]) if mix else None,
+        complexity_mix=np.array([mix.get(skill, 0.0) for skill in system.queues]) if mix else None,
         holidays=frozenset(system.holidays.between(first, sunday) if system.holidays else ()),
         excluded_dates=frozenset(system.exclude_dates),
         poisson_only=system.arrivals == "poisson",
         effort_is_estimated=estimate is not None,
         knows_holidays=system.holidays is not None,
         changes=known_changes(system),
+        has_queues=bool(system.takes),
     )
 
 
@@ -154,7 +160,7 @@ def _why_no_effort(
 ) -> str:
     system = config.systems[name]
     priority = quote(system.priorities[unknown.priority])
-    skill = quote(system.skills[unknown.complexity])
+    skill = quote(system.queues[unknown.complexity])
     if system.assumed_effort:
         estimate = ""
     elif record and record.shared_logins:

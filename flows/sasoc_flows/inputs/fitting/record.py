@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sasoc_engine.calibration.overlaps import Overlaps
 from sasoc_engine.calibration.record import Completions, Record, Updates
 from sasoc_engine.demand.history import History
 from sasoc_engine.model.system import DAY_MINUTES, Floats
@@ -30,6 +31,14 @@ def rows_of(config: Config, name: str, log: Log, first: date, end: date) -> tupl
     minute = wall_minutes(rows["opened_at"], config, monday)
     inside = (minute >= first.weekday() * DAY_MINUTES) & (minute < (end - monday).days * DAY_MINUTES)
     return rows[inside], minute[inside]
+
+
+def overlaps_of(rows: pd.DataFrame, config: Config, monday: date) -> Overlaps:
+    started, resolved = (wall_minutes(rows[field], config, monday) for field in ("started_at", "resolved_at"))
+    after_effort = started + rows["effort_minutes"].to_numpy(np.float64, na_value=np.nan)
+    return Overlaps.of(
+        rows["agent"].to_numpy(np.int64), started, np.where(np.isnan(resolved), after_effort, resolved)
+    )
 
 
 def record_of(config: Config, name: str, log: Log, history: History, first: date, end: date) -> Record | None:

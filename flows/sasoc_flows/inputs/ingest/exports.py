@@ -47,7 +47,7 @@ Progress = Callable[[str, float], None]  # told a stage and the share of the wor
 
 _SAMPLE_ROWS = 2_000
 _SAMPLE_COLUMNS = 200
-_LABEL_FIELDS = ("system", "customer", "priority", "complexity", "outcome", "state")
+_LABEL_FIELDS = ("system", "customer", "priority", "complexity", "queue", "outcome", "state")
 _TEXT_FIELDS = (*_LABEL_FIELDS, "effort")
 
 

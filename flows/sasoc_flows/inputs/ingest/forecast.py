@@ -36,30 +36,44 @@ def read_forecast(config: Config, name: str) -> dict[date, Expected]:
         return {}
     if not path.is_file():
         raise InputError(f"{path}: no such file; correct `forecast` of system {quote(name)}, or remove it")
-    forecast: dict[date, Expected] = {}
-    places: dict[date, tuple[str, int]] = {}
+    system = config.systems[name]
+    stated: dict[date, dict[int | None, Expected]] = {}
+    places: dict[tuple[date, int | None], tuple[str, int]] = {}
     with reading(str(path)):
         for table in open_tables(path, str(path), _recognise):
-            for line, day, expected in _entries(table, name, config.timezone):
-                if day in places:
-                    file, first = places[day]
+            queues = system.queues if system.takes else ()
+            for line, day, queue, expected in _entries(table, name, queues, config.timezone):
+                if clashes := [one for one in stated.get(day, ()) if None in (one, queue) or one == queue]:
+                    file, first = places[day, clashes[0]]
                     where = f"line {first}" if file == table.name else f"line {first} of {file}"
+                    each = ", or one for each of its queues" if queues else ""
                     raise InputError(
-                        f"{table.name}, line {line}: {day} is on {where} too; keep one row a date"
+                        f"{table.name}, line {line}: {day} is on {where} too; keep one row a date{each}"
                     )
-                forecast[day], places[day] = expected, (table.name, line)
-    if not forecast:
+                stated.setdefault(day, {})[queue], places[day, queue] = expected, (table.name, line)
+    if not stated:
         raise InputError(
             f"{path}: there are no rows below the header; add one for each date that you forecast"
         )
-    return forecast
+    return {day: _whole(rows, len(system.queues)) for day, rows in stated.items()}
+
+
+def _whole(rows: dict[int | None, Expected], queues: int) -> Expected:
+    """A date's total is known where it is stated, or where every queue's is."""
+    if None in rows:
+        return rows[None]
+    counts = [one.requests for one in rows.values() if one.requests is not None]
+    by_queue = tuple((queue, one) for queue, one in rows.items() if queue is not None)
+    return Expected(sum(counts) if len(counts) == queues else None, queues=by_queue)
 
 
 def _recognise(row: Sequence[str]) -> int:
     return len(set(map(header_key, _COLUMNS)) & set(map(header_key, row)))
 
 
-def _entries(table: Table, system: str, zone: str) -> Iterator[tuple[int, date, Expected]]:
+def _entries(
+    table: Table, system: str, queues: Sequence[str], zone: str
+) -> Iterator[tuple[int, date, int | None, Expected]]:
     rows = dict(_rows(table))
     if not rows:
         return
@@ -76,10 +90,10 @@ def _entries(table: Table, system: str, zone: str) -> Iterator[tuple[int, date, 
     for line, readings, count, effort in zip(lines, days, counts, minutes, strict=True):
         row = rows[line]
         try:
-            _check_queue(row["queue"], system)
+            queue = _queue(row["queue"], system, queues)
             requests_stated = _requests(row["requests"], count)
             expected = Expected(requests_stated, _effort(row["effort_minutes"], effort, count))
-            yield line, _date(row["date"], readings), expected
+            yield line, _date(row["date"], readings), queue, expected
         except ValueError as error:
             raise InputError(f"{table.name}, line {line}: {error}") from None
 
@@ -104,11 +118,14 @@ def _rows(table: Table) -> Iterator[tuple[int, _Row]]:
             yield line, row
 
 
-def _check_queue(text: str, system: str) -> None:
+def _queue(text: str, system: str, queues: Sequence[str]) -> int | None:
+    """None for the whole system."""
+    if fold(text) in (names := list(map(fold, queues))):
+        return names.index(fold(text))
     if text and fold(text) != fold(system):
-        raise ValueError(
-            f"system {quote(system)} has no queue {quote(text)}; leave the cell blank, or remove the row"
-        )
+        remedy = f"choose from {listing(queues)}" if queues else "leave the cell blank"
+        raise ValueError(f"system {quote(system)} has no queue {quote(text)}; {remedy}, or remove the row")
+    return None
 
 
 def _date(text: str, readings: list[date]) -> date:

@@ -32,6 +32,7 @@ def assumptions(plan: Plan) -> dict[str, list[str]]:
 def _slas(plan: Plan) -> Iterator[str]:
     for sla in plan.configured_slas:
         customer = "each customer" if sla.only_customer is None else sla.only_customer
+        customer += f", in the queue {sla.queue}" if sla.queue else ""
         pause = ", not counting time on hold" if sla.pause_on_hold else ""
         floors = {"day": sla.min_day, "hour": sla.min_hour}
         kept = " and ".join(f"{goal(floor)} in any open {unit}" for unit, floor in floors.items() if floor)
@@ -80,7 +81,11 @@ def _order_of_work(plan: Plan) -> Iterator[str]:
         yield "At the end of a shift, workers finish the request in hand."
     else:
         yield "At the end of a shift, workers put the request in hand back in its queue."
-    if len(plan.skills) > 1:
+    for row in plan.skills:
+        if row.takes:
+            helps = f", and helps with {listed(row.helps)} while those are empty" if row.helps else ""
+            yield f"The skill {row.skill} takes {listed(row.takes)}{helps}."
+    if len(plan.skills) > 1 and not plan.skills[0].takes:
         threshold = plan.system.swing_threshold
         when = f" while more than {threshold} wait, or nobody of that skill is on duty" if threshold else ""
         if is_owned:

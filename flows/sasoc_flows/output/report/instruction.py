@@ -163,6 +163,7 @@ def _tried(plan: Plan) -> Iterator[str]:
         if sla not in earlier.configured_slas:
             requests = "requests" if sla.priority == "all" else sla.priority
             whose = f" from {sla.only_customer}" if sla.only_customer else ""
+            whose += f" in the queue {sla.queue}" if sla.queue else ""
             yield f"a target of {goal(sla.target)} of {requests}{whose} {words.promise(sla)}"
 
 

@@ -21,6 +21,7 @@ from sasoc_flows.store.tables import (
     systems,
 )
 from sasoc_flows.store.tables.findings import Finding
+from sasoc_flows.text.formatting import customer_and_queue
 from sasoc_flows.wording.budget import systems_in_total
 
 _Kind = tuple[str, str]  # of SLA: a priority and a measure
@@ -37,6 +38,7 @@ class Tables:
     cells: list[staffing.Cell]
     monday_cells: list[staffing.MondayCell]
     days: list[staffing.Day]
+    queues: list[staffing.Queue]
     intervals: list[staffing.Interval]
     timetable: list[staffing.PlannedBreak]
     shifts: list[rules.Shift]
@@ -204,7 +206,7 @@ class Plan(Tables):
         """The kinds of SLA that have demand, and each customer's SLAs by kind, the worst customer first."""
         customers: dict[str, dict[_Kind, rows.JudgedSla]] = defaultdict(dict)
         for sla in self.slas:
-            customers[sla.customer][sla.priority, sla.measure] = sla
+            customers[customer_and_queue(sla.customer, sla.queue)][sla.priority, sla.measure] = sla
         kinds = [(row.priority, measure) for row in self.priorities for measure in ("response", "resolution")]
         return [kind for kind in kinds if any(kind in slas for slas in customers.values())], customers
 

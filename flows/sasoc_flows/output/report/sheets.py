@@ -36,6 +36,7 @@ def sheets(report: Report) -> dict[str, list[Line]]:
         "SLAs": each(_slas),
         "What if": each(_scenarios),
         "Days": each(lambda plan: map(line, plan.days)),
+        "Queues": each(lambda plan: map(line, plan.queues)),
         "Intervals": each(_intervals),
         "Timetable": each(_timetable),
         "Scorecard": each(_scorecard),

@@ -27,7 +27,7 @@ def weakness(plan: Plan, however_slight: bool) -> str:
         return ""
     worst = min(plan.slas, key=lambda sla: sla.monthly_chance)
     months = counted(round(10 * worst.monthly_chance), "month")
-    requests = requests_of(worst.customer, worst.priority)
+    requests = requests_of(worst.customer, worst.priority, worst.queue)
     clauses = []
     if worst.monthly_chance < _SHAKY_MONTHS:
         clauses.append(f"the plan should meet the target for {requests} in only {months} of 10")

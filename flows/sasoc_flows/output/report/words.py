@@ -5,9 +5,11 @@ import re
 from datetime import date
 
 from sasoc_engine.model.system import WEEKDAYS
+from sasoc_flows.store.tables.evidence import ScenarioSla
+from sasoc_flows.store.tables.last_plan import ReplayedSla
 from sasoc_flows.store.tables.rules import Terms
 from sasoc_flows.text import formatting
-from sasoc_flows.text.formatting import number, percent
+from sasoc_flows.text.formatting import customer_and_queue, number, percent
 
 _NOTHING = "\N{EN DASH}"
 _MINUS = "\N{MINUS SIGN}"
@@ -62,6 +64,10 @@ def weekday(hour_of_week: int) -> str:
 
 def month(when: date) -> str:
     return f"{when:%b %Y}"
+
+
+def whose(sla: ScenarioSla | ReplayedSla) -> str:
+    return customer_and_queue(sla.customer, sla.queue)
 
 
 def promise(sla: Terms) -> str:

@@ -80,11 +80,11 @@ def demand_rows(system: ServiceSystem, fit: Fit, plan: Score | None, current: Sc
     classes = classes[has_demand.ravel()]
     hours = pd.DataFrame({"hour_of_week": range(WEEK_HOURS)})
     yield Frame(ArrivalRate, classes.merge(hours, how="cross").assign(rate=demand.rates[has_demand].ravel()))
-    complexities = classes.merge(pd.DataFrame({"complexity": system.skills}), how="cross")
+    complexities = classes.merge(pd.DataFrame({"complexity": system.queues}), how="cross")
     yield Frame(ComplexityShare, complexities.assign(share=demand.mix[has_demand].ravel()))
 
     effort = demand.effort
-    efforts = pd.DataFrame(product(system.priorities, system.skills), columns=["priority", "complexity"])
+    efforts = pd.DataFrame(product(system.priorities, system.queues), columns=["priority", "complexity"])
     efforts = efforts.assign(
         mu=effort.mu.ravel(),
         sigma=effort.sigma.ravel(),
@@ -92,7 +92,7 @@ def demand_rows(system: ServiceSystem, fit: Fit, plan: Score | None, current: Sc
         mean_minutes=effort.mean_minutes.ravel(),
         observations=fit.effort_observations.ravel(),
         source=_effort_sources(fit).ravel(),
-        weekly_requests=np.einsum("cp,cpk->pk", weekly, demand.mix).ravel(),
+        weekly_requests=demand.requests("pk").ravel(),
     )
     yield Frame(Effort, efforts)
 

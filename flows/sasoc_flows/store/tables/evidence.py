@@ -149,6 +149,6 @@ def _details(system: ServiceSystem, name: str, score: Score) -> Batches:
         ScenarioShift(scenario=name, shift=shift.stated_name, day=shift.day, occupancy=share)
         for shift, share in occupancies
     ]
-    growths = zip(system.skills, score.backlog_growth, strict=True)
+    growths = zip(system.queues, score.backlog_growth, strict=True)
     yield [ScenarioBacklog(scenario=name, complexity=skill, backlog_growth=share) for skill, share in growths]
     yield [Breach(scenario=name, message=message) for message in breach_messages(score)]

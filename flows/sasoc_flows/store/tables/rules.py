@@ -23,6 +23,8 @@ class Skill(Listed, table="skills"):
     skill_cost: float
     workers: Annotated[int | None, Heading("Workers")]
     people_to_employ: Annotated[int | None, Heading("People to employ")]
+    takes: list[str] | None
+    helps: list[str] | None
 
 
 class Limit(Listed, table="limits"):
@@ -52,6 +54,7 @@ class Terms(Row):
     within_minutes: Annotated[float, Heading("Within minutes")]
     clock: Annotated[str | None, Heading("Business hours")]
     target: Annotated[float, Heading("Target", SHARE)]
+    queue: Annotated[str | None, Heading("Queue")]
 
 
 class ConfiguredSla(Terms, Listed, table="sla_terms"):
@@ -80,6 +83,8 @@ def rule_rows(system: ServiceSystem, score: Score | None) -> Batches:
             skill_cost=system.skill_costs[place],
             workers=system.places(score.staffing[:, [place]]) if score else None,
             people_to_employ=system.people_to_employ(score.staffing)[place] if score else None,
+            takes=list(system.takes[place]) if system.takes else None,
+            helps=list(system.helps[place]) if system.helps else None,
         )
         for place, skill in enumerate(system.skills)
     ]

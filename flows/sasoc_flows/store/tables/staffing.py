@@ -13,7 +13,7 @@ from sasoc_engine.simulation.intervals.days import days_of
 from sasoc_engine.simulation.intervals.week import Intervals
 from sasoc_flows.store.tables.row import AMOUNT, SHARE, WHOLE, Batches, Heading, OfShift, Row
 from sasoc_flows.wording.constraints import of_reason
-from sasoc_flows.wording.records import interval_records, staffing_records, timetable_records
+from sasoc_flows.wording.records import interval_records, queue_records, staffing_records, timetable_records
 
 
 class Workers(OfShift):
@@ -39,6 +39,13 @@ class Day(Row, table="days", order_by="date"):
     date: Annotated[date, Heading("Day")]
     requests: Annotated[float, Heading("Requests", AMOUNT)]
     paid_hours: Annotated[float, Heading("Paid hours", AMOUNT)]
+    attainment: Annotated[float | None, Heading("Expected on time", SHARE)]
+    abandoned: Annotated[float | None, Heading("Abandoned", SHARE)]
+
+
+class Queue(Row, table="queues"):
+    queue: Annotated[str, Heading("Queue")]
+    requests: Annotated[float, Heading("Requests", AMOUNT)]
     attainment: Annotated[float | None, Heading("Expected on time", SHARE)]
     abandoned: Annotated[float | None, Heading("Abandoned", SHARE)]
 
@@ -85,7 +92,12 @@ def week_rows(
         yield [PlannedBreak.of(**record) for record in timetable_records(system, demand, staffing)]
     if week:
         yield [Day.of(day) for day in days_of(system, staffing, week)]
+        yield queue_rows(system, week)
         yield interval_rows(week)
+
+
+def queue_rows(system: ServiceSystem, week: Intervals) -> list[Queue]:
+    return [Queue.of(**record) for record in queue_records(system, week)]
 
 
 def interval_rows(week: Intervals) -> list[Interval]:

@@ -68,7 +68,7 @@ PHONE = (
     r"gesprach|anruf(?!er)|"
     r"llamada|chamada|\bligac|\bappels?\b|chiamat|gesprek|\btm[oac]\b"
 )
-CHAT = r"\bchats?\b.*(start|\bend|dur|time|offered)|(start|\bend|dur|offered).*\bchats?\b"
+CHAT = r"\bchats?\b.*(start|\bend|dur|time|offered|\bid\b)|(start|\bend|dur|offered).*\bchats?\b"
 WRAP_UP = r"wrap|\bacw\b|after (call|contact|chat)|nach(be)?arbeit|\bpost? ?(llamada|atend|appel|call)|nawerk"
 ANSWERED = r"answered|handled|accepted|atendid|angenommen|contestad|traites|beantwoord"
 _WAIT = (

@@ -151,6 +151,8 @@ def _one_call_at_a_time(reading: Implied) -> Iterator[str]:
     is_placed = not np.isnan(np.fmin(reading.started, reading.ended)).all()
     if reading.sample.work != "calls" or not is_placed or len(set(reading.agent) - {-1}) < 2:
         return
+    if _most_at_once(reading) > 1:
+        return
     work = np.nansum(reading.effort)
     for names in reading.sample.moments:
         until = reading.beside(reading.sample.times(names)) - reading.started
@@ -171,8 +173,12 @@ def _one_call_at_a_time(reading: Implied) -> Iterator[str]:
         yield (
             f"People would be on two calls at once for {share:.0%} of their work. Check that the effort from "
             f"{reading.columns('effort')} holds no waiting and ends where a call is passed on, and that "
-            f"{reading.columns('agent')} names single people."
+            f"{reading.columns('agent')} names single people. If these are chats, set concurrency."
         )
+
+
+def _most_at_once(reading: Implied) -> int:
+    return max(len(system.concurrency) for system in reading.sample.config.systems.values())
 
 
 def _work_fits_the_week(reading: Implied) -> Iterator[str]:
@@ -181,7 +187,9 @@ def _work_fits_the_week(reading: Implied) -> Iterator[str]:
         return
     weeks = (reading.opened[known] - reading.opened[known].min()) // (7 * DAY_MINUTES)
     person_weeks = len(np.unique(weeks * len(known) + reading.agent[known]))
-    if (hours := reading.effort[known].sum() / 60 / person_weeks) > _MOST_WEEKLY_HOURS:
+    if (hours := reading.effort[known].sum() / 60 / person_weeks) > _MOST_WEEKLY_HOURS * _most_at_once(
+        reading
+    ):
         yield (
             f"Each agent would have worked {hours:,.0f} hours a week. Check that {reading.columns('effort')} "
             f"is hands-on time in the right unit, and that {reading.columns('agent')} names single people."

@@ -38,11 +38,8 @@ class Classified:
 
 def classify(requests: Requests, name: str, exports: Sequence[Export], config: Config) -> Classified:
     system, values = config.systems[name], config.logs.values
-    configured = {
-        "customer": system.named_customers(),
-        "priority": system.priorities,
-        "complexity": system.skills,
-    }
+    work = "queue" if system.takes else "complexity"  # what decides who may take a request
+    configured = {"customer": system.named_customers(), "priority": system.priorities, work: system.queues}
     labels = {"system": Column.filled(len(requests), name)}
     warnings: list[str] = []
     for field, names in configured.items():
@@ -61,15 +58,18 @@ def classify(requests: Requests, name: str, exports: Sequence[Export], config: C
             f"The logs have no priority column, so every request of {quote(name)} counts as "
             f"{quote(system.priorities[-1])}. Set priority under [logs.columns]."
         )
-    unstated = {text for text in labels["complexity"].texts if fold(text) in BLANKS} - set(system.skills)
-    labels["complexity"] = _replaced(labels["complexity"], unstated, "")
+    unstated = {text for text in labels[work].texts if fold(text) in BLANKS} - set(system.queues)
+    labels["complexity"] = labels[work] = _replaced(labels[work], unstated, "")
 
     def reason(row: int, field: str, fault: str) -> str:
         return f"{exports[requests.export[row]].headings.get(field, field)} {fault}"
 
     faults = {row: reason(row, "effort", fault) for row, fault in _effort_faults(requests)}
     places = {}
-    for field, known in (("complexity", ("", *system.skills)), ("priority", system.priorities)):
+    for field, known in (
+        (work, system.queues if system.takes else ("", *system.skills)),
+        ("priority", system.priorities),
+    ):
         if len(rows := np.flatnonzero(_is_outside(labels[field], known))):
             fault = f"is no known {field}"
             for row in rows.tolist():
@@ -77,7 +77,8 @@ def classify(requests: Requests, name: str, exports: Sequence[Export], config: C
             places[field] = first_places(replace(requests, texts=labels).take(rows), field, exports)
             warnings.append(
                 f"Requests of {quote(name)} with an unknown {field} are rejected: {places[field]}. "
-                f"Map each to one of {listing(filter(None, known))} under [logs.values.{field}]."
+                f"Map each to one of {listing(filter(None, known))} under [logs.values.{field}]"
+                f"{', or give it to a skill in takes' if field == 'queue' else ''}."
             )
     return Classified(requests, labels, faults, places, warnings)
 

@@ -15,7 +15,7 @@ from sasoc_flows.inputs.ingest.rows.requests import Requests
 from sasoc_schemas.config import Config
 from sasoc_schemas.frames import REJECTED_ROWS
 
-_LABEL_FAULTS = ("no known priority", "no known complexity")
+_LABEL_FAULTS = ("no known priority", "no known complexity", "no known queue")
 _MOST_PLACES = 8
 
 
