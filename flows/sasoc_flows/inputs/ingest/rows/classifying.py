@@ -48,6 +48,8 @@ def classify(requests: Requests, name: str, exports: Sequence[Export], config: C
         labels[field] = column if absent else relabel(column, getattr(values, field), names)
         warnings += swallowed(field, column, getattr(values, field), names)
 
+    if "queue" in requests.texts and not any(one.takes for one in config.systems.values()):
+        warnings.append("The column of queue is not used. Say which queues each skill takes, in takes.")
     nobody = _NO_CUSTOMER if "customer" in requests.texts else _EVERY_CUSTOMER
     labels["customer"] = _replaced(labels["customer"], {""}, nobody)
     warnings += _check_customers(labels["customer"], name, config)

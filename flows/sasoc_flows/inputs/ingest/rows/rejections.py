@@ -59,6 +59,7 @@ def refuse_too_many(
         field = first.reason.split()[-1]
         cause = f"{first.reason} ({unknown[field]})"
         remedy = f'map the labels under [logs.values.{field}], where "*" takes all the rest'
+        remedy += ", give the queue to a skill in takes" if field == "queue" else ""
     else:
         first = min(each for each in rejections if not each.reason.endswith(_LABEL_FAULTS))
         cause, remedy = first.reason, "mend the export"
