@@ -1,6 +1,7 @@
 """Whom to hire and when, so that the people expected to remain cover each week's need.
 
-Arrays are by coming week and skill, lowest first.
+Arrays are by coming week and skill. Each bottleneck of the routing must have as many people as the need has
+in it, so somebody who takes more queues counts for those who take fewer, and counts once.
 """
 
 import math
@@ -11,7 +12,9 @@ import numpy as np
 
 from sasoc_engine.decisions.outlook.forecast import Forecast
 from sasoc_engine.decisions.outlook.people import PeopleCurve
-from sasoc_engine.model.system import FULL_TIME_HOURS, Floats, Ints, ServiceSystem
+from sasoc_engine.demand.tables import shares
+from sasoc_engine.model.rounding import by_largest_remainder
+from sasoc_engine.model.system import FULL_TIME_HOURS, Bools, Floats, Ints, ServiceSystem
 
 _YEAR_WEEKS = 52
 _ROUNDING = 1e-9
@@ -70,16 +73,15 @@ def plan_hires(
     staff = np.outer(remaining[:, 0], workforce.employed)
 
     hires = np.zeros(people.shape, dtype=np.int64)
-    needed = system.able_workers(people)
-    for skill in reversed(range(people.shape[1])):
-        is_able = system.routing.stands_in[skill]
+    for is_able in _narrowest_first(system):
         for week in weeks[workforce.lead_weeks + workforce.ramp_weeks :]:
-            gap = needed[week, skill] - (staff[week] + productive[week] @ hires)[is_able].sum()
+            gaps = people[week] - (staff[week] + productive[week] @ hires)
             first_week = week - workforce.ramp_weeks
-            hires[first_week, skill] += max(0, math.ceil(gap / productive[week, first_week] - _ROUNDING))
+            count = math.ceil(gaps[is_able].sum() / productive[week, first_week] - _ROUNDING)
+            hires[first_week] += by_largest_remainder(max(count, 0) * _whom(system, is_able, gaps))
 
     available = staff + productive @ hires
-    missing = _missing(system, needed, available)
+    missing = _missing(system, people, available)
     paid_hours = hours_share * system.contract_hours
     hours_on_duty = paid_hours * (1 - system.shrinkage)
     wages = np.array(system.skill_costs) * paid_hours / FULL_TIME_HOURS
@@ -98,12 +100,24 @@ def plan_hires(
     )
 
 
-def _missing(system: ServiceSystem, needed: Ints, available: Floats) -> Floats:
-    """The fewest people, of the lowest skills, who would close each week's gap."""
+def _narrowest_first(system: ServiceSystem) -> Bools:
+    sets = system.routing.bottlenecks
+    return sets[sets.sum(axis=1).argsort(kind="stable")]
+
+
+def _whom(system: ServiceSystem, is_able: Bools, gaps: Floats) -> Floats:
+    """Each skill's share of a bottleneck's gap: on a ladder its lowest skill's, or else by their own gaps."""
+    if system.routing.is_ladder:
+        return np.asarray(np.eye(len(is_able))[is_able.argmax()])
+    return shares(gaps.clip(min=0) * is_able)
+
+
+def _missing(system: ServiceSystem, people: Ints, available: Floats) -> Floats:
+    """The fewest people who would close each week's gap."""
     missing = np.zeros(available.shape)
-    for skill in reversed(range(len(system.skills))):
-        gap = needed[:, skill] - system.able_workers(available + missing)[:, skill]
-        missing[:, skill] = gap.clip(min=0)
+    for is_able in _narrowest_first(system):
+        gaps = people - available - missing
+        missing += gaps[:, is_able].sum(axis=1, keepdims=True).clip(min=0) * _whom(system, is_able, gaps)
     return np.where(missing.sum(axis=1, keepdims=True) >= _LEAST_GAP, missing, 0.0)
 
 
@@ -119,7 +133,7 @@ def weeks_short(plan: HiringPlan, forecast: Forecast, curve: PeopleCurve, rng: n
     errors = rng.multivariate_normal(
         np.zeros(len(covariance)), covariance, _YEARS_DRAWN, check_valid="ignore"
     )
-    needed = curve.system.able_workers(curve.by_week(forecast.ordinary * np.exp(errors)))
+    needed = curve.system.routing.workers_in(curve.by_week(forecast.ordinary * np.exp(errors)))
 
     def stayers(people: int, first_week: int) -> Floats:
         left = np.zeros((_YEARS_DRAWN, len(weeks)))
@@ -132,5 +146,5 @@ def weeks_short(plan: HiringPlan, forecast: Forecast, curve: PeopleCurve, rng: n
     available = np.stack([stayers(people, 0) for people in workforce.employed], axis=-1)
     for week, skill in np.argwhere(plan.hires):
         available[..., skill] += stayers(plan.hires[week, skill], week) * workforce.productivity(weeks - week)
-    is_short = needed > curve.system.able_workers(available) + _ROUNDING
+    is_short = needed > curve.system.routing.workers_in(available) + _ROUNDING
     return np.asarray(is_short.any(axis=2), dtype=np.float64)

@@ -12,6 +12,7 @@ from benchmarks.peers.skilled_centre import Line, SkilledCentre
 from benchmarks.skills import drafted, six_queues
 from desks import daily, demand, desk
 from sasoc_engine.decisions.allocation.training import train
+from sasoc_engine.decisions.outlook.hiring import Workforce, plan_hires
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.system import Shift, Sla
 from sasoc_engine.search.pipeline import recommend
@@ -187,6 +188,25 @@ def test_ninety_five_people_with_two_queues_each_do_the_work_of_a_hundred_and_ei
     assert not score(training.simulator.system, calls, training.staffing, seed=1, replications=40).breaches
     assert training.staffing.sum() == 95
     assert training.simulator.system.routing.can_take.sum(axis=0).max() == 2
+
+
+def test_somebody_spare_who_takes_both_queues_saves_one_hire_and_not_two():
+    system = desk(skills=("a", "b", "both"), takes=(("a",), ("b",), ("a", "b")))
+    workforce = Workforce(employed=(2, 2, 3), attrition=0, lead_weeks=0, ramp_weeks=0)
+
+    assert plan_hires(system, workforce, np.array([[3, 3, 2]])).hires.sum() == 1
+    assert plan_hires(system, workforce, np.array([[1, 1, 4]])).hires.sum() == 0
+    assert plan_hires(system, workforce, np.array([[4, 0, 3]])).hires.tolist() == [[2, 0, 0]]
+
+
+@pytest.mark.slow
+def test_todays_people_are_told_who_should_learn_what(config):
+    untrained, trained = (sasoc.allocate(config.path, train=people) for people in (None, 2))
+
+    assert trained.training.workers.sum() == 2
+    assert trained.workers == untrained.workers == sum(GROUPS.values())
+    assert trained.attainment > untrained.attainment + 0.02
+    assert untrained.training.empty
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def answer(
     for team, share in zip(teams, apart.teams, strict=True):
         name = team.system.name
         demand = team.simulator.demand
-        if promise := promise_of(team.system, demand, checks[name].uncertainty, search.seed, share.score):
+        if promise := promise_of(share.system, demand, checks[name].uncertainty, search.seed, share.score):
             promises[name] = promise
     best, beside = (together.instead_of(apart), apart) if together else (apart, None)
     return Allocated(options.week_start, best, beside, checks, promises, warnings=tuple(warnings))
