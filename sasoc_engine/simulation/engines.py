@@ -37,7 +37,7 @@ class Engines:
             takes=system.routing.takes,
             helps=system.routing.helps,
             own_first=not system.routing.is_ladder,
-            stretches=behaviour.stretches,
+            stretches=tuple(behaviour.stretches.tolist()),
             swing_threshold=system.swing_threshold,
             buffer=buffer,
             overhead_ms=round(behaviour.overhead_minutes / behaviour.time_on_queue * MINUTE_MS),

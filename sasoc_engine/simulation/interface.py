@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.model.request import DAY_MS
 from sasoc_engine.model.schedule import Duty
-from sasoc_engine.model.system import Bools, Floats, Ints
+from sasoc_engine.model.system import Bools, Ints
 
 LONGEST_ABSENCE_MS = 4 * DAY_MS  # that a request waits for its owner: a long weekend
 
@@ -19,7 +19,9 @@ class Rules(NamedTuple):
     takes: Bools  # by queue and skill
     helps: Bools
     own_first: bool  # a worker helps only while their own queues are empty
-    stretches: Floats  # of a request's time, with one and more open; a worker has a seat for each
+    # Of a request's time, with one and more open. A tuple's length is known to the compiler, so a desk
+    # without chats pays nothing for them.
+    stretches: tuple[float, ...]
     swing_threshold: int
     buffer: int
     overhead_ms: int

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.model.request import NEVER, Requests, Status
-from sasoc_engine.model.system import Bools, Floats, Ints, Staffing
+from sasoc_engine.model.system import Bools, Ints, Staffing
 from sasoc_engine.simulation.interface import Rules, Run
 
 _WORKER_BITS = 16
@@ -50,6 +50,8 @@ _WORKER = np.dtype(
 )
 # `takers` and `helpers` have a bit for each skill, which is quicker to read than a table.
 _QUEUE = np.dtype([(name, np.int64) for name in ("waiting", "best_rank", "open_above", "takers", "helpers")])
+# A queue that a skill looks at. Its handicap is or-ed into the rank, and hides it where a row is only padding.
+_LOOK = np.dtype([("queue", np.uint32), ("handicap", np.int32), ("helps", np.bool_)], align=True)
 _RING = np.dtype([("first", np.int64), ("end", np.int64)])
 
 
@@ -69,11 +71,12 @@ class _State(NamedTuple):
     workers: NDArray[Any]
     idle: NDArray[np.uint32]  # by skill: a ring of its idle workers, longest idle first
     rings: NDArray[Any]  # by skill: the part of its ring that is in use
+    idle_skills: Ints  # its one number has a bit for each skill with an idle worker
     present: NDArray[np.uint32]  # the workers on duty, from place 1 on; 0 has their number
     finishes: Ints  # a tree of minima, with a leaf for each worker
     impatient: Ints  # a heap of times of giving up, each with its request, from place 1 on; 0 has its size
-    helping: int  # _HELPING where a worker's own queues come first, or else zero
-    stretches: Floats
+    looks: NDArray[Any]  # by skill, its own queues first
+    stretches: tuple[float, ...]
     overhead_ms: int
     away_per_effort: float
     measure_from_ms: int
@@ -115,13 +118,14 @@ def _dequeue(desk: _State, rank: int) -> int:
 @inlined
 def _best_open_rank(desk: _State, skill: int) -> int:
     """The best rank in a worker's own queues and in the others that have swung open to them."""
-    best = _NO_RANK
+    best: int = desk.queues[desk.looks[skill, 0].queue].best_rank
     # The loop has no branch, because the processor cannot predict which worker finishes next.
-    for queue in desk.queues:
-        is_shut = ((queue.helpers >> skill & 1) == 0) | (queue.waiting <= queue.open_above)
-        handicap = ((queue.takers >> skill & 1) == 0) * (desk.helping | is_shut * _NO_RANK)
-        best = min(best, queue.best_rank | handicap)
-    return best if best == _NO_RANK else best & ~_HELPING
+    for place in range(1, desk.looks.shape[1]):
+        look = desk.looks[skill, place]
+        queue = desk.queues[look.queue]
+        is_shut = look.helps & (queue.waiting <= queue.open_above)
+        best = min(best, queue.best_rank | look.handicap | is_shut * _NO_RANK)
+    return best
 
 
 @inlined
@@ -163,7 +167,7 @@ def _pace_others(desk: _State, worker: int, is_taking: bool, now: int) -> float:
     more, fewer = desk.stretches[load], desk.stretches[load - 1]
     seats = range(first, first + len(desk.stretches))
     _change_pace(desk.workers, desk.finishes, seats, more / fewer if is_taking else fewer / more, now)
-    return more  # type: ignore[no-any-return]
+    return more
 
 
 @inlined
@@ -183,6 +187,7 @@ def _begin(desk: _State, worker: int, request: int, remaining_ms: int, now: int)
 
 @inlined
 def _pull(desk: _State, worker: int, rank: int, now: int) -> None:
+    rank &= ~_HELPING
     _begin(desk, worker, _dequeue(desk, rank), desk.remaining_ms[rank], now)
 
 
@@ -216,6 +221,7 @@ def _rest(desk: _State, worker: int) -> None:
     ring = desk.rings[skill]
     desk.idle[skill, ring.end & (desk.idle.shape[1] - 1)] = worker
     ring.end += 1
+    desk.idle_skills[0] |= 1 << skill
 
 
 @inlined
@@ -223,6 +229,7 @@ def _longest_idle(desk: _State, skill: int) -> int:
     ring = desk.rings[skill]
     worker: int = desk.idle[skill, ring.first & (desk.idle.shape[1] - 1)]
     ring.first += 1
+    desk.idle_skills[0] ^= (ring.first == ring.end) << skill
     return worker
 
 
@@ -249,22 +256,12 @@ def _wake(desk: _State, skill: int) -> int:
 
 
 @inlined
-def _first_idle(desk: _State, skills: int) -> int:
-    """Of the skills whose bits are set, the first that has an idle worker."""
-    while skills:
-        skill: int = trailing_zeros(skills)
-        if desk.rings[skill].first < desk.rings[skill].end:
-            return skill
-        skills &= skills - 1
-    return _NONE
-
-
-@inlined
 def _idle_skill(desk: _State, complexity: int) -> int:
     """The skill of the idle worker who would pull, if one more request joined this queue."""
     queue = desk.queues[complexity]
-    skill = _first_idle(desk, queue.takers)
-    return _first_idle(desk, queue.helpers) if skill == _NONE and queue.waiting >= queue.open_above else skill
+    idle = desk.idle_skills[0]
+    able = idle & queue.takers or idle & queue.helpers * (queue.waiting >= queue.open_above)
+    return trailing_zeros(able) if able else _NONE  # type: ignore[no-any-return]
 
 
 @inlined
@@ -435,7 +432,7 @@ def _change_shift(desk: _State, on_duty: Bools, rules: Rules, now: int) -> int:
 def _open_empty(desk: _State) -> None:
     desk.bits[:] = 0
     desk.words[:] = 0
-    desk.impatient[0] = 0
+    desk.impatient[0] = desk.idle_skills[0] = 0
     desk.impatient[1] = _NO_GIVE_UP
     desk.finishes[:] = _NO_FINISH
     for queue in desk.queues:
@@ -482,6 +479,24 @@ def _run(desk: _State, rules: Rules, stop_ms: int) -> None:
 
 
 @compiled
+def _looks(rules: Rules) -> NDArray[Any]:
+    skills = rules.takes.shape[1]
+    looks: NDArray[Any] = np.zeros((skills, (rules.takes | rules.helps).sum(axis=0).max()), _LOOK)
+    for skill in range(skills):
+        own, others = np.flatnonzero(rules.takes[:, skill]), np.flatnonzero(rules.helps[:, skill])
+        for place, look in enumerate(looks[skill]):
+            if place < len(own):
+                look.queue = own[place]
+            elif place < len(own) + len(others):
+                look.queue = others[place - len(own)]
+                look.handicap = _HELPING * rules.own_first
+                look.helps = True
+            else:
+                look.handicap = _NO_RANK
+    return looks
+
+
+@compiled
 def simulate(
     requests: Requests,
     give_up_ms: Ints,
@@ -513,6 +528,8 @@ def simulate(
     bits = np.empty((len(queues), (longest >> 6) + 1), np.int64)
     words = np.empty((len(queues), (longest >> 12) + 1), np.int64)
     rings = np.empty(skills, _RING)
+    idle_skills = np.empty(1, np.int64)
+    looks = _looks(rules)
     idle = np.empty((skills, width), np.uint32)
     present = np.empty(len(workers) + 1, np.uint32)
     impatient = np.empty(min(longest, len(give_up_ms)) + 2, np.int64)
@@ -538,10 +555,11 @@ def simulate(
             workers,
             idle,
             rings,
+            idle_skills,
             present,
             finishes,
             impatient,
-            _HELPING * rules.own_first,
+            looks,
             rules.stretches,
             rules.overhead_ms,
             rules.away_per_effort,

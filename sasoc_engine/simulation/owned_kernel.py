@@ -176,10 +176,9 @@ def _list_takers(desk: _State, rules: Rules, complexity: int, change: int) -> No
     count = 0
     for attempt in range(2 * changes):
         on_duty = rules.duty.on_duty[(change + attempt // 2) % changes]
+        is_taker = (rules.helps if attempt % 2 else rules.takes)[complexity]
         for worker in range(len(desk.workers)):
-            skill = desk.workers[worker].skill
-            is_taker = rules.helps[complexity, skill] if attempt % 2 else rules.takes[complexity, skill]
-            if is_taker and on_duty[desk.workers[worker].shift]:
+            if on_duty[desk.workers[worker].shift] and is_taker[desk.workers[worker].skill]:
                 desk.takers[complexity, count] = worker
                 count += 1
         if count:

@@ -60,6 +60,7 @@ def cases(draw):
     if draw(st.booleans()):
         takes, helps = rng.random((2, rng.integers(1, 5), len(system.skills))) < 0.4
         takes[np.arange(len(takes)), rng.integers(len(system.skills), size=len(takes))] = True
+        takes[rng.integers(len(takes), size=len(system.skills)), np.arange(len(system.skills))] = True
         system = with_table(system, takes, helps)
         system = replace(system, slas=(*system.slas, Sla("P1", 0.9, 20, queue="0")))
     if not system.behaviour.owned:
