@@ -50,7 +50,7 @@ def not_hired(value: float, share: float, missed: Breach | None, differs: bool) 
     workers = counted(int(value), "worker")
     if differs:
         return Words(
-            f"The model would staff {workers}, but it misses the past, so nobody is hired on its word.",
+            f"The model would staff {workers}, but it misses the past, so nobody is hired on its word alone.",
             remedy="With `max_cut = false`, the plan is the model's.",
         )
     headline = f"The model would staff {workers}, but the desk has long met its targets with fewer."

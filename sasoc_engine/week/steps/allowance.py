@@ -8,6 +8,7 @@ from sasoc_engine.week.steps.carried import SPELL_WEEKS, Weeks
 
 _LONG_WEEKS = 2 * SPELL_WEEKS
 _BUSY = 0.75  # of the paid time; under this load, a queue seldom explains missed targets
+_MOST_STEPS_UP = 2
 _SURE = 2  # standard errors
 
 Course = Literal["on", "stay", "back"]
@@ -59,9 +60,13 @@ class Allowance:
 def allowance(experience: Experience, work_hours: float, today_hours: float) -> Allowance:
     """`work_hours` arrive in the planned week, and `today_hours` are paid today."""
     allowed = _by_the_record(experience, work_hours, today_hours)
-    if experience.differs and experience.max_cut is not None:  # Nobody is hired on such a model's word.
-        return replace(allowed, most_hours=max(allowed.least_hours, today_hours))
-    return allowed
+    if not experience.differs or experience.max_cut is None:
+        return allowed
+    # Nobody is hired on such a model's word. A busy desk's own misses allow a percent more for each point.
+    spell = experience.weeks[-SPELL_WEEKS:]
+    short_by = spell.target - spell.share if experience.is_missing and experience.is_busy else 0
+    most = today_hours * (1 + min(max(short_by, 0), _MOST_STEPS_UP * experience.max_cut))
+    return replace(allowed, most_hours=max(allowed.least_hours, most))
 
 
 def _by_the_record(experience: Experience, work_hours: float, today_hours: float) -> Allowance:

@@ -9,7 +9,7 @@ from desks import daily, demand, desk
 from sasoc_engine.model.system import Shift, Sla
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
-from sasoc_engine.week.steps.allowance import Experience
+from sasoc_engine.week.steps.allowance import Experience, allowance
 from sasoc_engine.week.steps.carried import Weeks
 from sasoc_engine.week.steps.step import take_step
 from sasoc_flows.wording import message
@@ -70,3 +70,11 @@ def test_a_load_is_not_seen_through_a_thin_log_or_a_low_forecast(paid, past_work
 def test_a_load_that_was_carried_is_seen():
     plan, step = after_good_weeks([[2], [2]])
     assert (plan.score.workers, step.basis) == (4, "seen")
+
+
+@pytest.mark.parametrize(("busy", "on_time", "most"), [(0.85, 0.75, 115), (0.85, 0.4, 120), (0.5, 0.4, 100)])
+def test_under_a_model_that_differs_only_a_busy_desks_own_misses_allow_hires(busy, on_time, most):
+    work, judged = np.full(6, 100 * busy), np.full((6, 1), 1000.0)
+    weeks = Weeks(work, work, np.full(6, 100.0), judged, on_time * judged, np.array([0.9]))
+
+    assert allowance(Experience(weeks, 0.1, 1, differs=True), work[0], 100).most_hours == pytest.approx(most)
