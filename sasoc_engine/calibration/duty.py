@@ -182,10 +182,14 @@ def shares_of_team(activity: Activity) -> Floats:
     full = np.full(len(busy), _FULL_STINT * np.median(busy[busy > 0]) if busy.any() else 1)
     shares = np.zeros(len(busy))
     order = np.lexsort((stints.begins, stints.agent))
-    for rows in np.split(order, np.flatnonzero(np.diff(stints.agent[order])) + 1):
+    for rows in filter(len, np.split(order, np.flatnonzero(np.diff(stints.agent[order])) + 1)):
         recency = 2 ** (stints.begins[rows] / WEEK_MINUTES)
         ours, theirs, least = (np.cumsum(recency * minutes[rows]) for minutes in (own, busy, full))
-        shares[rows] = ours / np.maximum(theirs, least)
+        # A day on which somebody hardly shows, as when they only end yesterday's request, counts in part.
+        seen = stints.sightings[rows]
+        shares[rows] = (
+            ours / np.maximum(theirs, least) * np.minimum(seen / (_FULL_STINT * np.median(seen)), 1)
+        )
     return shares
 
 

@@ -50,7 +50,7 @@ _WORKER = np.dtype(
 )
 # `takers` and `helpers` have a bit for each skill, which is quicker to read than a table.
 _QUEUE = np.dtype([(name, np.int64) for name in ("waiting", "best_rank", "open_above", "takers", "helpers")])
-# A queue that a skill looks at. Its handicap is or-ed into the rank, and hides it where a row is only padding.
+# A queue that a skill looks at. Its handicap is or-ed into the rank, and hides a row that is only padding.
 _LOOK = np.dtype([("queue", np.uint32), ("handicap", np.int32), ("helps", np.bool_)], align=True)
 _RING = np.dtype([("first", np.int64), ("end", np.int64)])
 

@@ -126,7 +126,7 @@ def _trained(simulator: Simulator, staffing: Staffing, learners: Ints) -> Traini
     helps = system.helps or ((),) * len(skills)
     trained = replace(
         system,
-        skills=(*skills, *(f"{skills[skill]} learning {queues[queue]}" for skill, queue in pairs)),
+        skills=(*skills, *(f"{skills[skill]} (+{queues[queue]})" for skill, queue in pairs)),
         skill_costs=(*system.skill_costs, *(system.skill_costs[skill] for skill, _ in pairs)),
         takes=(*system.takes, *(system.takes[skill] for skill, _ in pairs)),
         helps=(*helps, *((*helps[skill], queues[queue]) for skill, queue in pairs)),

@@ -116,8 +116,8 @@ def test_an_impossible_staffing_is_refused(staffing):
 
 
 def test_the_table_decides_who_takes_a_request(run):
-    """Here the first skill takes both kinds of work, and the second only its own."""
-    system = with_table(desk(skills=SKILLS), [[True, False], [True, True]])
+    """Here the first skill helps with the second queue, and the second takes only its own."""
+    system = with_table(desk(skills=SKILLS), [[True, False], [False, True]], [[False, False], [True, False]])
     assert run(system, [[1, 1]], trace([0, 1], 10, complexity=0))[0] == [0, 10]
     assert run(system, [[1, 1]], trace([0, 1], 10, complexity=1))[0] == [0, 1]
     assert run(system, [[1, 1]], trace([0, 1], 10, complexity=[1, 0]))[0] == [0, 1]

@@ -24,6 +24,7 @@ SQL_TYPES = {
     date: {"DATE"},
     datetime: {"TIMESTAMP"},
     list[date]: {"DATE[]"},
+    list[str]: {"VARCHAR[]"},
 }
 DECLARED = [
     kind

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from sasoc_engine.demand.stated import Expected
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest.forecast import read_forecast
@@ -15,7 +16,11 @@ forecast = "forecast.csv"
 shifts = [{ name = "day", days = "Mon-Fri", start = "09:00", end = "17:00" }]
 slas = [{ target = 0.8, within = "20s" }]
 """
-MARCH = {date(2026, 3, 2): (1250, 4.5), date(2026, 3, 3): (980, None), date(2026, 3, 4): (0, None)}
+MARCH = {
+    date(2026, 3, 2): Expected(1250, 4.5),
+    date(2026, 3, 3): Expected(980),
+    date(2026, 3, 4): Expected(0),
+}
 
 
 @pytest.fixture
