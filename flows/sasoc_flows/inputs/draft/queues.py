@@ -54,7 +54,7 @@ def skill_sets(requests: Requests, queues: Column) -> SkillSets | None:
 
 
 def _name(queues: list[str], of: int, number: int) -> str:
-    name = "all queues" if len(queues) == of else " + ".join(queues)
+    name = "all queues" if len(queues) == of else "+".join(queues)
     return name if len(name) <= _LONGEST_NAME else f"set {number}"
 
 
