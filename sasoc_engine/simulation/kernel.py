@@ -261,7 +261,7 @@ def _idle_skill(desk: _State, complexity: int) -> int:
     queue = desk.queues[complexity]
     idle = desk.idle_skills[0]
     able = idle & queue.takers or idle & queue.helpers * (queue.waiting >= queue.open_above)
-    return trailing_zeros(able) if able else _NONE  # type: ignore[no-any-return]
+    return trailing_zeros(able) if able else _NONE
 
 
 @inlined

@@ -102,7 +102,7 @@ def plan_hires(
 
 def _narrowest_first(system: ServiceSystem) -> Bools:
     sets = system.routing.bottlenecks
-    return sets[sets.sum(axis=1).argsort(kind="stable")]
+    return np.asarray(sets[sets.sum(axis=1).argsort(kind="stable")])
 
 
 def _whom(system: ServiceSystem, is_able: Bools, gaps: Floats) -> Floats:
