@@ -1,12 +1,14 @@
 """Finds the staffing that a demand needs, even above the limits on workers."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.results import Progress
+from sasoc_engine.model.rounding import by_largest_remainder
 from sasoc_engine.model.system import MAX_WORKERS, ServiceSystem, Staffing
 from sasoc_engine.search.ceiling import build_problem
-from sasoc_engine.search.pipeline import resize
+from sasoc_engine.search.pipeline import resize, score_given
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
 
@@ -42,6 +44,24 @@ def find_need(
         if is_enough:
             return Need(within, is_feasible=True)
     return Need(free, is_feasible, exceeds_limits=True)
+
+
+def in_mix_of(
+    system: ServiceSystem, demand: DemandModel, settings: SearchSettings, mix: Staffing, need: Need
+) -> Need:
+    """The fewest workers who hold in the proportions of `mix`, or `need` if twice its own do not."""
+
+    def scaled(workers: int) -> Staffing:
+        return by_largest_remainder(mix * workers / mix.sum())
+
+    def holds(workers: int) -> bool:
+        return not score_given(system, demand, settings, scaled(workers)).breaches
+
+    totals = range(need.staffing.sum(), 2 * need.staffing.sum() + 1) if mix.any() else range(0)
+    fewest = bisect_left(totals, True, key=holds)
+    if fewest == len(totals) or exceeds_limits(system, scaled(totals[fewest])):
+        return need
+    return Need(scaled(totals[fewest]), is_feasible=True)
 
 
 def need_beyond_limits(

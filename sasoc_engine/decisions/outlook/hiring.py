@@ -77,7 +77,7 @@ def plan_hires(
         for week in weeks[workforce.lead_weeks + workforce.ramp_weeks :]:
             gaps = people[week] - (staff[week] + productive[week] @ hires)
             first_week = week - workforce.ramp_weeks
-            count = math.ceil(gaps[is_able].sum() / productive[week, first_week] - _ROUNDING)
+            count = math.ceil(_gap_of(system, is_able, gaps) / productive[week, first_week] - _ROUNDING)
             hires[first_week] += by_largest_remainder(max(count, 0) * _whom(system, is_able, gaps))
 
     available = staff + productive @ hires
@@ -105,6 +105,12 @@ def _narrowest_first(system: ServiceSystem) -> Bools:
     return np.asarray(sets[sets.sum(axis=1).argsort(kind="stable")])
 
 
+def _gap_of(system: ServiceSystem, is_able: Bools, gaps: Floats) -> Floats:
+    """Skill sets have many bottlenecks, and a hire for the fraction of a leaver in each would be too many."""
+    gap = gaps[..., is_able].sum(axis=-1)
+    return np.asarray(gap if system.routing.is_ladder or is_able.all() else gap * (gap >= _LEAST_GAP))
+
+
 def _whom(system: ServiceSystem, is_able: Bools, gaps: Floats) -> Floats:
     """Each skill's share of a bottleneck's gap: on a ladder its lowest skill's, or else by their own gaps."""
     if system.routing.is_ladder:
@@ -117,7 +123,7 @@ def _missing(system: ServiceSystem, people: Ints, available: Floats) -> Floats:
     missing = np.zeros(available.shape)
     for is_able in _narrowest_first(system):
         gaps = people - available - missing
-        missing += gaps[:, is_able].sum(axis=1, keepdims=True).clip(min=0) * _whom(system, is_able, gaps)
+        missing += _gap_of(system, is_able, gaps)[:, None].clip(min=0) * _whom(system, is_able, gaps)
     return np.where(missing.sum(axis=1, keepdims=True) >= _LEAST_GAP, missing, 0.0)
 
 

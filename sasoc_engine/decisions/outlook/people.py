@@ -11,7 +11,7 @@ from sasoc_engine.decisions.outlook.size import most_requests
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.results import Progress, Recommendation
 from sasoc_engine.model.system import Bools, Floats, Ints, ServiceSystem, Staffing
-from sasoc_engine.search.need import Need, exceeds_limits, find_need, need_beyond_limits
+from sasoc_engine.search.need import Need, exceeds_limits, find_need, in_mix_of, need_beyond_limits
 from sasoc_engine.search.settings import SearchSettings
 
 _MOST_SEARCHES = 4
@@ -94,14 +94,18 @@ def people_curve(
     for done, volume in enumerate(volumes):
         progress("sizing", done / len(volumes))
         nearest = min(needs, key=lambda known: abs(np.log(known / volume)))
+        at_volume = ordinary.scaled(volume / planned)
         modelled = find_need(
             system,
-            ordinary.scaled(volume / planned),
+            at_volume,
             settings,
             _scaled(system, needs[nearest].staffing, volume / nearest / over_model),
             # Progress is passed on so that the search can be cancelled.
             progress=lambda _, share, done=done: progress("sizing", (done + share) / len(volumes)),  # type: ignore[misc]
         )
+        if not system.routing.is_ladder:
+            # Many mixes of skill sets cost the same, and a hire for each of them would be far too many.
+            modelled = in_mix_of(system, at_volume, settings, first.staffing, modelled)
         staffing = _scaled(system, modelled.staffing, over_model)
         is_limited = (modelled.exceeds_limits or over_model > 1) and exceeds_limits(system, staffing)
         needs[volume] = Need(staffing, modelled.is_feasible, is_limited)

@@ -15,6 +15,7 @@ from sasoc_engine.decisions.allocation.training import train
 from sasoc_engine.decisions.outlook.hiring import Workforce, plan_hires
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.system import Shift, Sla
+from sasoc_engine.search.need import Need, in_mix_of
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
@@ -236,3 +237,22 @@ def test_a_queue_of_the_log_that_nobody_takes_is_named(config):
 
     with pytest.raises(sasoc.InputError, match=r"line \d+: Queue is no known queue.*takes"):
         read_requests(parse_config(text, config.path), config.as_of)
+
+
+def test_a_desk_of_specialists_is_sized_as_specialists_at_other_volumes():
+    system, week = six_queues(hours=48)
+    too_few = Need(np.full((1, 6), 15), is_feasible=True)
+
+    need = in_mix_of(system, week, SearchSettings(), np.full((1, 6), 3), too_few)
+
+    assert need.staffing.tolist() == [[18] * 6]  # Erlang C's answer for 14 Erlangs
+
+
+def test_six_small_skills_hire_for_their_leavers_and_not_one_each():
+    system, _ = six_queues()
+    workforce = Workforce((2,) * 6, attrition=0.1, lead_weeks=0, ramp_weeks=0)
+
+    plan = plan_hires(system, workforce, np.full((52, 6), 2))
+
+    assert plan.hires.sum() == 2  # 1.2 people leave in the year
+    assert not plan.missing.any()
