@@ -7,10 +7,15 @@ from functools import partial
 import numpy as np
 
 from sasoc_engine.decisions.allocation.across_teams import exchange
-from sasoc_engine.decisions.allocation.one_team import ServiceProblem, best_staffing, covers
+from sasoc_engine.decisions.allocation.one_team import (
+    ServiceProblem,
+    best_staffing,
+    covers,
+    shaped_like_the_work,
+)
 from sasoc_engine.decisions.allocation.pool import Pool, Team, flat, share_of, within_evidence
 from sasoc_engine.decisions.allocation.results import Allocated, Allocation, Move
-from sasoc_engine.decisions.allocation.training import Lesson, train
+from sasoc_engine.decisions.allocation.training import Lesson, train_best_of
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.results import Breach, Progress
@@ -38,9 +43,11 @@ def allocate(
         for team in teams:
             team.simulator.tick = partial(progress, stage, start + (end - start) * done / len(teams))
 
+    def problem(team: int) -> ServiceProblem:
+        return ServiceProblem.of(teams[team].simulator, settings, share_of(rows, staffings, team))
+
     def search(team: int, quickly: bool) -> None:
-        problem = ServiceProblem.of(teams[team].simulator, settings, share_of(rows, staffings, team))
-        staffings[team] = best_staffing(problem, staffings[team], quickly=quickly)
+        staffings[team] = best_staffing(problem(team), staffings[team], quickly=quickly)
 
     rows, staffings = first_shares(teams, pool, settings)
     for team in range(len(teams)):
@@ -62,7 +69,11 @@ def allocate(
             # Each team gets an even share of the learners that those before it have left.
             left = pool.learners - sum(lesson.workers for lesson in lessons)
             later = sum(not other.system.routing.is_ladder for other in teams[place:])
-            training = train(one.simulator, staffing, math.ceil(left / later), settings.seed)
+            # Too few untrained people do best by giving up a queue, which no lesson brings back.
+            own = problem(place)
+            even = np.array(shaped_like_the_work(own, staffing))
+            starts = [staffing, *even[own.limits.admits(even)][:1]]
+            training = train_best_of(one.simulator, starts, math.ceil(left / later), settings.seed)
             lessons += training.lessons
             today = None if one.today is None else training.as_before(one.today)
             one, staffing = Team(training.simulator, today, one.least_hours), training.staffing

@@ -54,7 +54,7 @@ class ServiceProblem(Problem):
 
 def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = False) -> Staffing:
     """`start` is within the limits, and stays unless another staffing is clearly better."""
-    refinement = Refinement(problem, [start, *_shaped_like_the_work(problem, start)])
+    refinement = Refinement(problem, [start, *shaped_like_the_work(problem, start)])
     if not quickly:
         refinement.add_start(run_sasoc(problem, refinement.best))
     blocks = quick_budget(problem) if quickly else round(_BUDGET_SHARE * full_budget(problem))
@@ -76,7 +76,7 @@ def covers(simulator: Simulator, settings: SearchSettings) -> list[Staffing]:
     return warm_start.covers(Problem(simulator, settings, limits, simulator.constraints, {}))
 
 
-def _shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staffing]:
+def shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staffing]:
     """About as many people as the start has: with a cover's own skills, and with the start's."""
     starts = []
     for cover in covers(problem.simulator, problem.settings):

@@ -5,6 +5,7 @@ pairs because a pair's second person adds less than its first, and the simulator
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -69,6 +70,18 @@ def train(simulator: Simulator, staffing: Staffing, most: int, seed: int, rounds
         if place is None or not results[place].service.clearly_beats(seen.service):
             break
         (learners, best), seen = options[place], results[place]
+    return best
+
+
+def train_best_of(simulator: Simulator, staffings: Sequence[Staffing], most: int, seed: int) -> Training:
+    """The later staffings are tried while the best misses a target, and must be clearly better."""
+    best = train(simulator, staffings[0], most, seed)
+    for staffing in staffings[1:]:
+        if (seen := _observe(best, seed)).holds:
+            break
+        other = train(simulator, staffing, most, seed)
+        if _observe(other, seed).service.clearly_beats(seen.service):
+            best = other
     return best
 
 

@@ -11,7 +11,8 @@ import sasoc
 from benchmarks.peers.skilled_centre import Line, SkilledCentre
 from benchmarks.skills import drafted, six_queues
 from desks import daily, demand, desk
-from sasoc_engine.decisions.allocation.training import train
+from sasoc_engine.decisions.allocation.allocate import allocate
+from sasoc_engine.decisions.allocation.pool import Pool, Team
 from sasoc_engine.decisions.outlook.hiring import Workforce, plan_hires
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.system import Shift, Sla
@@ -179,16 +180,16 @@ def test_the_search_finds_the_cost_of_an_exhaustive_one(seed):
 
 
 @pytest.mark.slow
-def test_ninety_five_people_with_two_queues_each_do_the_work_of_a_hundred_and_eight():
+def test_ninety_four_people_with_two_queues_each_do_the_work_of_a_hundred_and_eight():
+    """Untrained, so few do best by giving up a queue."""
     system, calls = six_queues(hours=24)
-    specialists = np.array([[16, 16, 16, 16, 16, 15]])
+    team = Team(Simulator(system, calls), np.full((1, 6), 18), 0)
 
-    training = train(Simulator(system, calls), specialists, 95, seed=0)
+    [trained] = allocate([team], Pool(94, learners=94), SearchSettings()).teams
 
-    assert score(system, calls, specialists, replications=20).breaches
-    assert not score(training.simulator.system, calls, training.staffing, seed=1, replications=40).breaches
-    assert training.staffing.sum() == 95
-    assert training.simulator.system.routing.can_take.sum(axis=0).max() == 2
+    assert not score(trained.system, calls, trained.score.staffing, seed=1, replications=40).breaches
+    assert trained.score.workers == 94
+    assert trained.system.routing.can_take.sum(axis=0).max() == 2
 
 
 def test_somebody_spare_who_takes_both_queues_saves_one_hire_and_not_two():
@@ -239,6 +240,7 @@ def test_a_queue_of_the_log_that_nobody_takes_is_named(config):
         read_requests(parse_config(text, config.path), config.as_of)
 
 
+@pytest.mark.slow
 def test_a_desk_of_specialists_is_sized_as_specialists_at_other_volumes():
     system, week = six_queues(hours=48)
     too_few = Need(np.full((1, 6), 15), is_feasible=True)
