@@ -111,15 +111,23 @@ def _best_reach(
     return ceiling, beyond
 
 
+def _precision(simulator: Simulator) -> Floats:
+    """A figure out of reach becomes a target itself, so its error must be small beside what it is eased by."""
+    measures = simulator.measures
+    widths = np.full(measures.count, _EASE)
+    widths[measures.late_in_period] = np.inf
+    if simulator.system.behaviour.waits_outside:
+        widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) / 2)
+    return widths
+
+
 def _reach(simulator: Simulator, sample: Replications, staffing: Staffing) -> tuple[ReplicationStats, Bools]:
     """What the staffing does, and which constraints it cannot be shown to meet."""
     measures, constraints = simulator.measures, simulator.constraints
     for blocks in _BLOCKS:
         stats = sample.stats(staffing, blocks)
         low, high = measures.bounds(stats, z=3)
-        # One that is out of reach becomes a target itself, so it has to be known precisely.
-        is_rough = high - low > _EASE
-        is_rough[measures.late_in_period] = False
+        is_rough = high - low > _precision(simulator)
         open_question = (constraints.margins(low) <= 0) & (constraints.allowed > 0) | is_rough
         if not (open_question & (constraints.margins(high) > 0)).any():
             break
