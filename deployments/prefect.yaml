@@ -31,6 +31,11 @@ deployments:
     parameters: *parameters
     work_pool: *work_pool
 
+  - name: roster
+    entrypoint: sasoc_flows.roster.roster
+    parameters: *parameters
+    work_pool: *work_pool
+
   - name: design
     entrypoint: sasoc_flows.design.design
     parameters: *parameters

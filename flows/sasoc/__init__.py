@@ -3,7 +3,8 @@
     plans = sasoc.plan("sasoc.toml")
     plans["unix"].staffing
 
-Most functions are named after a command. None starts Prefect or prints, and only `pull` writes files.
+Most functions are named after a command. None starts Prefect or prints, and only `pull` and a
+published `roster` write files.
 Bad input raises `InputError`, and any other expected failure raises `SasocError`.
 """
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from sasoc._plan import Plan, plan
     from sasoc._pull import Pulled, pull
     from sasoc._replan import Replan, replan
+    from sasoc._roster import Roster, roster
     from sasoc._validate import Validation, validate
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "Plan",
     "Pulled",
     "Replan",
+    "Roster",
     "SasocError",
     "Score",
     "Validation",
@@ -49,6 +52,7 @@ __all__ = [
     "plan",
     "pull",
     "replan",
+    "roster",
     "validate",
 ]
 
@@ -64,6 +68,7 @@ _MODULES = {
     "_plan": ("Plan", "plan"),
     "_pull": ("Pulled", "pull"),
     "_replan": ("Replan", "replan"),
+    "_roster": ("Roster", "roster"),
     "_validate": ("Validation", "validate"),
 }
 

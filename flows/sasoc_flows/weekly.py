@@ -7,18 +7,22 @@ from pathlib import Path
 from prefect import State, get_run_logger, runtime
 from prefect.states import Completed
 
+from sasoc_engine.model.findings import FindingError
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.answers.jobs import SystemJob, optimise, prepare_jobs
 from sasoc_flows.answers.log_concerns import refuse_a_late_date
 from sasoc_flows.answers.options import RunOptions, resolve_options, writable
+from sasoc_flows.answers.questions import Roster
 from sasoc_flows.apps.orchestration import form
 from sasoc_flows.apps.orchestration.artifacts import Shelf
 from sasoc_flows.apps.orchestration.failures import IncompleteError, plain_flow
 from sasoc_flows.apps.orchestration.fan_out import optimise_each
+from sasoc_flows.apps.orchestration.rosters import rostered
 from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
 from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.errors import SasocError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.configuration.record import recorded
 from sasoc_flows.inputs.ingest import Log
@@ -29,6 +33,7 @@ from sasoc_flows.output.report.version import mend_latest
 from sasoc_flows.output.report.words import quoted
 from sasoc_flows.store import database, publishing
 from sasoc_flows.store.run import Run, new_run_id
+from sasoc_flows.wording import reason_of
 
 
 @plain_flow("sasoc-weekly")
@@ -68,7 +73,25 @@ def weekly(
     jobs = _fit(options, log, failed)
     results = files.vouch_for(optimise_each(_optimise, jobs, options.config.cluster))
     run = _publish(options, log.intake, unsearched(results))
-    return _ending(_report(options, unsearched(run), settings.output))
+    outcome: PublishedRun = _report(options, unsearched(run), settings.output)
+    if not options.trial:
+        outcome.rosters = [
+            _draft_roster(options, log, name) for name in outcome.planned if settings.systems[name].roster
+        ]
+    return _ending(outcome)
+
+
+def _draft_roster(options: RunOptions, log: Log, name: str) -> str:
+    """Says where the draft is, or why there is none. The plan stands either way."""
+    question = Roster(system=name, as_of=options.as_of, seed=options.search.seed, output=options.output)
+    try:
+        said = (
+            f"The draft roster of {name} is in {rostered(options.config, question, lambda _: log).files[0]}."
+        )
+    except (SasocError, FindingError) as failure:
+        said = f"{name} has no draft roster. {reason_of(failure)}"
+        get_run_logger().warning("%s", said)
+    return said
 
 
 def _ending(outcome: PublishedRun) -> State[PublishedRun]:

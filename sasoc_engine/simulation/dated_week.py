@@ -55,12 +55,13 @@ class DatedWeek:
         lead = 7 if dates.lead_days is None else dates.lead_days  # an unknown queue is simulated from empty
         self._days = np.arange(MONDAY - lead, MONDAY + 7 + after)
         each = demand.weekly_requests * len(self._days) / 7 + sum(one.requests for one in dates.queued)
+        self.requests_each = each  # replication
         self.replications = replications or _SAMPLE.replications(each)
         self._last: tuple[Staffing, Trial] | None = None
         self._shown: tuple[Promise | None, Intervals] | None = None  # of that last staffing
 
     def run(self, people: Staffing | Schedule) -> Trial:
-        return self._experiment.run(self.schedule(people))
+        return self.experiment.run(self.schedule(people))
 
     def replayed(self, real: RealRequests, staffing: Staffing) -> float | None:
         """The share on time with the requests that really came, in place of the forecast's."""
@@ -100,7 +101,7 @@ class DatedWeek:
         if score.week_attainment is None:
             return None
         staffing = score.staffing
-        trial, experiment = self._trial_of(staffing), self._experiment
+        trial, experiment = self._trial_of(staffing), self.experiment
         if self._shown is None:
             counts = counted(self._system, experiment.traces, trial.times, experiment.in_window)
             on_duty = self.schedule(staffing).headcount()
@@ -121,13 +122,13 @@ class DatedWeek:
         if (expected := trial.share_on_time()) is None:
             return None
         if spread := self._uncertainty.effort_sd:
-            traces = self._experiment.traces
+            traces = self.experiment.traces
             factors = generator(self._seed, Stream.PROMISE, 1).lognormal(
                 -(spread**2) / 2, spread, len(traces)
             )
             requests = traces.requests.copy()
             requests["effort_ms"] = np.ceil(requests["effort_ms"] * factors.repeat(np.diff(traces.bounds)))
-            doubted = replace(self._experiment, traces=replace(traces, requests=requests))
+            doubted = replace(self.experiment, traces=replace(traces, requests=requests))
             trial = doubted.run(self.schedule(people))
         return promise_from(*_by_replication(trial), self._uncertainty).around(expected)
 
@@ -147,7 +148,7 @@ class DatedWeek:
         return Simulator(self._system, replace(ordinary, holidays_before=ordinary.week_start + timedelta(7)))
 
     @cached_property
-    def _experiment(self) -> Experiment:
+    def experiment(self) -> Experiment:
         days, count = self._days, self.replications
         rng = generator(self._seed, Stream.PROMISE)
         factors = np.ones((days[-1] + 1, 24))

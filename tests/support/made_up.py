@@ -43,7 +43,7 @@ from sasoc_flows.store.run import Run
 MONDAY = date(2026, 7, 6)
 STAFFING = ((5, 3, 1), (3, 2, 1), (0, 0, 2))
 CURRENT = ((6, 2, 1), (3, 1, 1), (0, 0, 1))
-NOT_OF_A_WEEKLY_RUN = re.compile("outlook|withdrawals|run_notes")  # of the tables and views
+NOT_OF_A_WEEKLY_RUN = re.compile("outlook|roster|withdrawals|run_notes")  # of the tables and views
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "../x", "[red]", "O'Neil; --")
 
 

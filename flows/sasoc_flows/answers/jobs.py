@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from sasoc_engine.calibration.results import Check
+from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Progress, part_of, silent
 from sasoc_engine.week.desk import Desk
 from sasoc_engine.week.planning import plan_week
@@ -117,6 +118,13 @@ def prepare_jobs(
 def desk_to_plan(options: RunOptions, log: Log, name: str, earlier: EarlierPlans) -> Desk:
     """It may raise TooLittleHistoryError."""
     model, concerns = vetted_desk(options, name, log, earlier.seen.get(name))
+    return desk_of_model(options, log, model, concerns, earlier)
+
+
+def desk_of_model(
+    options: RunOptions, log: Log, model: Model, concerns: tuple[Finding, ...], earlier: EarlierPlans
+) -> Desk:
+    name = model.system.name
     system = options.what_if.system(model.system)
     last_week = scorecard = None
     if name in earlier.last_week:

@@ -10,6 +10,7 @@ from sasoc_engine.week.promise.forecasts import forecast_misses
 from sasoc_engine.week.promise.results import Scorecard
 from sasoc_engine.week.promise.scorecard import Promised, score_week
 from sasoc_flows.answers.backtest import replay_last_week
+from sasoc_flows.answers.rostered_week import rostered_week
 from sasoc_flows.inputs.fitting.desk import Model
 from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.store.history import PlannedWeek
@@ -19,6 +20,9 @@ from sasoc_schemas.config import Config
 def score_last_week(
     config: Config, desk: Model, log: Log, as_of: date, planned: PlannedWeek
 ) -> tuple[Replay | None, Scorecard | None]:
+    """Where a roster was published for that week, its people and its promise are the ones scored."""
+    if rostered := rostered_week(config.output, desk.system, planned.week_start):
+        desk, planned = replace(desk, system=rostered.system), rostered.in_place_of(planned)
     played = replay_last_week(config, desk, log, as_of, planned)
     if played is None:
         return None, None

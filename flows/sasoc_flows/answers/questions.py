@@ -139,7 +139,7 @@ class Replan(Question):
         StaffingSource | None,
         Option(
             "The real roster: a CSV file with the columns shift, skill and workers.",
-            "the week's published plan",
+            "the week's published roster, or else its published plan",
         ),
     ] = None
     absent: Annotated[
@@ -159,6 +159,27 @@ class Replan(Question):
         int | None, Option("The most people who can work overtime at any one time.", "no limit")
     ] = None
     max_extra_hours: Annotated[float | None, Option("The most hours of overtime in all.", "no limit")] = None
+    seed: Seed = None
+    output: Output = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roster(Question):
+    """Say who works when, check an edited roster, or mend the published one."""
+
+    system: Annotated[str, Option("The system to roster.")]
+    weeks: Annotated[int | None, Option("How many weeks, from 1 to 8.", "as configured, or 4")] = None
+    as_of: AsOf = None
+    publish: Annotated[bool, Option("Publish it, and write the calendars. Without this it is a draft.")] = (
+        False
+    )
+    check: Annotated[
+        StaffingSource | None,
+        Option("Check and score this roster: the workbook, or a table with person, date and shift."),
+    ] = None
+    absent: Annotated[str | None, Option("Mend the published roster for this person's absence.")] = None
+    start: Annotated[date | None, Option("The first day of the absence.", flag="--from")] = None
+    until: Annotated[date | None, Option("The last day of the absence.", "its first")] = None
     seed: Seed = None
     output: Output = None
 

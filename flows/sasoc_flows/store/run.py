@@ -8,6 +8,8 @@ from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.inputs.ingest.intake import Intake
 
+ROSTER_PREFIX = "roster-"  # of a roster's id
+
 
 def new_run_id(started_at: datetime) -> str:
     return f"{started_at:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"

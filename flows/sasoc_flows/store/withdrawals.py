@@ -13,16 +13,17 @@ from sasoc_flows.store.writer import insert, keyed
 
 
 def withdraw_run(output_dir: Path, run_id: str) -> None:
-    """A run that is withdrawn already stays so. That of `sasoc outlook` can be withdrawn too."""
+    """A run that is withdrawn already stays so. An outlook or a roster can be withdrawn too."""
 
     def insert_once(connection: DuckDBPyConnection) -> None:
         if not rows_of_run(connection, Withdrawal, run_id):
             insert(connection, keyed([[Withdrawal(withdrawn_at=in_utc(datetime.now(UTC)))]], run_id=run_id))
 
     with database.connect(output_dir) as connection:
-        query = (
-            "SELECT trial FROM runs WHERE run_id = $run UNION SELECT trial FROM outlooks WHERE run_id = $run"
-        )
+        query = """
+            SELECT trial FROM runs WHERE run_id = $run UNION SELECT trial FROM outlooks WHERE run_id = $run
+            UNION SELECT NOT published FROM rosters WHERE run_id = $run
+        """
         found = connection.execute(query, {"run": run_id}).fetchone()
         if found is None:
             raise unknown_run(connection, run_id)

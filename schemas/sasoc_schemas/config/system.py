@@ -17,6 +17,7 @@ from sasoc_engine.model.system import (
 from sasoc_schemas.codes import without_contact
 from sasoc_schemas.config.calendars import DaysOff, Hours, first_stretch, windows_of
 from sasoc_schemas.config.hiring import HiringConfig, KnownChange
+from sasoc_schemas.config.roster import RosterConfig
 from sasoc_schemas.config.shift_rules import ShiftRulesConfig
 from sasoc_schemas.config.shifts import ShiftConfig
 from sasoc_schemas.config.values import (
@@ -167,6 +168,7 @@ class SystemConfig(DaysOff):
     hiring: HiringConfig | None = None
     known_changes: Many[KnownChange] = ()
     forecast: Place | None = None
+    roster: RosterConfig | None = None
 
     @property
     def queues(self) -> tuple[str, ...]:

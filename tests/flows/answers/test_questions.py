@@ -24,7 +24,7 @@ def test_each_option_is_explained_in_the_help_and_the_api(sasoc, name):
 
 def test_the_form_says_what_an_empty_field_means():
     staffing = replan.parameters.properties["staffing"]["description"]
-    assert staffing.endswith("Empty: the week's published plan. The file is on the server.")
+    assert staffing.endswith("roster, or else its published plan. The file is on the server.")
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.answers.questions import Replan
 from sasoc_flows.answers.replan.result import Replanned
 from sasoc_flows.answers.replan.situation import Situation, situation_of
+from sasoc_flows.answers.rostered_week import as_rostered, each_day_apart
 from sasoc_flows.answers.validate import trust_of
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.configuration.record import recorded
@@ -42,6 +43,8 @@ def answer(config: Config, question: Replan, report: TaskProgress = quiet) -> Re
     log = replace(log, last_seen=situation.moment.replace(tzinfo=ZoneInfo(config.timezone)))
 
     desk = _desk(situation, log)
+    if situation.is_rostered:
+        desk = replace(desk, system=each_day_apart(desk.system), dates=as_rostered(desk.dates))
     if _misses_requests(situation, desk, last_row):
         raise _not_reached(situation, last_row)
     first = options.week_start - timedelta(weeks=config.history_weeks)

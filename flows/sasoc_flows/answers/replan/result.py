@@ -98,7 +98,8 @@ def _shift_change_record(rest: RestOfWeek) -> Record | None:
 
 def _described(situation: Situation, open_now: int | None) -> str:
     system = situation.system
-    staffing = "its published plan" if situation.is_published else "the given staffing"
+    published = "roster" if situation.is_rostered else "plan"
+    staffing = f"its published {published}" if situation.is_published else "the given staffing"
     skills = [f" {skill}" if len(system.skills) > 1 else "" for skill in system.skills]
     absent = [
         f"{situation.absent[shift, skill]}{skills[skill]} off the shift {system.shifts[shift].name}"

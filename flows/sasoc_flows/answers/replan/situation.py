@@ -16,6 +16,7 @@ from sasoc_engine.model.system import DAY_MINUTES, ServiceSystem, Staffing
 from sasoc_flows.answers.evaluate import workers_of
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.questions import Replan
+from sasoc_flows.answers.rostered_week import rostered_week
 from sasoc_flows.errors import InputError
 from sasoc_flows.store.history import PlannedWeek, newest_plans
 from sasoc_flows.text.formatting import counted
@@ -33,6 +34,7 @@ class Situation:
     absent: Staffing
     last_absent: date  # on which a missed shift begins
     limits: CoverLimits
+    is_rostered: bool = False  # whether the staffing is the published roster's, which goes before the plan
 
     @property
     def system(self) -> ServiceSystem:
@@ -60,6 +62,9 @@ def situation_of(config: Config, question: Replan) -> Situation:
     published = newest_plans(options.output, monday).get(name)
     published = published if published and published.week_start == monday else None
     planned = published.staffing_of(system) if published else None
+    if rostered := staffing is None and rostered_week(options.output, system, monday):
+        system, planned, _ = rostered
+        options = replace(options, systems=(system,))
     workers = planned if staffing is None else workers_of(staffing, system)
     if workers is None:
         why = "has other shifts or skills than today's" if published else "is not published"
@@ -70,7 +75,9 @@ def situation_of(config: Config, question: Replan) -> Situation:
     absent = _absent(question.absent, system, workers)
     # This week's last requests may be served in the next.
     last_absent = min(until or sunday, sunday + timedelta(weeks=1))
-    situation = Situation(options, moment, workers, published, staffing is None, absent, last_absent, limits)
+    situation = Situation(
+        options, moment, workers, published, staffing is None, absent, last_absent, limits, bool(rostered)
+    )
     missed = [shift for shift, away in zip(system.shifts, absent, strict=True) if away.any()] or system.shifts
     if all(free_from(shift, situation.absent_until) <= situation.minute for shift in missed):
         raise InputError(f"The absences would end on {until}, before {moment:%Y-%m-%d}. Give their last day.")

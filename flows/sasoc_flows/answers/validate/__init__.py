@@ -49,11 +49,15 @@ def answer(config: Config, question: Validate, report: TaskProgress = quiet) -> 
 
 def trust_of(desk: Model, log: Log) -> Validation:
     """The check alone, without past weeks' promises, which take half of its time."""
-    if desk.outcomes:
-        desk = replace(
-            desk, outcomes=replace(desk.outcomes, inputs=replace(desk.outcomes.inputs, forecasting=None))
-        )
-    return check_desk(desk, log).validation
+    return check_desk(without_promises(desk), log).validation
+
+
+def without_promises(desk: Model) -> Model:
+    if desk.outcomes is None:
+        return desk
+    return replace(
+        desk, outcomes=replace(desk.outcomes, inputs=replace(desk.outcomes.inputs, forecasting=None))
+    )
 
 
 def check_desk(desk: Model, log: Log, weeks: int = DEFAULT_WEEKS) -> Check:

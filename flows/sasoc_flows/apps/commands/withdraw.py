@@ -9,7 +9,7 @@ def withdraw(config: ConfigFile, run_id: str, /, *, output: ResultsFolder = None
     Parameters
     ----------
     run_id
-        From the table `runs`, the page, or the name of its report.
+        From the table `runs` or `rosters`, the page, or the name of its report.
     """
     from sasoc_flows.apps.commands.results import results_of
     from sasoc_flows.output.console.terminal import console

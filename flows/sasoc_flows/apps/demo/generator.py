@@ -98,7 +98,20 @@ def write_demo(folder: Path) -> Path:
         compression = {"method": "gzip", "compresslevel": 6, "mtime": 0}
         file = folder / "logs" / f"synthetic-{name}.csv.gz"
         log.to_csv(file, index=False, compression=compression, lineterminator="\n")
+    _write_people(config)
     return path
+
+
+def _write_people(config: Config) -> None:
+    """Numbered, and as many as are employed."""
+    for system in config.systems.values():
+        if system.roster and system.roster.people and system.hiring:
+            skills = [skill for skill, people in system.hiring.employed.items() for _ in range(people)]
+            lines = [
+                f"Agent {number},{skill},{system.contract_hours:g}\n"
+                for number, skill in enumerate(skills, 1)
+            ]
+            system.roster.people.write_bytes("".join(["person,skill,hours\n", *lines]).encode())
 
 
 def log_of(config: Config, name: str, history: History) -> pd.DataFrame:

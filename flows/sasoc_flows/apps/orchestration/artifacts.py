@@ -32,6 +32,7 @@ class Shelf(Enum):
     DESIGN = "design", "A shift design, not the published plan."
     ALLOCATION = "allocation", "An allocation, not the published plan."
     REPLAN = "replan", "Advice for a running week, not the published plan."
+    ROSTER = "roster", "A roster's totals. Its names are in its own files, and on the planner's page."
     OUTLOOK = "outlook", "An outlook, not the published plan."
 
     @property

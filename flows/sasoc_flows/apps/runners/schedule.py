@@ -35,6 +35,7 @@ from sasoc_flows.errors import InputError
 from sasoc_flows.outlook import outlook
 from sasoc_flows.output.console.terminal import console, warn
 from sasoc_flows.replan import replan
+from sasoc_flows.roster import roster
 from sasoc_flows.text.escaping import plain
 from sasoc_flows.weekly import weekly
 from sasoc_schemas.config import Config
@@ -77,7 +78,7 @@ async def _serve(config: Config, server: Server, name: str) -> None:
     runner = Runner(name=name, limit=1, pause_on_shutdown=False, query_seconds=_POLL_SECONDS)
     async with get_client() as client:
         deployment = await _deploy(runner, client, weekly, name, config, _schedule(config))
-        for on_demand in allocate, replan, design, outlook:
+        for on_demand in allocate, replan, roster, design, outlook:
             await _deploy(runner, client, on_demand, name, config)
         await _resume_interrupted(client, deployment)
         signal.signal(signal.SIGINT, runner.handle_sigterm)

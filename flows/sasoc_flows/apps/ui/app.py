@@ -14,6 +14,7 @@ from sasoc_flows.apps.ui.addresses import PAGE, REPORTS, address
 from sasoc_flows.apps.ui.drawing import drawn
 from sasoc_flows.apps.ui.guard import guarded
 from sasoc_flows.apps.ui.results import RUNS_LISTED, NotFoundError, Results
+from sasoc_flows.apps.ui.rosters import Rosters
 from sasoc_flows.apps.ui.what_ifs import WhatIfs, best, cheapest
 from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.report import files
@@ -26,6 +27,7 @@ _STATUSES = (NotFoundError, 404), (InputError, 400), (SasocError, 500)
 def create_app(output: Path, login: str | None) -> ASGIApp:
     results = Results(output)
     page, what_ifs = _Page(results), WhatIfs(results)
+    rosters = Rosters(results)
     routes = [
         Route("/", page.overview),
         Route(PAGE, page.overview),
@@ -38,6 +40,14 @@ def create_app(output: Path, login: str | None) -> ASGIApp:
         Route(address("save"), partial(what_ifs.prepared, True), methods=["POST"]),
         Route(address("publish"), partial(what_ifs.prepared, False), methods=["POST"]),
         Route(address("store"), what_ifs.stored, methods=["POST"]),
+        Route(address("roster"), rosters.grid),
+        Route(address("roster-file"), rosters.download),
+        Route(address("roster-rules"), rosters.rules, methods=["POST"]),
+        Route(address("roster-service"), rosters.service, methods=["POST"]),
+        Route(address("roster-save"), partial(rosters.store, False), methods=["POST"]),
+        Route(address("roster-publish"), partial(rosters.store, True), methods=["POST"]),
+        Route(address("roster-withdraw"), rosters.withdraw, methods=["POST"]),
+        Route(address("roster.js"), lambda _: Response(drawn("roster.js"), media_type="text/javascript")),
         Route(address("style.css"), lambda _: Response(drawn("all.css"), media_type="text/css")),
         Route(address("what-if.js"), lambda _: Response(drawn("what-if.js"), media_type="text/javascript")),
         Route(REPORTS, lambda _: RedirectResponse(f"{PAGE}#runs")),
@@ -63,6 +73,7 @@ class _Page:
                 verdict=verdict_on(plans),
                 links={plan.name: address("system", plan.name, run_id) for plan in plans},
                 needing_attention=[plan.name for plan in plans if plan.messages("attention")],
+                rostered=self._results.rostered_systems(),
                 runs=runs[:RUNS_LISTED],
                 has_older_runs=len(runs) > RUNS_LISTED,
             )
@@ -78,6 +89,7 @@ class _Page:
                 plan=plan,
                 lines=verdict_on([plan]).systems[0].lines,
                 has_desk=self._results.has_desk(plan),
+                has_roster=plan.name in self._results.rostered_systems(),
                 others=[name for name in self._results.systems_of(plan.system.run_id) if name != plan.name],
                 weeks=self._results.past_weeks(plan.name),
             )

@@ -82,6 +82,9 @@ class Results:
         query = "SELECT system FROM systems WHERE run_id = ? ORDER BY ordinal"
         return [name for (name,) in self._query(query, run_id)]
 
+    def rostered_systems(self) -> list[str]:
+        return [name for (name,) in self._query("SELECT DISTINCT system FROM rosters ORDER BY system")]
+
     def desk(self, plan: Plan) -> FittedDesk:
         with self.lock:
             return self._desk(plan.system.run_id, plan.name)

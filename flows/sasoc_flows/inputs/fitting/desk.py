@@ -119,11 +119,11 @@ def model_desk(config: Config, name: str, log: Log, as_of: date, *, in_hindsight
     fit = replace(fit, diagnostics=(*findings, *fit.diagnostics, *_idle_keys(system, log)))
     # The forecast comes last, as all that is fitted above is about past weeks.
     fit = with_stated(fit, forecast)
-    _refuse_if_too_large(config, system, fit)
+    refuse_if_too_large(config, system, fit)
     return Model(system, with_dates(fit, system, stated, record), current, outcomes)
 
 
-def _refuse_if_too_large(config: Config, system: ServiceSystem, fit: Fit) -> None:
+def refuse_if_too_large(config: Config, system: ServiceSystem, fit: Fit) -> None:
     """A few zeros too many would otherwise be simulated until the memory ran out."""
     if not fit.stated and not np.any(fit.change_factors != 1):
         return

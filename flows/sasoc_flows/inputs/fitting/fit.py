@@ -74,6 +74,15 @@ def fit_system(config: Config, name: str, log: Log, as_of: date) -> Fitted:
     return Fitted(record, estimate, fit, assumptions, history, breaks)
 
 
+def fit_week(
+    config: Config, name: str, history: History, estimate: EffortEstimate | None, as_of: date, monday: date
+) -> Fit:
+    """The demand of another week, from a history that `fit_system` has accepted."""
+    system, first = config.systems[name], as_of - timedelta(weeks=config.history_weeks)
+    fit = fit_demand(history, _assumptions(system, first, monday, estimate), as_of, monday)
+    return _with_volume_factors(fit, system, as_of)
+
+
 def _without_single_efforts(fit: Fit) -> Fit:
     """Totals record means alone. The single efforts were drawn, so how well they fit says nothing."""
     kept = (one for one in fit.diagnostics if one.kind not in ("effort_fit", "longest_effort"))

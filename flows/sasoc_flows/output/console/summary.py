@@ -42,6 +42,7 @@ class PublishedRun:
         self.report = report
         self.stored = stored
         self.is_elsewhere = is_elsewhere  # than in the configured folder
+        self.rosters: list[str] = []  # a sentence for each system that has a roster configured
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -134,6 +135,8 @@ def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
     for warning in run.intake.warnings:
         if warning not in run.intake.doubts:  # which are findings
             warn(warning)
+    for sentence in outcome.rosters:
+        console.print(plain(sentence))
     console.print(f"Report:   {plain(outcome.report)}")
     console.print(f"Database: {plain(outcome.database)}")
 

@@ -19,6 +19,7 @@ from sasoc_flows.output.report.version import LATEST, latest_page, shows, stamp_
 from sasoc_flows.output.report.workbook import workbook
 from sasoc_flows.store.access import copy_access
 from sasoc_flows.store.database import connect
+from sasoc_flows.store.run import ROSTER_PREFIX
 from sasoc_flows.store.tables.findings import Finding
 from sasoc_flows.store.withdrawals import withdraw_run
 from sasoc_flows.wording import reason_of, worded
@@ -56,6 +57,10 @@ def withdraw(output_dir: Path, run_id: str) -> None:
     """Take a run out of the views and out of latest.*, and mark its own report."""
     withdraw_run(output_dir, run_id)
     write_latest(output_dir)
+    if run_id.startswith(ROSTER_PREFIX):
+        from sasoc_flows.answers.roster.files import write_standing_files  # only a roster loads its solver
+
+        write_standing_files(output_dir, run_id)
     with suppress(InputError):  # an outlook has no report
         write_report(output_dir, run_id)
 

@@ -11,6 +11,7 @@ from sasoc_flows.output.report.plan import Report
 from sasoc_flows.output.report.sheets import sheets
 from sasoc_flows.output.report.words import quoted
 from sasoc_flows.store.tables.row import Heading
+from sasoc_flows.text.escaping import write_text
 
 _WIDEST_COLUMN = 60
 
@@ -56,10 +57,5 @@ def _write_cell(sheet: Any, line: int, column: int, value: Value, style: Any) ->
         return
     if not isinstance(value, str):
         sheet.write(line, column, value, style)
-    elif value.startswith("<r>") and value.endswith("</r>"):
-        # XlsxWriter would take such a string for its own markup, and copy it into the file unescaped.
-        sheet.write_rich_string(line, column, value[0], value[1], value[2:], style)
     else:
-        sheet.write_string(
-            line, column, quoted(value), style
-        )  # never write(), which makes formulas and links
+        write_text(sheet, line, column, quoted(value), style)
