@@ -114,7 +114,7 @@ def firm(horizon: Horizon) -> Cover:
 
 
 def unchanged(counts: Ints) -> Cover:
-    slopes = np.broadcast_to([-_FIRM, _FIRM], (*counts.shape, 2))
+    slopes = np.broadcast_to([-_MISSING, _MISSING], (*counts.shape, 2))
     return _of_each_shift(np.eye(counts.shape[2], dtype=np.bool_), counts[..., None], slopes)
 
 

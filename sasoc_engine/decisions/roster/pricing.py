@@ -26,6 +26,23 @@ def unit_of(people: Ints) -> Ints:
     return np.asarray(np.rint(np.sqrt(people) / 3).clip(min=1), np.int64)
 
 
+class _Loss:
+    """What a week's late requests cost, in the solver's unit. `heads` are the shifts that its plan has."""
+
+    def __init__(self, sample: Sample, floors: Floors, plan: Schedule, heads: int) -> None:
+        self.sample, self._floors = sample, floors
+        late = sample.late(plan)
+        missed, deadlines = (one[:, :WEEK_HOURS].sum(axis=(1, 2)) for one in (late, sample.deadlines))
+        self._aim = _by_day(sample.deadlines) * (missed / deadlines.clip(min=1e-9))[:, None]
+        self._worth = _WORTH * heads / max(deadlines.sum(), 1e-9)
+        self.good_enough = self.of(late) + self._worth * _AS_GOOD * deadlines.sum()
+
+    def of(self, late: Floats) -> float:
+        days, under_floors = _by_day(late), self._floors.excess(late, self.sample.deadlines).sum()
+        counted = (days - self._aim).clip(min=0).sum() + _BEYOND_THE_PLAN * days.sum()
+        return float(self._worth * (counted + _UNDER_A_FLOOR * under_floors))
+
+
 class Pricer:
     """All of a week's schedules meet the same requests, so that a small difference shows."""
 
@@ -43,7 +60,7 @@ class Pricer:
         self._horizon, self._week, dated = horizon, week, horizon.weeks[week]
         self._days = range(7 * week, 7 * week + 7)
         simulator = Simulator(dated.system, dated.demand, threads)
-        self._pool, self._floors = simulator.pool, Floors(simulator)
+        self._pool = simulator.pool
         # Where nobody waits for long, the days do not affect each other, and one run prices them all.
         cells = [
             (day, shift, skill) for day, shift, skill in np.argwhere(can_work).tolist() if day in self._days
@@ -56,22 +73,21 @@ class Pricer:
             (shift, skill, days, sign) for (shift, skill, _), days in runs.items() for sign in (1, -1)
         ]
         replications = requests / max(len(self._runs) * dated_week(dated, seed).requests_each, 1)
-        self._sample = Sample(dated, simulator, seed, int(np.clip(replications, *_REPLICATIONS)))
-
-        deadlines, late = self._sample.deadlines, self._sample.late(plan.schedule(week))
-        in_week = [one[:, :WEEK_HOURS].sum(axis=(1, 2)) for one in (late, deadlines)]
-        self._aim = _by_day(deadlines) * (in_week[0] / in_week[1].clip(min=1e-9))[:, None]
-        self._worth = _WORTH * horizon.need[self._days].sum() / max(in_week[1].sum(), 1e-9)
-        self.good_enough = self._loss(late) + self._worth * _AS_GOOD * in_week[1].sum()
+        # A roster is judged on other requests than those that priced it.
+        heads, planned = horizon.need[self._days].sum(), plan.schedule(week)
+        pricing = Sample(dated, simulator, seed, int(np.clip(replications, *_REPLICATIONS)))
+        self._pricing = _Loss(pricing, Floors(simulator), planned, heads)
+        self._judging = _Loss(Sample(dated, simulator, seed + 1), Floors(simulator), planned, heads)
+        self.good_enough = self._judging.good_enough
 
     def loss(self, timetable: Timetable) -> float:
-        return self._loss(self._sample.late(timetable.schedule(self._week)))
+        return self._judging.of(self._judging.sample.late(timetable.schedule(self._week)))
 
     def price(self, timetable: Timetable, prices: Prices) -> None:
         """Fills in its week. The timetable has spare people of each skill, who never work."""
         schedule = timetable.schedule(self._week)
-        late = self._sample.late(schedule)
-        loss = self._loss(late)
+        late = self._pricing.sample.late(schedule)
+        loss = self._pricing.of(late)
 
         def run(shift: int, skill: int, days: list[int], sign: int) -> None:
             moved = {
@@ -80,23 +96,16 @@ class Pricer:
             }
             if not (moved := {day: people for day, people in moved.items() if len(people)}):
                 return
-            changed = self._sample.late(_changed(timetable, schedule, moved, shift, sign))
+            changed = self._pricing.sample.late(_changed(timetable, schedule, moved, shift, sign))
             middles = np.mean(self._horizon.wall, axis=0)[np.array(list(moved)) % 7, shift] / 60
             nearest = np.abs(np.arange(HOURS)[:, None] + 0.5 - middles).argmin(axis=1)
             for place, (day, people) in enumerate(moved.items()):
                 alone = np.where(nearest[:, None] == place, changed, late)
                 (prices.more if sign > 0 else prices.fewer)[day, shift, skill] = (
-                    sign * (loss - self._loss(alone)) / len(people)
+                    sign * (loss - self._pricing.of(alone)) / len(people)
                 )
 
         list(self._pool.map(lambda job: run(*job), self._runs))
-
-    def _loss(self, late: Floats) -> float:
-        days = _by_day(late)
-        counted = (days - self._aim).clip(min=0).sum() + _BEYOND_THE_PLAN * days.sum()
-        return float(
-            self._worth * (counted + _UNDER_A_FLOOR * self._floors.excess(late, self._sample.deadlines).sum())
-        )
 
 
 def _by_day(counts: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from sasoc_engine.decisions.roster.limits import MOST_PEOPLE
 from sasoc_engine.decisions.roster.pricing import Pricer, unit_of
 from sasoc_engine.decisions.roster.rules import conflict_of
 from sasoc_engine.decisions.roster.solver.people import NoLegalRowError, People
-from sasoc_engine.decisions.roster.solver.problem import OFF, Cover, Rules
+from sasoc_engine.decisions.roster.solver.problem import OFF, Rules
 from sasoc_engine.decisions.roster.solver.search import cost_of, solve
 from sasoc_engine.decisions.roster.team import Member, Team, problem_of
 from sasoc_engine.decisions.roster.timetable import Timetable
@@ -21,9 +22,11 @@ from sasoc_engine.model.system import Ints
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Stream, generator
 
-_EFFORT = 0.015  # of the first solution, for each person and week, in the solver's seconds
-_LATER_EFFORT = 0.25  # of that, for each later one
-_REQUESTS = 6e6  # simulated for one set of prices, for each of those seconds
+_EFFORT = 0.12  # of the first solution, in the solver's seconds, times the root of the people and weeks
+_LATER_EFFORT = 0.6  # of that, for each later one
+_EVENING_EFFORT = 2.0  # likewise, for fair shares
+_REQUESTS = 2.5e5  # simulated for one set of a week's prices, times the root of the people
+_LEAST_GAIN = 0.02  # of the loss, for another round to be worth its time
 _ROUNDS = 5
 _MORE_CAUTION = 2.5  # after prices have misled
 _TOLERANCE = 0.25  # for each person and week: less than a change of shift
@@ -37,13 +40,18 @@ def make_roster(horizon: Horizon, team: Team, settings: SearchSettings, progress
     cover = covers.together(covers.as_planned(horizon, horizon.need), covers.firm(horizon))
     try:
         rows = solve(
-            people, cover, rng, _EFFORT * size, _TOLERANCE * size, tick=lambda: progress("rostering", 0.1)
+            people,
+            cover,
+            rng,
+            _EFFORT * size**0.5,
+            _TOLERANCE * size,
+            tick=lambda: progress("rostering", 0.1),
         )
     except NoLegalRowError as failure:
         raise conflict_of(horizon, team, failure.person) from None
     if covers.gaps_of(horizon, horizon.headcounts(rows, people.skills)).any():
         rows = _at_prices(horizon, people, rows, rng, settings.threads, progress)
-    return evened(horizon, people, rows, rng)
+    return evened(horizon, people, rows, rng, _EVENING_EFFORT * _EFFORT * size**0.5)
 
 
 def _at_prices(
@@ -60,7 +68,7 @@ def _at_prices(
     can_work = np.zeros(horizon.need.shape, np.bool_)
     for person in people.problem.people:
         can_work[..., person.skill] |= ~np.any(list(person.bans.values()), axis=0)
-    plan, requests = Timetable(horizon, *places(horizon.need)), _REQUESTS * _EFFORT * len(people)
+    plan, requests = Timetable(horizon, *places(horizon.need)), _REQUESTS * len(people) ** 0.5
     pricers = [
         Pricer(horizon, week, plan, can_work, int(rng.integers(2**62)), requests, threads)
         for week in range(len(horizon.weeks))
@@ -90,18 +98,19 @@ def _at_prices(
             covers.on_days(planned, ~days),
             firm,
         )
-        candidate = solve(people, cover, rng, _LATER_EFFORT * _EFFORT * size, _PRICED_TOLERANCE * size, rows)
+        candidate = solve(
+            people, cover, rng, _LATER_EFFORT * _EFFORT * size**0.5, _PRICED_TOLERANCE * size, rows
+        )
         if (horizon.headcounts(candidate, people.skills) == prices.counts).all():
             break
         its_timetable, _, total = tried(candidate)
-        if __import__("os").environ.get("DBG2"):
-            print(
-                turn, caution, round(least), round(total), round(__import__("time").perf_counter() % 1000, 1)
-            )
+        is_last = total > (1 - _LEAST_GAIN) * least and (total < least or caution > 1)
         if total < least:
             rows, timetable, least, prices = candidate, its_timetable, total, None
         else:
             caution *= _MORE_CAUTION
+        if is_last:
+            break
     return rows
 
 
@@ -133,27 +142,19 @@ def full_timers(
         if len(skills) > MOST_PEOPLE:
             return None
         team = Team(tuple(member(*who) for who in enumerate(skills)), rules)
-        more = _solved(
-            horizon,
-            team,
-            cover,
-            rng,
-            np.pad(rows, [(0, len(skills) - len(rows)), (0, 0)], constant_values=OFF),
-        )
+        people, size = People(problem_of(horizon, team)), len(skills) * len(horizon.weeks)
+        start = np.pad(rows, [(0, len(skills) - len(rows)), (0, 0)], constant_values=OFF)
+        more = solve(people, cover, rng, _EFFORT * size**0.5, _TOLERANCE * size, start)
         gaps = covers.gaps_of(horizon, horizon.headcounts(more, team.skills)) * fits
         if gaps.sum() >= missing:  # no number of people fills the rest
-            return skills[: len(rows)], rows
+            break
         rows, missing = more, gaps.sum()
         if not missing:
-            return skills, rows
+            break
         lacking = (gaps * horizon.minutes[..., None]).sum(axis=(0, 1)) / len(horizon.weeks) / minutes
         skill = int(np.flatnonzero(lacking)[-1])  # on a ladder, the highest may also fill the others' gaps
         skills += [skill] * max(int(lacking[skill]), 1)
-
-
-def _solved(horizon: Horizon, team: Team, cover: Cover, rng: np.random.Generator, start: Ints) -> Ints:
-    size = len(team.members) * len(horizon.weeks)
-    people = People(problem_of(horizon, team))
-    return evened(
-        horizon, people, solve(people, cover, rng, _EFFORT * size / 2, _TOLERANCE * size, start), rng
+    problem = problem_of(horizon, replace(team, members=team.members[: len(rows)]))
+    return skills[: len(rows)], evened(
+        horizon, People(problem), rows, rng, _EVENING_EFFORT * _EFFORT * size**0.5
     )

@@ -14,6 +14,7 @@ from sasoc_engine.decisions.roster.solver.sequences import first_state, walk
 from sasoc_engine.decisions.roster.team import Team, problem_of
 from sasoc_engine.model.system import Ints
 
+_OF_LONG_RUNS = ("max_days_in_a_row", "weekly_rest")
 _OF_SHORT_RUNS = ("min_days_in_a_row", "min_days_off")
 
 
@@ -36,7 +37,10 @@ def broken_rules(horizon: Horizon, team: Team, rows: Ints) -> list[Broken]:
     problem = problem_of(horizon, team, is_new=False)
     found = []
     for number, (member, person) in enumerate(zip(team.members, problem.people, strict=True)):
-        for day, rule in sorted(_broken_by(problem, person, rows[number])):
+        breaches = set(_broken_by(problem, person, rows[number]))
+        for day, rule in sorted(breaches):
+            if rule in _OF_LONG_RUNS and (day - 1, rule) in breaches:  # the same run
+                continue
             when = horizon.dates[0] + timedelta(day)
             if not (rule in _OF_SHORT_RUNS and {when, when - timedelta(1)} & member.absent):
                 found.append(Broken(number, when, rule))

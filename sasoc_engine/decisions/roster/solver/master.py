@@ -13,6 +13,7 @@ from sasoc_engine.model.system import Floats, Ints
 
 _WHOLE = 0.99
 _WORK_OF_A_PIVOT = 260  # for each row of the programme
+_WORK_OF_A_ROUND = 600_000
 _PRIMAL, _DUAL = 4, 1  # HiGHS's simplex strategies
 _MOST_ROUNDS = 150, 20  # of new columns: before the dive, and at each of its steps
 _COLUMNS_A_ROW = 3  # beyond which the dearest are dropped
@@ -51,8 +52,8 @@ class Master:
         self._constant = cover.cost(given)
         self._add([(place, rows[one], people.cost(one, rows[one])) for place, one in enumerate(free)])
 
-    def relax(self, most_rounds: int = _MOST_ROUNDS[0], enough: float = -np.inf) -> float:
-        """Adds columns while they help. Returns a bound on the cost of cover and of the free people."""
+    def relax(self, until: float, most_rounds: int = _MOST_ROUNDS[0], enough: float = -np.inf) -> float:
+        """Adds columns while they help and the work lasts. Returns a bound on the cost of cover and the free."""
         bound = -np.inf
         for _ in range(most_rounds):
             cost, duals = self._solve()
@@ -75,13 +76,13 @@ class Master:
                         columns.append((place, row, own_cost))
                         gain -= reduced
             bound = max(bound, cost - gain)
-            if cost - bound < self._tolerance:
+            if cost - bound < self._tolerance or self._people.work > until or not columns:
                 return bound
             self._add(columns)
         self._solve()
         return bound
 
-    def dive(self, ceiling: float) -> Ints | None:
+    def dive(self, ceiling: float, until: float) -> Ints | None:
         """None once it cannot end under the ceiling."""
         while True:
             before = self._highs.getInfo().objective_function_value + self._constant
@@ -106,7 +107,7 @@ class Master:
                 ]
             )
             self._highs.setOptionValue("simplex_strategy", _DUAL)
-            if self.relax(_MOST_ROUNDS[1], before + self._tolerance) > ceiling:
+            if self.relax(until, _MOST_ROUNDS[1], before + self._tolerance) > ceiling:
                 return None
 
     def _solve(self) -> tuple[float, Floats]:
@@ -114,7 +115,8 @@ class Master:
         highs.run()
         highs.setOptionValue("simplex_strategy", _PRIMAL)
         info = highs.getInfo()
-        self._people.work += (info.simplex_iteration_count + 20) * highs.getNumRow() * _WORK_OF_A_PIVOT
+        pivots = info.simplex_iteration_count + 10  # setting up is worth so many
+        self._people.work += _WORK_OF_A_ROUND + pivots * highs.getNumRow() * _WORK_OF_A_PIVOT
         return info.objective_function_value + self._constant, np.array(highs.getSolution().row_dual)
 
     def _add(self, columns: list[tuple[int, Ints, float]]) -> None:

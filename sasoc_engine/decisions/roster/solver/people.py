@@ -11,7 +11,7 @@ from sasoc_engine.decisions.roster.solver.sequences import Sequences, first_stat
 from sasoc_engine.model.system import Floats, Ints
 
 _MOST_STATES = 6_000  # of a day, up to which a plain cap joins the counters
-_WORK_OF_A_CALL = 25_000  # in states, as all work is counted
+_WORK_OF_A_CALL = 40_000  # in states, as all work is counted
 
 
 class NoLegalRowError(Exception):
@@ -86,9 +86,11 @@ class People:
             costs = narrowed.costs if self._count(person, cap) else _within(cap, row, narrowed.costs, prices)
             narrowed = self._paths[person]._replace(costs=costs)
 
-    def trade(self, one: int, other: int, rows: Ints) -> bool:
-        """Lets two people exchange some days in a row, if that is cheaper."""
-        start, end = paths.best_trade(self._paths[one], self._paths[other], rows[one], rows[other])
+    def trade(self, one: int, other: int, rows: Ints, prices: Floats | None = None) -> bool:
+        """Lets two people exchange some days in a row, if that is cheaper with these prices on the first."""
+        own = self._paths[one]
+        own = own if prices is None else own._replace(costs=own.costs + prices)
+        start, end = paths.best_trade(own, self._paths[other], rows[one], rows[other])
         self.work += _WORK_OF_A_CALL
         if start == end:
             return False

@@ -6,6 +6,7 @@ shift or OFF for each day. Tables by choice have the shifts first, so that OFF i
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,14 +64,16 @@ class Tally:
         over = totals - self.usual
         return np.asarray(self.spread * over**2 + self.excess * over.clip(min=0), np.float64)
 
-    def added(self, row: Ints) -> Ints:
-        """By day."""
-        added = np.array(
-            [0 if shift == OFF else day[shift] for day, shift in zip(self.amounts, row.tolist(), strict=True)]
-        )
+    def added(self, rows: Ints) -> Ints:
+        """By day, for one row or several."""
+        added = np.where(rows == OFF, 0, self._table[np.arange(len(self.amounts)), rows])
         if self.once_a_weekend:
-            added[SUNDAY::7] *= row[SATURDAY:-1:7] == OFF
+            added[..., SUNDAY::7] *= rows[..., SATURDAY:-1:7] == OFF
         return added
+
+    @cached_property
+    def _table(self) -> Ints:
+        return np.array(self.amounts)
 
     def totals(self, row: Ints) -> list[int]:
         """By period."""

@@ -12,7 +12,8 @@ from sasoc_engine.model.system import Ints
 _WORK_OF_A_SECOND = 1e9  # roughly, on one core
 _MOST_IN_A_DIVE = 60
 _GROUP = 8, 32  # the fewest and the most people that a later dive frees
-_PARTNERS = 24  # with whom a person tries to trade in one pass
+_PARTNERS = 12  # with whom a person tries to trade in one pass
+_MOST_FAILURES = 200  # dives in a row without a gain
 _MOST_PASSES = 6
 _LEAST_GAIN = 1e-3
 
@@ -31,26 +32,35 @@ def solve(
     everybody = np.arange(len(people))
     rows = np.full((len(people), len(cover.steps)), OFF) if start is None else start.copy()
     _descend(people, cover, rows, everybody, rng, until)
-    bound = -np.inf
+    bound, failures = -np.inf, 0
     if len(people) <= _MOST_IN_A_DIVE:
-        bound = improve(people, cover, rows, everybody, rng, tolerance)
-    while people.work < until and cost_of(people, cover, rows, everybody) - bound > tolerance:
+        bound = _improve(people, cover, rows, everybody, rng, tolerance, until - people.work)
+    best = cost_of(people, cover, rows, everybody)
+    while people.work < until and best - bound > tolerance and failures < _MOST_FAILURES:
         tick()
         free = np.sort(rng.permutation(everybody)[: rng.integers(*_GROUP)])
-        improve(people, cover, rows, free, rng, tolerance * len(free) / len(people))
+        _improve(people, cover, rows, free, rng, tolerance * len(free) / len(people), until - people.work)
+        before, best = best, cost_of(people, cover, rows, everybody)
+        failures = 0 if best < before - _LEAST_GAIN else failures + 1
     _descend(people, cover, rows, everybody, rng, until)
     return rows
 
 
-def improve(
-    people: People, cover: Cover, rows: Ints, free: Ints, rng: np.random.Generator, tolerance: float
+def _improve(
+    people: People,
+    cover: Cover,
+    rows: Ints,
+    free: Ints,
+    rng: np.random.Generator,
+    tolerance: float,
+    work: float,
 ) -> float:
     """Dives for these people, and keeps their new rows unless they cost more. Returns the dive's bound."""
-    now = cost_of(people, cover, rows, free)
+    now, until = cost_of(people, cover, rows, free), people.work + work
     master = Master(people, cover, rows, free, tolerance / 2)
-    bound = master.relax()
-    if now - bound > tolerance and (dived := master.dive(now)) is not None:
-        _descend(people, cover, dived, free, rng, np.inf)
+    bound = master.relax(until - work / 2)
+    if now - bound > tolerance and (dived := master.dive(now, until)) is not None:
+        _descend(people, cover, dived, free, rng, until)
         if cost_of(people, cover, dived, free) <= now:
             rows[:] = dived
     return bound
@@ -68,7 +78,7 @@ def _descend(
     """The first pass makes every row legal, whatever work it takes."""
     for turn in range(_MOST_PASSES):
         replied = _reply(people, cover, rows, rng.permutation(some))
-        traded = _trade(people, rows, some, rng)
+        traded = trade_among(people, rows, some, rng)
         if not (replied or traded) or (turn and people.work > until):
             return
 
@@ -91,7 +101,7 @@ def _reply(people: People, cover: Cover, rows: Ints, order: Ints) -> bool:
     return has_changed
 
 
-def _trade(people: People, rows: Ints, some: Ints, rng: np.random.Generator) -> bool:
+def trade_among(people: People, rows: Ints, some: Ints, rng: np.random.Generator) -> bool:
     """Within a skill, so that the cover stays as it is."""
     trades = 0
     for person in some.tolist():
