@@ -33,7 +33,7 @@ def test_a_process_worker_completes_a_deployed_run(tmp_path, prefect_server):
         with started([*PREFECT, "deploy", "--all"], tmp_path / "deploy", tmp_path, **environment) as deploy:
             assert deploy.wait(PATIENCE_SECONDS) == 0, deploy.said
         deployment = api.get("/deployments/name/sasoc-weekly/weekly")
-        for other in "allocate", "replan", "design", "outlook":
+        for other in "allocate", "replan", "roster", "design", "outlook":
             assert api.get(f"/deployments/name/sasoc-{other}/{other}")["parameters"] == {
                 "config": str(config)
             }

@@ -53,7 +53,7 @@ class Master:
         self._add([(place, rows[one], people.cost(one, rows[one])) for place, one in enumerate(free)])
 
     def relax(self, until: float, most_rounds: int = _MOST_ROUNDS[0], enough: float = -np.inf) -> float:
-        """Adds columns while they help and the work lasts. Returns a bound on the cost of cover and the free."""
+        """Adds columns while they help and the work lasts. Returns a bound on what `cost_of` can be."""
         bound = -np.inf
         for _ in range(most_rounds):
             cost, duals = self._solve()
