@@ -7,7 +7,6 @@ from pathlib import Path
 from prefect import State, get_run_logger, runtime
 from prefect.states import Completed
 
-from sasoc_engine.model.findings import FindingError
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.answers.jobs import SystemJob, optimise, prepare_jobs
@@ -22,7 +21,6 @@ from sasoc_flows.apps.orchestration.rosters import rostered
 from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
 from sasoc_flows.apps.orchestration.tracking import tracked
-from sasoc_flows.errors import SasocError
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.configuration.record import recorded
 from sasoc_flows.inputs.ingest import Log
@@ -88,7 +86,7 @@ def _draft_roster(options: RunOptions, log: Log, name: str) -> str:
         said = (
             f"The draft roster of {name} is in {rostered(options.config, question, lambda _: log).files[0]}."
         )
-    except (SasocError, FindingError) as failure:
+    except Exception as failure:
         said = f"{name} has no draft roster. {reason_of(failure)}"
         get_run_logger().warning("%s", said)
     return said

@@ -54,14 +54,17 @@ def opened(path: Path, shape: str, recognise: Recogniser) -> Iterator[Iterator[T
         raise PrivateError(str(fault), str(path)) from None
 
 
-def read_list(path: Path, needed: Sequence[str], optional: Sequence[str], shape: str) -> list[Line]:
-    """A workbook may have other lists on other sheets."""
-    keys = set(map(header_key, needed))
-    with opened(
-        path,
-        shape,
-        lambda row: 3 * (keys <= set(map(header_key, row))) + bool(keys & set(map(header_key, row))),
-    ) as tables:
+def read_list(
+    path: Path, needed: Sequence[str], optional: Sequence[str], shape: str, unlike: str = ""
+) -> list[Line]:
+    """A workbook may have other lists on other sheets. One with the column `unlike` is taken last."""
+
+    def recognise(row: Sequence[str]) -> int:
+        headings = set(map(header_key, filter(None, row)))
+        found = [header_key(name) in headings for name in needed]
+        return (2 if unlike in headings else 4) if all(found) else int(any(found))
+
+    with opened(path, shape, recognise) as tables:
         return [line for table in tables for line in lines_of(table, needed, optional, shape)]
 
 
@@ -76,8 +79,9 @@ def lines_of(table: Table, needed: Sequence[str], optional: Sequence[str], shape
         raise InputError(f"{table.name}, line {number}: {reason}")
     for row, number in enumerate(cells.lines.tolist()):
         texts = {name: tidy(cells.columns[place][row]) for name, place in places.items()}
-        first, *others = (texts[name] for name in needed)
-        if any(texts.values()) and not (is_remark_label(first) and not (others and all(others))):
+        first, *others = texts.values()
+        is_numbered = first.startswith("#") and any(others)  # as a person may be
+        if (first or any(others)) and (is_numbered or not is_remark_label(first)):
             yield Line(table.name, number, dict.fromkeys(optional, "") | texts)
 
 

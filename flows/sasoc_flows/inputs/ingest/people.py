@@ -115,7 +115,7 @@ def _hours(text: str, column: str) -> float:
 
 
 def _leave(path: Path, names: Names, zone: str) -> Iterator[tuple[int, tuple[date, date]]]:
-    lines = read_list(path, ("person", "start", "end"), (), _LEAVE)
+    lines = read_list(path, ("person", "start", "end"), (), _LEAVE, unlike="hours")
     dates = Dates([line.cells[key] for line in lines for key in ("start", "end")], zone)
     for line in lines:
         with line.blamed():

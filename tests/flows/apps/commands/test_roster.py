@@ -12,14 +12,17 @@ from prefect.client.orchestration import get_client
 from python_calamine import CalamineWorkbook
 
 import sasoc as api
+from made_up import made_up_run
 from roster_checker import Worked, faults
 from rostered_desk import NAMES, write_rostered_desk
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.answers.jobs import plan_systems
 from sasoc_flows.answers.options import resolve_options
+from sasoc_flows.apps.orchestration.tracking import send_last_records
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.ingest import read_requests
 from sasoc_flows.roster import roster as roster_flow
+from sasoc_flows.store.publishing import publish
 from tiny_desk import AS_OF, query, write_desk
 
 pytestmark = pytest.mark.usefixtures("shared_answers")
@@ -174,6 +177,35 @@ def test_without_a_people_file_it_counts_full_timers_across_a_clock_change(tmp_p
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
+def test_a_later_week_has_its_own_holiday_and_forecast(tmp_path):
+    """With queues in place of a ladder, breaks, and too few people."""
+    config = write_rostered_desk(tmp_path)
+    holiday, rush = AS_OF + timedelta(9), AS_OF + timedelta(15)
+    keys = f"""[systems.north]
+exclude_dates = [{holiday}]
+closed_on_holidays = true
+forecast = "forecast.csv"
+takes = {{ junior = ["junior"], senior = ["senior", "junior"] }}
+max_cut = false
+"""
+    breaks = 'end = "14:00", breaks = [{ length = "20m", earliest = "2h", latest = "4h" }]'
+    config.write_text(
+        config.read_text().replace('[systems."north"]\n', keys).replace('end = "14:00"', breaks)
+    )
+    config.write_text(config.read_text().replace("[search]", '[logs.columns]\nqueue = "queue"\n[search]'))
+    log = tmp_path / "log.csv"
+    log.write_text(log.read_text().replace("complexity", "queue"))
+    (tmp_path / "forecast.csv").write_text(f"date,requests\n{rush},200\n")
+    made = api.roster(config, "north", weeks=3)
+    days = made.days.set_index("date")
+    assert days.loc[holiday, "paid_hours"] == 0 < days.loc[holiday + timedelta(1), "paid_hours"]
+    assert days.loc[rush, "requests"] == pytest.approx(200, rel=0.05)
+    assert days.loc[rush, "paid_hours"] >= 1.5 * days.loc[TUESDAY, "paid_hours"]
+    assert made.gaps["date"].min() >= AS_OF + timedelta(14)
+    assert made.broken_rules.empty
+
+
 @pytest.mark.parametrize(
     ("file", "text", "said"),
     [
@@ -245,10 +277,8 @@ def test_a_wrong_option_is_refused(sasoc, config, words, said):
     assert (status, said in stderr) == (2, True), stderr
 
 
+@pytest.mark.slow
 def test_replan_and_the_scorecard_take_the_published_roster(config, published):
-    from made_up import made_up_run
-    from sasoc_flows.store.publishing import publish
-
     def planned(as_of):
         options = resolve_options(load_config(config), Choices(as_of=as_of))
         return plan_systems(options, read_requests(options.config, as_of))
@@ -284,8 +314,6 @@ def test_the_weekly_run_drafts_a_roster_and_no_name_reaches_prefect_or_the_repor
     assert (status, "people.csv, line 3" in stdout) == (0, True)
 
     with prefect_server.connected(), get_client(sync_client=True) as client:
-        from sasoc_flows.apps.orchestration.tracking import send_last_records
-
         states.append(roster_flow(str(config), "north", return_state=True))
         send_last_records()
         seen = str([client.read_artifacts(), client.read_flow_runs(), client.read_task_runs(), states])

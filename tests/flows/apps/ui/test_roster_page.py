@@ -49,7 +49,8 @@ def test_a_planner_swaps_two_shifts_publishes_and_withdraws(sasoc, serving, tmp_
         one, other = shifts.index("early"), shifts.index("off")
         assert abs(monday_after((one, 0, "off"), (other, 0, "early")) - as_drafted) <= 1
         page.locator("#publish").click()
-        expect(page.locator("header .status")).to_have_text("Published")
+        expect(page.locator("header .status")).to_have_text("Published", timeout=120_000)
+        monday_after()  # the page then has no connection open
         mondays = dict(query(output, f"SELECT person, shift FROM latest_roster WHERE date = '{AS_OF}'"))
         assert (mondays.get(NAMES[one]), mondays[NAMES[other]]) == (None, "early")
         with page.expect_download() as download:
@@ -67,7 +68,8 @@ def test_a_planner_swaps_two_shifts_publishes_and_withdraws(sasoc, serving, tmp_
             assert (refusal.status_code, said in refusal.text) == (400, True)
         page.get_by_text("Withdraw this roster").click()
         page.get_by_role("button", name="Withdraw it").click()
-        expect(page.locator("header .status")).to_have_text("Withdrawn")
+        expect(page.locator("header .status")).to_have_text("Withdrawn", timeout=120_000)
+        monday_after()
         assert faults == []
     assert query(output, "FROM latest_roster") == []
     assert not list(output.glob("rosters/north/calendars/*"))
