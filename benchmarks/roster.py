@@ -120,7 +120,7 @@ def main() -> None:
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE")
     parser.add_argument("--write", type=Path, metavar="CSV", help="person, day and shift, in the file's ids")
     parser.add_argument(
-        "--effort", type=float, default=25, help="about seconds, counted in work; default: 25"
+        "--effort", type=float, default=35, help="about seconds, counted in work; default: 35"
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(

@@ -8,7 +8,7 @@ import numpy as np
 from sasoc_engine.decisions.roster import covers
 from sasoc_engine.decisions.roster.horizon import Horizon
 from sasoc_engine.decisions.roster.solver.people import People
-from sasoc_engine.decisions.roster.solver.problem import Period, Person, Problem, Tally
+from sasoc_engine.decisions.roster.solver.problem import Person, Problem, Tally
 from sasoc_engine.decisions.roster.solver.search import solve, trade_among
 from sasoc_engine.model.system import Floats, Ints
 
@@ -55,8 +55,8 @@ def _unevenness(equals: _Equals, rows: Ints) -> Floats:
 
 def _traded(problem: Problem, rows: Ints, rng: np.random.Generator) -> Ints:
     """Somebody who cannot trade with the other extreme passes the difference on to a third, who may."""
-    people, rows = People(_with_weekend_days(problem, rows)), rows.copy()
-    equals = _equals(people)
+    people = People(replace(problem, people=tuple(map(_with_weekend_days, problem.people))), most_states=0)
+    equals, rows = _equals(people), rows.copy()
     best, least, failures = rows.copy(), (np.inf, np.inf), 0
     while failures < _MOST_FAILURES:
         weights, totals = (
@@ -83,22 +83,11 @@ def _traded(problem: Problem, rows: Ints, rng: np.random.Generator) -> Ints:
     return rows if _unevenness(equals, rows).sum() <= least[0] else best
 
 
-def _with_weekend_days(problem: Problem, rows: Ints) -> Problem:
-    """The search itself would be too slow with them. Here no tally need go beyond the roster's highest."""
-
-    def capped(tally: Tally) -> Tally:
-        most = int(tally.added(rows).sum(axis=1).max())
-        return replace(tally, periods=(Period(rows.shape[1] - 1, 0, most),))
-
-    def counted(person: Person) -> Person:
-        hours, *shares = person.tallies
-        days = [
-            replace(
-                one, once_a_weekend=False, usual=round(3 * one.usual) / 2, spread=_WEEKEND_DAYS * one.spread
-            )
-            for one in shares
-            if one.once_a_weekend
-        ]
-        return replace(person, tallies=(hours, *map(capped, shares + days)))
-
-    return replace(problem, people=tuple(map(counted, problem.people)))
+def _with_weekend_days(person: Person) -> Person:
+    """They are evened out too, as far as trades can."""
+    days = [
+        replace(one, once_a_weekend=False, usual=round(3 * one.usual) / 2, spread=_WEEKEND_DAYS * one.spread)
+        for one in person.tallies
+        if one.once_a_weekend
+    ]
+    return replace(person, tallies=(*person.tallies, *days))

@@ -14,7 +14,14 @@ class Counters(NamedTuple):
 
     layers: Ints
     follows: NDArray[np.uint32]  # by label and state: its place in the next layer, or that layer's size
-    fees: Singles  # by state: the cost of the periods that have just ended
+    ended: NDArray[np.int32]  # by state and tally: the total of a period that has just ended, or -1
+
+    def fees(self, tallies: tuple[Tally, ...]) -> Singles:
+        """By state. The graph itself knows no cost, so that people with other shares can share it."""
+        fees = np.zeros(len(self.ended), np.float32)
+        for tally, totals in zip(tallies, self.ended.T, strict=True):
+            fees[totals >= 0] += tally.cost(totals[totals >= 0].astype(np.int64))
+        return fees
 
 
 def counters_of(tallies: tuple[Tally, ...], days: int, shifts: int, most_states: float) -> Counters | None:
@@ -33,7 +40,7 @@ def counters_of(tallies: tuple[Tally, ...], days: int, shifts: int, most_states:
 
     digits = np.cumprod(np.r_[1, most.max(axis=0) + 1])[:-1]
     totals = np.zeros((1, len(tallies)), np.int64)
-    follows, fees = [], [np.zeros(1)]
+    follows, ended = [], [totals - 1]
     for day in range(days):
         reached = added[day].reshape(2 * (shifts + 1), 1, -1) + totals
         is_legal = ((reached >= least[day]) & (reached <= most[day])).all(axis=2)
@@ -43,8 +50,6 @@ def counters_of(tallies: tuple[Tally, ...], days: int, shifts: int, most_states:
         totals = reached[is_legal][firsts]
         follows.append(np.full(is_legal.shape, len(totals), np.uint32))
         follows[-1][is_legal] = places
-        ended = (tallies[place].cost(totals[:, place]) for place in np.flatnonzero(ends[day]))
-        fees.append(sum(ended, np.zeros(len(totals))))
+        ended.append(np.where(ends[day], totals, -1))
         totals = totals * ~ends[day]
-    layers = np.cumsum([0, *map(len, fees)])
-    return Counters(layers, np.hstack(follows), np.concatenate(fees).astype(np.float32))
+    return Counters(np.cumsum([0, *map(len, ended)]), np.hstack(follows), np.vstack(ended).astype(np.int32))

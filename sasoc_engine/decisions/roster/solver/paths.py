@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
-from sasoc_engine.decisions.roster.solver.problem import OFF
+from sasoc_engine.decisions.roster.solver.problem import OFF, SUNDAY
 from sasoc_engine.model.system import Bools, Floats, Ints, Singles
 
 _NEVER = np.float32(1e30)
@@ -27,6 +27,10 @@ class Paths(NamedTuple):
     endings: Bools
     costs: Floats  # by day and choice; infinite where it is banned
     change_cost: float
+    # The shares that the counters leave out. They are in a row's cost, but `cheapest` does not see them.
+    share_amounts: Ints  # by share, day and shift
+    share_once: Bools  # a weekend
+    share_costs: Floats  # by share and total
 
 
 @inlined
@@ -49,6 +53,14 @@ def _cost(paths: Paths, row: Ints, other: Ints, start: int, end: int) -> float:
         if state == paths.count_layers[day + 2]:
             return np.inf
         cost += paths.fees[state]
+    for share in range(len(paths.share_once)):
+        total, before = 0, OFF
+        for day in range(len(row)):
+            shift = other[day] if start <= day < end else row[day]
+            if shift != OFF and not (paths.share_once[share] and day % 7 == SUNDAY and before != OFF):
+                total += paths.share_amounts[share, day, shift]
+            before = shift
+        cost += paths.share_costs[share, total]
     return cost if paths.endings[node - paths.layers[-2]] else np.inf
 
 

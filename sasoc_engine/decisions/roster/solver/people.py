@@ -1,16 +1,18 @@
 """The legal rows of each person of a problem, and the cheapest of them at given prices."""
 
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from sasoc_engine.decisions.roster.solver import paths
-from sasoc_engine.decisions.roster.solver.counters import counters_of
+from sasoc_engine.decisions.roster.solver.counters import Counters, counters_of
 from sasoc_engine.decisions.roster.solver.problem import SATURDAY, SUNDAY, Problem, Tally
 from sasoc_engine.decisions.roster.solver.sequences import Sequences, first_state
-from sasoc_engine.model.system import Floats, Ints
+from sasoc_engine.model.system import Floats, Ints, Singles
 
 _MOST_STATES = 6_000  # of a day, up to which a plain cap joins the counters
+_MOST_STATES_WITH_SHARES = 1_200  # and a share
 _WORK_OF_A_CALL = 40_000  # in states, as all work is counted
 
 
@@ -21,15 +23,19 @@ class NoLegalRowError(Exception):
 
 
 class People:
-    """A tally that is only a cap is counted once a row has broken it, since most never bind."""
+    """A tally that is only a cap is counted once a row has broken it, since most never bind.
 
-    def __init__(self, problem: Problem) -> None:
+    One that is only a cost is a share. Where counting it would take too many states, trades alone follow it.
+    """
+
+    def __init__(self, problem: Problem, most_states: int = _MOST_STATES_WITH_SHARES) -> None:
         self.problem = problem
         self.skills = np.array([person.skill for person in problem.people], np.int64)
         self.work = 0.0  # done so far; it stands in for the time, which would differ from run to run
-        self._counters = lru_cache(maxsize=None)(counters_of)
+        self._graphs = cache(counters_of)
+        self._counters = cache(self._counters_with_fees)
         self._scratch = np.empty(0, np.float32)
-        self._counted = [tuple(filter(_is_more_than_a_cap, person.tallies)) for person in problem.people]
+        self._counted: list[tuple[Tally, ...]] = []
         self._caps = [
             [one for one in person.tallies if not _is_more_than_a_cap(one)] for person in problem.people
         ]
@@ -43,22 +49,36 @@ class People:
             )
             for rules in dict.fromkeys(person.rules for person in problem.people)
         }
-        self._paths = []
-        for person, first, counted in zip(problem.people, firsts, self._counted, strict=True):
+        self._paths, totals = [], np.arange(len(problem.starts) + 1)
+        for person, first in zip(problem.people, firsts, strict=True):
+            counted = tuple(one for one in person.tallies if _is_more_than_a_cap(one) and not _is_share(one))
+            shares = []
+            for share in filter(_is_share, person.tallies):
+                if self._counters((*counted, share), most_states):
+                    counted += (share,)
+                else:
+                    shares.append(share)
+            self._counted.append(counted)
             costs, sequences = person.costs.copy(), graphs[person.rules]
             for banned in person.bans.values():
                 costs[:, :-1][banned] = np.inf
-            counters = self._counters(counted, *problem.starts.shape, np.inf)
-            assert counters
+            found = self._counters(counted, np.inf)
+            assert found
+            counters, fees = found
             own = paths.Paths(
                 **sequences.graph._asdict(),
                 count_layers=counters.layers,
                 count_follows=counters.follows,
-                fees=counters.fees,
+                fees=fees,
                 first=sequences.firsts[first],
                 endings=sequences.endings(person.after),
                 costs=costs,
                 change_cost=float(problem.change_cost),
+                share_amounts=np.array([one.amounts for one in shares], np.int64).reshape(
+                    -1, *problem.starts.shape
+                ),
+                share_once=np.array([one.once_a_weekend for one in shares], np.bool_),
+                share_costs=np.array([one.cost(totals) for one in shares]).reshape(-1, len(totals)),
             )
             self._paths.append(own)
             self._make_room(len(self._paths) - 1)
@@ -103,14 +123,20 @@ class People:
 
     def _count(self, person: int, cap: Tally) -> bool:
         counted = (*self._counted[person], cap)
-        if counters := self._counters(counted, *self.problem.starts.shape, _MOST_STATES):
+        if found := self._counters(counted, _MOST_STATES):
+            counters, fees = found
             self._counted[person] = counted
             self._caps[person].remove(cap)
             self._paths[person] = self._paths[person]._replace(
-                count_layers=counters.layers, count_follows=counters.follows, fees=counters.fees
+                count_layers=counters.layers, count_follows=counters.follows, fees=fees
             )
             self._make_room(person)
-        return counters is not None
+        return found is not None
+
+    def _counters_with_fees(self, tallies: tuple[Tally, ...], most: float) -> tuple[Counters, Singles] | None:
+        free = tuple(replace(tally, usual=0, spread=0, excess=0) for tally in tallies)
+        counters = self._graphs(free, *self.problem.starts.shape, most)
+        return (counters, counters.fees(tallies)) if counters else None
 
     def _make_room(self, person: int) -> None:
         nodes, states = np.diff(self._paths[person].layers), np.diff(self._paths[person].count_layers) + 1
@@ -120,6 +146,14 @@ class People:
 
 def _is_more_than_a_cap(tally: Tally) -> bool:
     return bool(tally.spread or tally.excess or len(tally.periods) > 1 or tally.periods[0].least)
+
+
+def _is_share(tally: Tally) -> bool:
+    """It adds at most one a day, and no bound can bind."""
+    days = len(tally.amounts)
+    return (
+        bool(tally.spread) and tally.periods == ((days - 1, 0, days),) and max(map(max, tally.amounts)) <= 1
+    )
 
 
 def _within(cap: Tally, row: Ints, costs: Floats, prices: Floats) -> Floats:
