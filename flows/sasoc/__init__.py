@@ -3,9 +3,8 @@
     plans = sasoc.plan("sasoc.toml")
     plans["unix"].staffing
 
-Most functions are named after a command. None starts Prefect or prints, and only `pull` and a
-published `roster` write files.
-Bad input raises `InputError`, and any other expected failure raises `SasocError`.
+Most functions are named after a command. None starts Prefect or prints, and only `pull` and a published
+`roster` write files. Bad input raises `InputError`, and any other expected failure raises `SasocError`.
 """
 
 from importlib import import_module
