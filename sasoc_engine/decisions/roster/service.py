@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 
@@ -66,7 +67,12 @@ def service_of(horizon: Horizon, team: Team, rows: Ints, seed: int, threads: int
             ]
         )
         for weekday, day in enumerate(range(7 * week, 7 * week + 7)):
-            values = [*figures[:, weekday].tolist(), weekday in missed, float(hours[day]), float(costs[day])]
+            values: list[Any] = [
+                *figures[:, weekday].tolist(),
+                weekday in missed,
+                float(hours[day]),
+                float(costs[day]),
+            ]
             days.append(DayOfService(horizon.dates[day], *values))
     return Service(tuple(days), gaps)
 
