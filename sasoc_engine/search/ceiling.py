@@ -112,7 +112,7 @@ def _best_reach(
 
 
 def _precision(simulator: Simulator) -> Floats:
-    """A figure out of reach becomes a target itself, so its error must be small beside what it is eased by."""
+    """A figure out of reach becomes a target itself, so its error must be small beside its easing."""
     measures = simulator.measures
     widths = np.full(measures.count, _EASE)
     widths[measures.late_in_period] = np.inf
