@@ -33,16 +33,21 @@ def follow_the_tutorial(sasoc):
 def test_the_tutorial_runs_and_what_it_says_is_so(sasoc, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     steps = list(follow_the_tutorial(sasoc))
-    init, check, validate, _, roster, proposal, busier, _, decision = (output for _, output in steps)
+    init, check, validate, _, places, proposal, busier, _, decision, roster = (output for _, output in steps)
 
     assert "GUESS" in init
     assert "Effort is estimated" in check
     assert "workplace: unchecked" in validate
     assert "Where today's staffing would fall short" in Path("out/reports/latest.html").read_text("utf-8")
-    assert len(roster.splitlines()) == 2 + 9
+    assert len(places.splitlines()) == 2 + 9
     assert "this staffing misses" in proposal
     assert "this staffing misses" in busier
 
     today, contract = ([float(cell) for cell in line.split()] for line in decision.splitlines()[2:])
     assert all(before < after for before, after in zip(today, contract, strict=True))
     assert ask(Path("out"), "SELECT status, workers FROM latest_systems")[1] == [("ok", today[1])]
+
+    assert "It breaks no rule" in roster
+    calendars = list(Path("out/rosters/workplace/calendars").glob("*.ics"))
+    assert ask(Path("out"), "SELECT count(DISTINCT person) FROM latest_roster")[1] == [(len(calendars),)]
+    assert len(calendars) >= today[1]

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, Group, Parameter
 
 from sasoc_engine.model.findings import FindingError
 from sasoc_flows.answers.questions import QUESTIONS
@@ -30,6 +30,12 @@ _COMMANDS = {
     "ui": "Serve the planner's page.",
     "serve": "Run the weekly schedule, the planner's page and the Prefect UI.",
 }
+_JOBS = {
+    "From an export to a roster": ("init", "run", "roster", "ui"),
+    "See whether to trust it": ("demo", "check", "validate", "backtest"),
+    "Ask another question": ("evaluate", "allocate", "replan", "design", "outlook"),
+    "Run it every week": ("pull", "serve", "report", "sql", "withdraw"),
+}
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _INTERRUPTED = 128 + signal.SIGINT
 _PIPE_CLOSED = 141  # as a shell reports SIGPIPE
@@ -45,9 +51,12 @@ def _app() -> App:
         result_action="return_value",
         suppress_keyboard_interrupt=False,
     )
-    for place, (name, summary) in enumerate(_COMMANDS.items()):
-        module = "asking" if name in QUESTIONS else name
-        app.command(f"sasoc_flows.apps.commands.{module}:{name}", name=name, help=summary, sort_key=place)
+    for job, names in _JOBS.items():
+        group = Group.create_ordered(job)
+        for place, name in enumerate(names):
+            path = f"sasoc_flows.apps.commands.{'asking' if name in QUESTIONS else name}:{name}"
+            app.command(path, name=name, help=_COMMANDS[name], group=group, sort_key=place)
+    app["--help"].group = app["--version"].group = Group.create_ordered("Options")
     return app
 
 
