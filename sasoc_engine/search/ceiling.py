@@ -124,7 +124,8 @@ def _precision(simulator: Simulator) -> Floats:
 def _reach(simulator: Simulator, sample: Replications, staffing: Staffing) -> tuple[ReplicationStats, Bools]:
     """What the staffing does, and which constraints it cannot be shown to meet."""
     measures, constraints = simulator.measures, simulator.constraints
-    for blocks in _BLOCKS:
+    # With outside waits a target is eased by a race's luck anyway, which dwarfs what the last step removes.
+    for blocks in _BLOCKS[:-1] if simulator.system.behaviour.waits_outside else _BLOCKS:
         stats = sample.stats(staffing, blocks)
         low, high = measures.bounds(stats, z=3)
         is_rough = high - low > _precision(simulator)
