@@ -118,7 +118,9 @@ class Rostered(Answer):
         for label, path in zip(("Workbook: ", "CSV:      ", "Calendars:"), self.files, strict=False):
             yield Paragraph(f"{label} {path}")
         if self.run_id and not self.is_published:
-            yield Paragraph("Publish it on the planner's page, or with --check WORKBOOK --publish.")
+            # A workbook does not hold the absence that it was mended for.
+            how = "run this again with --publish" if self.changes else "with --check WORKBOOK --publish"
+            yield Paragraph(f"Publish it on the planner's page, or {how}.")
 
     def failures(self) -> Iterable[str]:
         return [self.refusal] if self.refusal else []

@@ -58,6 +58,7 @@ class Rosters:
                 shifts=[shift.name for shift in horizon.shifts],
                 colours=SHIFT_COLOURS,
                 people=list(zip(roster.staff.people, roster.rows.tolist(), away, strict=True)),
+                has_skills=len(horizon.system.skills) > 1,
                 is_doubted=roster.weeks[0].desk.trust == "differs",
             )
         )
