@@ -138,7 +138,7 @@ def full_timers(
     rng, missing = generator(seed, Stream.REFINE), math.inf
     rows = np.empty((0, len(horizon.dates)), np.int64)
     while True:
-        progress("counting heads", 0.3)
+        progress("sizing", 0.3)
         if len(skills) > MOST_PEOPLE:
             return None
         team = Team(tuple(member(*who) for who in enumerate(skills)), rules)
