@@ -201,7 +201,7 @@ def test_a_desk_that_waits_on_its_customers_is_not_told_to_hire(tmp_path):
 
     assert plan.staffing.workers.sum() <= 5
     assert list(plan.slas.status) == ["unattainable"]
-    assert plan.trust == "matches"
+    assert plan.trust == "unchecked"  # it fits, but the waits are so long that half the effort would too
 
 
 @pytest.mark.slow

@@ -35,7 +35,7 @@ def test_no_text_of_any_kind_becomes_markup_or_widens_the_page(page_of):
         "</title></style><script>alert(1)</script>",
         "{{ 7 * 7 }}" + "w" * 90,
     ]
-    system = made_up_system(names[2], shifts=names, skills=names)
+    system = made_up_system(names[2], shifts=names, skills=tuple(names))
     failed = replace(without_plan(names[0]), error=names[1])
     run = made_up_run(names[0], made_up_result(system=system, customers=[*names, "a\u202eb"]), failed)
     intake = replace(run.intake, findings=tuple(map(oddity, names)), other_systems=dict.fromkeys(names, 1))
