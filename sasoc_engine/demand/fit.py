@@ -108,8 +108,7 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     else:
         by_week = tally((len(counts), *classes), week, kept.customer, kept.priority)
         rates = level.weekly_requests * class_shares(by_week)[..., None] * class_profiles(by_hour, profile)
-        # The rivals get the real days: evened ones would show a spell where there was only chance.
-        days = day_factors(by_day(counts), by_day(expected), variance, level.weekly_requests, planned)
+        days = day_factors(by_day(counts), daily, by_day(expected), variance, level.weekly_requests, planned)
         rates *= np.repeat(days, 24)
         level = replace(level, weekly_requests=float(rates.sum()))
     lone_storm = describe_lone_storm(history, screening.lone_storm, rates)
