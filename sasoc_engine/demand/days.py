@@ -27,14 +27,11 @@ _PATTERN = 28.0
 _INDEPENDENT = 0.5  # what a day's miss counts for, as the days of one week tend to miss together
 
 
-def day_factors(
-    counts: Floats, evened: Floats, usual: Floats, variance: Floats, level: float, planned_week: int
-) -> Floats:
+def day_factors(counts: Floats, usual: Floats, variance: Floats, level: float, planned_week: int) -> Floats:
     """What to multiply each day of the weekly level's forecast by.
 
     By week and weekday, `counts` has the requests and `usual` the share of a week's that was observed.
-    `variance` is that of each week's busyness. The forecast starts from `evened`, which has no single storms.
-    The record is of the real days, as without its storms a steady desk may seem to have spells.
+    `variance` is that of each week's busyness.
     """
     seen = np.flatnonzero(usual)
     lead = 7 * planned_week - int(seen[-1]) - 1
@@ -58,7 +55,7 @@ def day_factors(
     # The others count only as far as they together beat the level, so a steady desk is not moved for noise.
     log_odds = logsumexp(evidence[1:] - evidence[0]) - math.log(len(evidence) - 1)
     trust = -math.expm1(-max(log_odds, 0.0))
-    others = softmax(evidence[1:]) @ _rivals(evened, usual, level, planned_week)[1:] / level
+    others = softmax(evidence[1:]) @ _rivals(counts, usual, level, planned_week)[1:] / level
     return np.asarray(1 - trust + trust * others)
 
 

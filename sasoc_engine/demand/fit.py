@@ -108,7 +108,12 @@ def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_sta
     else:
         by_week = tally((len(counts), *classes), week, kept.customer, kept.priority)
         rates = level.weekly_requests * class_shares(by_week)[..., None] * class_profiles(by_hour, profile)
-        days = day_factors(by_day(counts), daily, by_day(expected), variance, level.weekly_requests, planned)
+        # Storms can pass for spells, and so can evening them out, so the reading that moves less counts.
+        readings = (
+            day_factors(one, by_day(expected), variance, level.weekly_requests, planned)
+            for one in ((daily, by_day(counts)) if stormy else (daily,))
+        )
+        days = min(readings, key=lambda factors: np.abs(factors - 1).sum())
         rates *= np.repeat(days, 24)
         level = replace(level, weekly_requests=float(rates.sum()))
     lone_storm = describe_lone_storm(history, screening.lone_storm, rates)

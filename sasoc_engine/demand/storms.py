@@ -69,7 +69,7 @@ def fit_storms(history: History, profile: Floats, busyness: Busyness) -> StormFi
     is_single = stormy & (np.convolve(stormy, np.ones(2 * _APART_DAYS + 1), "same") == 1)
     without = requests.copy()
     without[telling] -= (counts - usual) * is_single
-    evened = without * ratio(requests.sum(axis=0), without.sum(axis=0))
+    evened = without * requests.sum() / without.sum()
     return StormFit(storms, days, math.sqrt(max(calm, unexplained, 0)), evened)
 
 

@@ -16,7 +16,7 @@ def forecasts(counts, days_unseen=0):
     is_seen = (np.arange(counts.size) < counts.size - days_unseen).reshape(counts.shape)
     counts, usual, variance = counts * is_seen * 1.0, SHARES * is_seen, np.zeros(WEEKS)
     level = forecast_level(counts.sum(axis=1), usual.sum(axis=1), variance, WEEKS).weekly_requests
-    return level * SHARES, level * SHARES * day_factors(counts, counts, usual, variance, level, WEEKS)
+    return level * SHARES, level * SHARES * day_factors(counts, usual, variance, level, WEEKS)
 
 
 def misses(memory, days_unseen=0):
@@ -54,4 +54,4 @@ def test_a_weekday_pattern_that_has_changed_is_followed():
 def test_a_history_too_short_for_a_record_keeps_the_level():
     counts = np.array([1000 * SHARES, 3000 * SHARES])
 
-    assert (day_factors(counts, counts, np.tile(SHARES, (2, 1)), np.zeros(2), 2000, 2) == 1).all()
+    assert (day_factors(counts, np.tile(SHARES, (2, 1)), np.zeros(2), 2000, 2) == 1).all()
