@@ -1,7 +1,7 @@
 """What the engine hands back: scores, recommendations and the evidence for them. Shares are fractions."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
@@ -121,6 +121,7 @@ class Recommendation:
     kept_previous: bool  # last week's staffing stands, as it was or with a small repair
     notes: tuple[Finding, ...]  # on how it was reached
     cost_floor: float | None = None  # no cheaper staffing is feasible
+    out_of_reach: Mapping[int, Finding] = field(default_factory=dict)  # the causes, by column of the measures
 
 
 @dataclass(frozen=True)

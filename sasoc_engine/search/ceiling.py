@@ -21,19 +21,55 @@ from sasoc_engine.simulation.stats import ReplicationStats
 
 _EASE = 0.01
 _LUCK = 3  # standard errors
-_BLOCKS = (8, 32, 128, 512)
+_LOOKS = (8, 32, 128, 512)
 _MOST_SIMULATED = 60_000
 _OWNERS_BUSY = 0.05  # the chance that a request finds its owner at work, where there are plenty
 
 
-def build_problem(simulator: Simulator, settings: SearchSettings) -> Problem:
+class _Ceiling:
+    """Finds what a staffing does, and which constraints it cannot be shown to meet."""
+
+    def __init__(self, simulator: Simulator, seed: int, for_the_race: bool) -> None:
+        self._simulator = simulator
+        stream = Stream.REFINE if for_the_race else Stream.CEILING
+        self._sample = Replications(
+            simulator, seed, stream, span=simulator.brief if simulator.forgets else None
+        )
+        self._looks = (_LOOKS[0], RACE.heats[-1]) if for_the_race else _LOOKS
+        # A figure out of reach becomes a target itself, so its error must be small beside its easing.
+        measures = simulator.measures
+        self._widths = np.full(measures.count, _EASE)
+        self._widths[measures.late_in_period] = np.inf
+        if (
+            simulator.system.behaviour.waits_outside
+        ):  # its easing for a race's luck dwarfs the last look's gain
+            self._widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) / 2)
+            self._looks = self._looks[:3]
+
+    def of(self, staffing: Staffing) -> tuple[ReplicationStats, Bools]:
+        measures = self._simulator.measures
+        stats = self._sample.until(self._is_enough, staffing, self._looks)
+        # An SLA on the very edge would take every worker there is. Backlog growth is only noisy around zero.
+        low, high = measures.bounds(stats)
+        high[measures.growth] = low[measures.growth]
+        return stats, self._simulator.constraints.margins(high) > 0
+
+    def _is_enough(self, stats: ReplicationStats) -> bool:
+        constraints = self._simulator.constraints
+        low, high = self._simulator.measures.bounds(stats, z=3)
+        is_open = (constraints.margins(low) <= 0) & (constraints.allowed > 0) | (high - low > self._widths)
+        return not (is_open & (constraints.margins(high) > 0)).any()
+
+
+def build_problem(simulator: Simulator, settings: SearchSettings, *, for_the_race: bool = False) -> Problem:
+    """A problem `for_the_race` is never verified. It shares the race's traces, and so needs no more of them."""
     measures = simulator.measures
     constraints = simulator.constraints
     limits = StaffingLimits(simulator.system)
-    sample = Replications(simulator, settings.seed, Stream.CEILING)
+    reach = _Ceiling(simulator, settings.seed, for_the_race)
     plenty = np.maximum(limits.least, _plenty(simulator))
     limits.most = np.minimum(limits.most, plenty)
-    ceiling, beyond = _best_reach(simulator, sample, limits)
+    ceiling, beyond = _best_reach(simulator, reach, limits)
 
     _, high = measures.bounds(ceiling)
     allowed = np.where(beyond, high + _EASE, constraints.allowed)
@@ -53,7 +89,7 @@ def build_problem(simulator: Simulator, settings: SearchSettings) -> Problem:
         limits.least = least
 
     limited = beyond.any() and (limits.most < plenty).any()
-    regardless = _reach(simulator, sample, plenty)[1] if limited else beyond
+    regardless = reach.of(plenty)[1] if limited else beyond
     out_of_reach = {
         column: why_out_of_reach(simulator, column, ceiling.shares, is_limited=not regardless[column])
         for column in np.flatnonzero(beyond).tolist()
@@ -94,45 +130,18 @@ def _plenty(simulator: Simulator) -> int:
 
 
 def _best_reach(
-    simulator: Simulator, sample: Replications, limits: StaffingLimits
+    simulator: Simulator, reach: _Ceiling, limits: StaffingLimits
 ) -> tuple[ReplicationStats, Bools]:
     """In two cases fewer workers do better. If one applies, the rules are narrowed to it."""
-    ceiling, beyond = _reach(simulator, sample, limits.most)
+    ceiling, beyond = reach.of(limits.most)
     # An empty shift is never too busy; and a queue with nobody of its own is open whatever the threshold.
     closed = np.where(beyond[simulator.measures.occupancy, None], limits.least, limits.most)
     top_only = np.c_[limits.least[:, :-1], limits.most[:, -1]]
     is_swinging = simulator.system.swing_threshold and simulator.system.routing.is_ladder
     for fewer in (closed, top_only) if is_swinging else (closed,):
         if beyond.any() and (limits.missing(fewer)[:-1] <= 0).all():
-            other, still_beyond = _reach(simulator, sample, fewer)
+            other, still_beyond = reach.of(fewer)
             if not still_beyond.any():
                 limits.most = fewer
                 return other, still_beyond
     return ceiling, beyond
-
-
-def _precision(simulator: Simulator) -> Floats:
-    """A figure out of reach becomes a target itself, so its error must be small beside its easing."""
-    measures = simulator.measures
-    widths = np.full(measures.count, _EASE)
-    widths[measures.late_in_period] = np.inf
-    if simulator.system.behaviour.waits_outside:
-        widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) / 2)
-    return widths
-
-
-def _reach(simulator: Simulator, sample: Replications, staffing: Staffing) -> tuple[ReplicationStats, Bools]:
-    """What the staffing does, and which constraints it cannot be shown to meet."""
-    measures, constraints = simulator.measures, simulator.constraints
-    # With outside waits a target is eased by a race's luck anyway, which dwarfs what the last step removes.
-    for blocks in _BLOCKS[:-1] if simulator.system.behaviour.waits_outside else _BLOCKS:
-        stats = sample.stats(staffing, blocks)
-        low, high = measures.bounds(stats, z=3)
-        is_rough = high - low > _precision(simulator)
-        open_question = (constraints.margins(low) <= 0) & (constraints.allowed > 0) | is_rough
-        if not (open_question & (constraints.margins(high) > 0)).any():
-            break
-    # An SLA on the very edge would take every worker there is. Backlog growth is only noisy around zero.
-    low, high = measures.bounds(stats)
-    high[measures.growth] = low[measures.growth]
-    return stats, constraints.margins(high) > 0

@@ -94,6 +94,9 @@ class RaceParams:
     sure: tuple[float, ...] = (math.inf, 0.95, 0.75, 0.6, 0.0)  # by heat: the chance that counts as feasible
     least_replications: int = 3  # the first heat needs so many to estimate its noise
     ample_blocks: int = 256  # clearances are in standard errors of so many blocks
+    quick_blocks: int = 32  # or of so many, where the correction for luck makes that less
+    # The control of the last heat is run no further, so only this part of its error is a reason to run on.
+    settled_doubt: float = 0.3
     # A staffing runs on if its expected saving, as a share of the objective, is this much for each block.
     least_saving_per_block: float = 0.00015
     # The saving counts up to this share: a near miss that saves more could be mended with one more worker.
@@ -147,14 +150,13 @@ class ExchangeParams:
 class VerificationParams:
     """How long a staffing is simulated to verify it, and then to score it."""
 
-    first_blocks: int = 64  # they double until the answer is clear
+    first_blocks: int = 16  # they double until the answer is clear
+    usual_blocks: int = 64  # from so many on, a likely failure is repaired without waiting to be sure
     most_blocks: int = 1024
-    least_replications: int = 100
-    sure_errors: float = 2.5  # the standard errors that make an answer clear at any look
+    least_replications: int = 32
     repair_clearances: tuple[float, ...] = (2, 3, 5, 8, 12)  # each further repair must have the next one
-    least_score_blocks: int = 32
+    least_score_blocks: int = 16
     score_clearance: float = 2.0  # the score's standard errors that should fit between estimate and limit
-    score_error: float = 0.003  # an attainment with this standard error is precise enough
 
 
 FLOOR = FloorParams()
@@ -163,7 +165,7 @@ SASOC = SasocParams()
 PAPER = SasocParams(replications=10, least_eigenvalue=0.01, curvature_gain=0.06, is_adaptive=False)
 # For a large desk whose start is far over the floor. Its `step` is the most. Steps of one size for all
 # would fill the small cells with noise, and steps that stayed large would never come to rest.
-DESCENT = SasocParams(step=0.6, halving=400, size_power=0.75, aim=0.01, penalty=2, least_window=200)
+DESCENT = SasocParams(step=0.6, size_power=0.75, aim=0.01, penalty=2, window_per_cell=3, longest_window=200)
 REFINEMENT = RefinementParams()
 RACE = RaceParams()
 BREEDING = BreedingParams()

@@ -1,11 +1,12 @@
 """From demand to a verified staffing: ceiling, floor, warm start, SASOC, refinement, verification, score."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
-from sasoc_engine.model.findings import found
+from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import PathPoint, Progress, Recommendation, Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search import last_week, warm_start
@@ -17,11 +18,12 @@ from sasoc_engine.search.refine import Refinement, full_budget, quick_budget
 from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.verify import Verifier
-from sasoc_engine.simulation.replications import Replications, Simulator, Stream
-from sasoc_engine.simulation.scoring import describe
+from sasoc_engine.simulation.replications import Replications, Simulator, Stream, doubling
+from sasoc_engine.simulation.scoring import describe, is_settled
 from sasoc_engine.simulation.stages import Stages
+from sasoc_engine.simulation.stats import ReplicationStats
 
-_USUAL_VERIFYING_BLOCKS = 300  # for the progress shown
+_USUAL_VERIFYING_BLOCKS = 150  # for the progress shown
 _LEAST_CROSS_CHECKED = 15_000  # requests
 
 
@@ -84,6 +86,7 @@ def recommend(
         kept_previous=choice.kept,
         notes=tuple(notes),
         cost_floor=None if score.breaches else problem.floor,
+        out_of_reach=problem.out_of_reach,
     )
 
 
@@ -101,27 +104,32 @@ def resize(
     It is a short refinement alone, to compare variations of a desk by. Nothing is verified on fresh traces.
     """
     simulator = Simulator(system, demand, settings.threads)
-    problem = build_problem(simulator, settings)
+    problem = build_problem(simulator, settings, for_the_race=True)
     Stages(simulator, progress).begin("refining", 1, 2 * quick_budget(problem) * simulator.block)
     best = Refinement(problem, [start, *warm_start.covers(problem)]).run(quick_budget(problem))
     return best.staffing, best.is_feasible
 
 
 def score_given(
-    system: ServiceSystem, demand: DemandModel, settings: SearchSettings, staffing: Staffing
+    system: ServiceSystem,
+    demand: DemandModel,
+    settings: SearchSettings,
+    staffing: Staffing,
+    out_of_reach: Mapping[int, Finding] | None = None,
 ) -> Score:
-    """A staffing that no search chose, so that any traces can judge it. What is out of reach is named."""
+    """A staffing that no search chose, so that any traces can judge it. `out_of_reach` is a search's."""
     simulator = Simulator(system, demand, settings.threads)
     sample = Replications(simulator, settings.seed, Stream.SCORE)
     constraints = simulator.constraints
-    # Chance alone may put a sound staffing past a limit, so a close miss is simulated further.
-    for blocks in (VERIFICATION.first_blocks, RACE.ample_blocks):
-        stats = sample.stats(staffing, blocks)
-        if (is_feasible := constraints.shortfall(stats.shares) == 0) or constraints.refuted(stats).any():
-            break
-    return describe(
-        simulator, stats, None, None if is_feasible else build_problem(simulator, settings).out_of_reach
-    )
+
+    def is_enough(stats: ReplicationStats) -> bool:
+        # Chance alone may put a sound staffing past a limit, so a close miss is simulated further.
+        is_close = constraints.shortfall(stats.shares) > 0 and not constraints.refuted(stats).any()
+        is_usual = len(stats) >= VERIFICATION.usual_blocks * sample.block
+        return is_settled(simulator, stats) or (is_usual and not is_close)
+
+    stats = sample.until(is_enough, staffing, doubling(VERIFICATION.first_blocks, RACE.ample_blocks))
+    return describe(simulator, stats, None, out_of_reach if constraints.shortfall(stats.shares) else None)
 
 
 def _cross_check(simulator: Simulator, seed: int, staffing: Staffing) -> None:

@@ -11,6 +11,7 @@ from sasoc_engine.model.request import MONTH
 from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
+from sasoc_engine.simulation.measure_kinds import UNLIMITED
 from sasoc_engine.simulation.replications import Replications, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
 
@@ -119,20 +120,22 @@ class Race:
     def overrule(self, fresh: ReplicationStats, clearance: float) -> None:
         """Judge the trials again after one failed on fresh traces, which show how lucky the race's were."""
         ours = self._sample.stats(fresh.staffing, RACE.heats[-1])
-        if self._sample.span == MONTH:
+        if self._sample.span == self._problem.simulator.month:
             self._control = ReplicationStats.joined([ours, fresh])
         else:
             self._control = ours
             self._offset = fresh.shares - ours.shares
         self._clearance = clearance
-        shares = fresh.shares + clearance * fresh.errors_of(RACE.ample_blocks * self._sample.block)
+        shares = fresh.shares + clearance * self._ample_errors(fresh, 1)
         self._failed[fresh.staffing.tobytes()] = self._problem.constraints.group_margins(shares)
         self._judge_again(ours)
 
     def _find_offset(self, brief: ReplicationStats) -> None:
         """Brief replications show well how staffings differ. Whole months must show where they all stand."""
-        if self._sample.span != MONTH and self._offset is None:
-            months = Replications(self._problem.simulator, self._problem.settings.seed, Stream.LEVEL)
+        problem = self._problem
+        is_level = self._sample.span == problem.simulator.month or problem.simulator.forgets
+        if not is_level and self._offset is None and (problem.constraints.allowed < UNLIMITED).any():
+            months = Replications(problem.simulator, problem.settings.seed, Stream.LEVEL)
             self._offset = months.stats(brief.staffing, RACE.heats[-1]).shares - brief.shares
 
     def _judge_again(self, otherwise: ReplicationStats) -> None:
@@ -160,19 +163,21 @@ class Race:
         saving = (self.best.bar - trial.objective) / self._problem.scale(trial.staffing)
         return trial.chance * min(saving, most_saving)
 
-    def _ample_errors(self, stats: ReplicationStats) -> Floats:
-        each = MONTH.measured_days / self._sample.span.measured_days
-        return stats.errors_of(round(RACE.ample_blocks * self._sample.block * each))
+    def _ample_errors(self, stats: ReplicationStats, months_each: float) -> Floats:
+        """The errors that a verification will have."""
+        block = self._sample.block / months_each
+        quick = stats.errors_of(round(RACE.quick_blocks * block))
+        return np.minimum(quick, stats.spread / math.sqrt(RACE.ample_blocks * block))
 
     def _judge(self, stats: ReplicationStats) -> Trial:
         problem = self._problem
         control = self._control
-        shares, errors = stats.with_control_variate(control)
-        shares = (
-            shares
-            + self._clearance * self._ample_errors(stats)
-            + (0 if self._offset is None else self._offset)
-        )
+        is_settled = len(control) >= RACE.heats[-1] * self._sample.block
+        shares, errors = stats.with_control_variate(control, RACE.settled_doubt if is_settled else 1)
+        months_each = self._sample.span.measured_days / MONTH.measured_days
+        shares = shares + self._clearance * self._ample_errors(stats, months_each)
+        if self._offset is not None:
+            shares += self._offset
         margins = problem.constraints.group_margins(shares)
         spreads = problem.constraints.group_margins(shares + errors) - margins
         margins = np.maximum(margins, self._failed.get(stats.staffing.tobytes(), margins))

@@ -7,11 +7,11 @@ whichever tables it appears in, so they agree with the score and with each other
 import itertools
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sasoc_engine.model.limits import StaffingLimits
-from sasoc_engine.model.request import MONTH
 from sasoc_engine.model.results import Binding, Reason, Score
 from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.settings import SearchSettings
@@ -25,12 +25,19 @@ _SHORTLIST = 3  # of the cells, for the rungs between two rankings of them all
 _CLOSE = 0.02  # of room left, at most, in a constraint that binds
 _CLEARLY = 2.0  # standard errors
 
-# Blocks of replications. The later looks are taken only while it is unclear whether a staffing is feasible.
-_Looks = tuple[int, ...]
-_REASON_LOOKS = (2, 6, 18)
-_TABLE_LOOKS = (6, 18, 40)
-_PRECISE_LOOKS = (32, 96)
 _LEAST_REPLICATIONS = 6
+
+
+class _Looks(NamedTuple):
+    """Blocks of replications. They stop once it is clear whether a staffing is feasible."""
+
+    blocks: tuple[int, ...]
+    usual: int = 0  # before so many, the figures must be precise as well
+
+
+_REASON_LOOKS = _Looks((2, 6, 18))
+_TABLE_LOOKS = _Looks((6, 18, 40))
+_PRECISE_LOOKS = _Looks((12, 32, 96), usual=32)
 
 
 class Surroundings:
@@ -48,7 +55,7 @@ class Surroundings:
         self._limits = limits or StaffingLimits(simulator.system)
         self._sample = Replications(simulator, settings.seed, Stream.EVIDENCE)
         self._brief = self._sample  # for the many staffings that are only ranked, or said to break
-        if simulator.brief != MONTH:
+        if simulator.brief != simulator.month:
             self._brief = Replications(simulator, settings.seed, Stream.EVIDENCE, span=simulator.brief)
         self._scores = {score.staffing.tobytes(): score}
 
@@ -175,19 +182,20 @@ class Surroundings:
         self, simulator: Simulator, sample: Replications, staffing: Staffing, looks: _Looks
     ) -> Score:
         shortfall = simulator.constraints.shortfall
-        for blocks in looks:
+        for blocks in looks.blocks:
             stats, errors = self._anchored(sample.stats(staffing, blocks), sample)
             clear = (
                 shortfall(stats.shares - _CLEARLY * errors) > 0
                 or shortfall(stats.shares + _CLEARLY * errors) == 0
             )
-            if clear and len(stats) >= _LEAST_REPLICATIONS:
+            is_precise = blocks >= looks.usual or (errors <= simulator.measures.precision).all()
+            if clear and is_precise and len(stats) >= _LEAST_REPLICATIONS:
                 break
         return describe(simulator, stats)
 
     def _anchored(self, stats: ReplicationStats, sample: Replications) -> tuple[ReplicationStats, Floats]:
         """The statistics and their errors, corrected for how easy the plan found the same traces."""
-        ours = self._sample if sample.span == MONTH else self._brief
+        ours = self._sample if sample.span == self._sample.span else self._brief
         own = ours.stats(self._score.staffing, len(stats) // ours.block)[: len(stats)]
         weights, errors = stats.regressed_on(own)
         shift = weights * (self._published - own.shares)

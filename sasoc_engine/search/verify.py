@@ -1,16 +1,16 @@
 """Judges a staffing on traces that had no part in choosing it, and has it repaired if it fails."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from sasoc_engine.model.system import Staffing
+from sasoc_engine.model.system import Floats, Staffing
 from sasoc_engine.search.params import RACE, REFINEMENT, VERIFICATION
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement
-from sasoc_engine.simulation.replications import Replications, Stream
+from sasoc_engine.simulation.replications import Replications, Stream, doubling
+from sasoc_engine.simulation.scoring import SURE_ERRORS
 from sasoc_engine.simulation.stats import ReplicationStats
 
 
@@ -92,44 +92,48 @@ def _has_clearance(problem: Problem, stats: ReplicationStats) -> bool:
 def _look(problem: Problem, sample: Replications, staffing: Staffing) -> ReplicationStats:
     """Simulate until the staffing passes, or is unlikely to."""
     constraints = problem.constraints
-    for blocks in _doubling(sample):
-        stats = sample.stats(staffing, blocks)
-        _, high = problem.simulator.measures.bounds(stats, VERIFICATION.sure_errors)
-        if constraints.shortfall(high) == 0 or constraints.shortfall(stats.shares - stats.errors / 2) > 0:
-            break
-        if blocks >= RACE.ample_blocks and (_passes(problem, stats) or not _has_clearance(problem, stats)):
-            break
-    return stats
+
+    def is_enough(stats: ReplicationStats) -> bool:
+        blocks, has_clearance = len(stats) / sample.block, _has_clearance(problem, stats)
+        return (
+            constraints.is_clear(stats, SURE_ERRORS)
+            or (has_clearance and bool(constraints.verified(stats, SURE_ERRORS).all()))
+            or (
+                blocks >= VERIFICATION.usual_blocks
+                and constraints.shortfall(stats.shares - stats.errors / 2) > 0
+            )
+            or (blocks >= RACE.ample_blocks and (_passes(problem, stats) or not has_clearance))
+        )
+
+    return sample.until(is_enough, staffing, _looks(sample))
 
 
 def _settle(problem: Problem, sample: Replications, staffing: Staffing) -> ReplicationStats:
     """Simulate until the staffing is verified or refuted."""
     constraints = problem.constraints
-    for blocks in _doubling(sample):
-        stats = sample.stats(staffing, blocks)
-        low, high = problem.simulator.measures.bounds(stats, VERIFICATION.sure_errors)
-        sure = constraints.shortfall(low) > 0 or constraints.shortfall(high) == 0
-        decided = constraints.verified(stats).all() or constraints.refuted(stats).any()
-        if sure or (decided and blocks >= RACE.ample_blocks):
-            break
-    return stats
+
+    def is_enough(stats: ReplicationStats) -> bool:
+        is_decided = bool(constraints.verified(stats).all() or constraints.refuted(stats).any())
+        is_ample = len(stats) >= RACE.ample_blocks * sample.block
+        return constraints.is_clear(stats, SURE_ERRORS) or (is_decided and is_ample)
+
+    return sample.until(is_enough, staffing, _looks(sample))
 
 
-def _doubling(sample: Replications) -> Iterator[int]:
-    """The blocks of each look."""
-    blocks = max(VERIFICATION.first_blocks, math.ceil(VERIFICATION.least_replications / sample.block))
-    while blocks < VERIFICATION.most_blocks:
-        yield blocks
-        blocks *= 2
-    yield blocks
+def _looks(sample: Replications) -> list[int]:
+    first = max(VERIFICATION.first_blocks, math.ceil(VERIFICATION.least_replications / sample.block))
+    return doubling(first, VERIFICATION.most_blocks)
 
 
 def _score_blocks(verdict: Verdict) -> int:
-    """The blocks that the score needs for its precision, and no more than the verification took."""
-    simulator = verdict.problem.simulator
-    stats = verdict.stats
-    wanted_errors = abs(verdict.problem.constraints.margins(stats.shares)) / VERIFICATION.score_clearance
-    late = simulator.measures.late
-    wanted_errors[late] = wanted_errors[late].clip(max=VERIFICATION.score_error)
-    share = min(1, float((stats.errors / np.maximum(wanted_errors, 1e-9)).max()) ** 2)
-    return max(VERIFICATION.least_score_blocks, math.ceil(share * len(stats) / simulator.block))
+    """The blocks that the score needs to be precise, and to show on which side of each limit it is."""
+    simulator, stats = verdict.problem.simulator, verdict.stats
+    run = len(stats) / simulator.block
+
+    def blocks_for(errors: Floats) -> float:
+        return run * float((stats.errors / np.maximum(errors, 1e-9)).max()) ** 2
+
+    margins = abs(verdict.problem.constraints.margins(stats.shares))
+    to_be_clear = min(blocks_for(margins / VERIFICATION.score_clearance), max(run, VERIFICATION.usual_blocks))
+    to_be_precise = min(blocks_for(simulator.measures.precision), max(run, VERIFICATION.usual_blocks))
+    return math.ceil(max(VERIFICATION.least_score_blocks, to_be_clear, to_be_precise))

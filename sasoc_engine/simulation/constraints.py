@@ -7,7 +7,7 @@ import numpy as np
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import Bools, Floats
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
-from sasoc_engine.simulation.measures import Measures
+from sasoc_engine.simulation.measures import Z_95, Measures
 from sasoc_engine.simulation.stats import ReplicationStats
 
 
@@ -54,10 +54,15 @@ class Constraints:
         """The groups' margins above zero, summed."""
         return float(self.group_margins(shares).clip(min=0).sum())
 
-    def verified(self, stats: ReplicationStats) -> Bools:
-        """Whether each estimate is within its limit, with its 95% bound inside the tolerance."""
-        _, high = self._measures.bounds(stats)
+    def verified(self, stats: ReplicationStats, z: float = Z_95) -> Bools:
+        """Whether each estimate is within its limit, with its confidence bound inside the tolerance."""
+        _, high = self._measures.bounds(stats, z)
         return (self.margins(stats.shares) <= 0) & (self.margins(high) <= self._tolerance)
+
+    def is_clear(self, stats: ReplicationStats, z: float) -> bool:
+        """Whether all are met, or one is missed, by so many standard errors."""
+        low, high = self._measures.bounds(stats, z)
+        return self.shortfall(low) > 0 or self.shortfall(high) == 0
 
     def refuted(self, stats: ReplicationStats) -> Bools:
         """Whether each constraint is missed by more than sampling error explains."""

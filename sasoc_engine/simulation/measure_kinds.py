@@ -8,7 +8,7 @@ import numpy as np
 
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import MeasureName
-from sasoc_engine.model.system import MAX_BACKLOG_GROWTH, Bools, Floats, Ints, ServiceSystem
+from sasoc_engine.model.system import MAX_BACKLOG_GROWTH, WEEK_HOURS, Bools, Floats, Ints, ServiceSystem
 from sasoc_engine.simulation.floors import Floors
 from sasoc_engine.simulation.sla_table import SlaTable
 
@@ -26,6 +26,8 @@ class MeasureKind:
     standing: Callable[[int, float, float], Finding]  # from a subject's place, its share and its limit
     tolerance: float = 0.005  # how far past the limit its confidence bound may lie
     binds_within: float = 0.02  # within this of its limit, a measure is reported as binding
+    precision: float = 0.003  # a standard error that is small enough to publish
+    hours: Bools | bool = True  # of the week, by subject: those whose work bears on it
     trials: float | Floats = math.inf  # the most independent trials that one unit of the denominator has
     groups: Ints | None = None  # each subject's group, named by its first member; a group moves together
 
@@ -62,6 +64,7 @@ def missed_months(first_column: int, table: SlaTable, has_demand: Bools) -> Meas
         limit,
         standing,
         tolerance=0.02,  # a month is one trial, where a share of requests has thousands
+        precision=0.05,
         trials=1,
         groups=table.first_of_pool,
     )
@@ -91,6 +94,8 @@ def late_in_period(first_column: int, floors: Floors) -> MeasureKind:
         limit,
         standing,
         tolerance=0.02,  # an hour has far fewer requests than its SLA
+        precision=0.02,
+        hours=np.array([period.hours for period in floors.periods], np.bool_).reshape(-1, WEEK_HOURS),
         groups=floors.groups,
     )
 
@@ -101,7 +106,8 @@ def occupancy(first_column: int, system: ServiceSystem) -> MeasureKind:
     def standing(place: int, share: float, limit: float) -> Finding:
         return found("occupancy", value=share, bound=limit, subject=system.shifts[place].name)
 
-    return MeasureKind("occupancy", first_column, len(system.shifts), system.max_occupancy, standing)
+    hours = system.hourly_duty() > 0
+    return MeasureKind("occupancy", first_column, len(hours), system.max_occupancy, standing, hours=hours)
 
 
 def growth(first_column: int, system: ServiceSystem) -> MeasureKind:
@@ -110,8 +116,9 @@ def growth(first_column: int, system: ServiceSystem) -> MeasureKind:
     def standing(place: int, share: float, limit: float) -> Finding:
         return found("backlog_growth", value=share, bound=limit, subject=system.queues[place])
 
+    queues = len(system.queues)
     return MeasureKind(
-        "backlog", first_column, len(system.queues), MAX_BACKLOG_GROWTH, standing, binds_within=0.005
+        "backlog", first_column, queues, MAX_BACKLOG_GROWTH, standing, binds_within=0.005, hours=False
     )
 
 
@@ -132,4 +139,4 @@ def surge(first_column: int) -> MeasureKind:
     def standing(_place: int, share: float, _limit: float) -> Finding:
         return found("backlog_surges", value=share)
 
-    return MeasureKind("backlog", first_column, 1, UNLIMITED, standing)
+    return MeasureKind("backlog", first_column, 1, UNLIMITED, standing, precision=math.inf, hours=False)

@@ -26,6 +26,7 @@ from sasoc_engine.simulation.stats import ReplicationStats
 _P = ParamSpec("_P")
 
 Z_95 = 1.645  # one-sided
+LEAST_REPLICATIONS = 16  # for their standard errors to be believed
 _FORTNIGHT_MS = 14 * DAY_MS
 _SURGE = 11  # the paper's indicator: growth of 1000% in two weeks
 
@@ -45,6 +46,7 @@ class Denominators(NamedTuple):
     whole: Singles  # by column, but for those that depend on the staffing
     desk_hours: Floats  # of one worker, by shift
     allowed_late: Floats  # by SLA
+    luck: Singles  # by column
 
 
 class Measures:
@@ -73,6 +75,9 @@ class Measures:
         self.surge = self._add(kinds.surge)
         self.abandoned = self._add(kinds.abandonment, system)
         self.late_in_period = self._add(kinds.late_in_period, self.floors)
+        self.precision = self.by_column(lambda kind: kind.precision)
+        hours = [np.broadcast_to(kind.hours, (kind.subjects, WEEK_HOURS)) for kind in self.kinds]
+        self._hours = np.concatenate(hours).T.astype(np.float32)
         self._trials = self.by_column(lambda kind: kind.trials)
 
     def _add(
@@ -90,7 +95,7 @@ class Measures:
     def by_column(self, field: Callable[[MeasureKind], float | Floats]) -> Floats:
         return np.concatenate([np.full(kind.subjects, field(kind), np.float64) for kind in self.kinds])
 
-    def denominators(self, traces: Traces) -> Denominators:
+    def denominators(self, traces: Traces, extra_work: Floats) -> Denominators:
         """Count all requests, by tallying a run in which none is done and so every one is late."""
         never = np.full(len(traces.requests), NEVER)
         every = self._tally(traces, never, never, never, traces.give_up_ms < NEVER)
@@ -101,7 +106,10 @@ class Measures:
         whole[:, self.abandoned] = every.abandoned[:, None]
         weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)) % 7
         desk_hours = self._daily_hours.T[weekdays].sum(axis=1)
-        return Denominators(whole, desk_hours, every.own_late * (1 - self._sla_table.targets) + 1e-9)
+        allowed_late = every.own_late * (1 - self._sla_table.targets) + 1e-9
+        # Not a matrix product, whose sums may depend on the number of threads.
+        luck = np.einsum("rh,hc->rc", extra_work.astype(np.float32), self._hours)
+        return Denominators(whole, desk_hours, allowed_late, luck)
 
     def stats(
         self, traces: Traces, denominators: Denominators, staffing: Staffing, times: Times
@@ -126,7 +134,7 @@ class Measures:
         if self.floors.periods:
             periods = self.late_in_period
             part[:, periods], whole[:, periods] = self.floors.count(traces, times, staffing)
-        return ReplicationStats(staffing, part, whole, busy_hours)
+        return ReplicationStats(staffing, part, whole, busy_hours, denominators.luck)
 
     def bounds(self, stats: ReplicationStats, z: float = Z_95) -> tuple[Floats, Floats]:
         """Lower and upper confidence bounds on each share.
@@ -137,6 +145,10 @@ class Measures:
         centre = stats.shares + (1 - 2 * stats.shares) * wilson
         half_width = np.hypot(z * stats.errors, wilson)
         return centre - half_width, centre + half_width
+
+    def is_precise(self, stats: ReplicationStats) -> bool:
+        """Whether more replications would change no figure by enough to matter."""
+        return len(stats) >= LEAST_REPLICATIONS and bool((stats.errors <= self.precision).all())
 
     def _tally(
         self, traces: Traces, start_ms: Ints, resolved_ms: Ints, left_ms: Ints, abandoned: Bools

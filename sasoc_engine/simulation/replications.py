@@ -6,21 +6,22 @@ depend on the number of threads or on the order of the work.
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.demand.sample import Sampler
 from sasoc_engine.model.request import MONTH, REQUEST, Span, Traces
-from sasoc_engine.model.system import DAY_MINUTES, ServiceSystem, Staffing
+from sasoc_engine.model.system import DAY_MINUTES, Floats, ServiceSystem, Staffing
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.delays import draw_delays
 from sasoc_engine.simulation.engines import Engine, Engines
 from sasoc_engine.simulation.interface import Times
+from sasoc_engine.simulation.luck import extra_work
 from sasoc_engine.simulation.measures import Denominators, Measures
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
@@ -30,6 +31,8 @@ _LARGE_WEEKLY_REQUESTS = 5_000
 _FEW_CELLS = 4  # their search is short anyway, so single weeks would only add noise
 _SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
 _USUAL_WORK, _USUAL_BLOCK = 9_000, 7  # the work and block size of a system with 1,300 requests a week
+_MOST_WORK = 100_000  # in a block of several replications
+_NEXT_TO_NONE = 1e-4  # of the requests
 
 
 Observer = Callable[[int, Traces, Times], None]  # is shown each block's run, on any thread
@@ -76,11 +79,30 @@ class Simulator:
         self.days = 0  # that they span together
         # A larger system's replications cost more and say more, so it gets fewer of them.
         work = self.sampler.requests_per_replication + 1_000 + 5 * self.measures.count
-        self.block = max(1, round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)))
+        self.block = max(1, min(round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)), int(_MOST_WORK / work)))
+        self.month = Span(1, MONTH.measured_days) if self.forgets else MONTH
 
     def of_system(self, system: ServiceSystem) -> "Simulator":
         """Another system under the same demand."""
         return Simulator(system, self.demand, self._threads, self.tick)
+
+    @cached_property
+    def forgets(self) -> bool:
+        """Whether each request is served or given up within a day, so that one day warms the desk up."""
+        patience, half = self.system.behaviour.patience, DAY_MINUTES / 2
+        if patience is None or self.sla_table.internal.any():
+            return False
+        stays = (
+            1
+            - patience.share
+            + patience.share_over(half / max(self.system.behaviour.patience_factors or [1]))
+        )
+        return max(stays, 1 - self.demand.effort.share_within(half).min()) < _NEXT_TO_NONE
+
+    @cached_property
+    def usual_effort(self) -> Floats:
+        """The hours of it that arrive in each hour of the week."""
+        return np.asarray(self.demand.load().sum(axis=(0, 1)))
 
     @property
     def brief(self) -> Span:
@@ -88,14 +110,19 @@ class Simulator:
         system = self.system
         is_large = self.demand.weekly_requests >= _LARGE_WEEKLY_REQUESTS
         if not is_large or math.prod(system.shape) <= _FEW_CELLS or system.monthly_confidence:
-            return MONTH
+            return self.month
         is_quick = all(sla.within_minutes <= DAY_MINUTES * (1 / 3 if sla.clock else 2) for sla in system.slas)
-        return Span(_SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days, 7)
+        return Span(min(self.month.warm_up_days, _SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days), 7)
 
     def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         """Traces that are ready to simulate."""
         traces = self.sla_table.apply(self.sampler.draw(rng, replications, span))
         return draw_delays(rng, traces, self.sla_table, self.system.behaviour)
+
+    def denominators(self, traces: Traces) -> Denominators:
+        overhead = self.system.behaviour.overhead_minutes
+        usual = self.usual_effort + self.demand.rates.sum(axis=(0, 1)) * overhead / 60
+        return self.measures.denominators(traces, extra_work(traces, usual, overhead))
 
 
 class Replications:
@@ -109,17 +136,17 @@ class Replications:
         block: int | None = None,
         engine: Engine = "compiled",
         observe: Observer = lambda block, traces, times: None,
-        span: Span = MONTH,
+        span: Span | None = None,
     ) -> None:
         self._simulator = simulator
         self._seed = seed
         self._stream = stream
         self._engine = engine
         self._observe = observe
-        self.span = span
+        self.span = span or simulator.month
         self.block = block or simulator.block
         block_bytes = self.block * (simulator.sampler.requests_per_replication + 1) * REQUEST.itemsize
-        block_bytes *= span.days / MONTH.days
+        block_bytes *= self.span.days / MONTH.days
         self.kept_blocks = max(1, int(_KEPT_BYTES / block_bytes))
         self._kept: dict[int, tuple[Traces, Denominators]] = {}
         self._drawn_before: set[int] = set()
@@ -130,6 +157,15 @@ class Replications:
 
     def stats(self, staffing: Staffing, blocks: int) -> ReplicationStats:
         return self.compare([staffing], blocks)[0]
+
+    def until(
+        self, is_enough: Callable[[ReplicationStats], bool], staffing: Staffing, looks: Iterable[int]
+    ) -> ReplicationStats:
+        """The results at the first look that is enough, or else at the last. A look is so many blocks."""
+        for blocks in looks:
+            if is_enough(stats := self.stats(staffing, blocks)):
+                break
+        return stats
 
     def compare(self, staffings: Sequence[Staffing], blocks: int) -> list[ReplicationStats]:
         """Each staffing's results on the first so many blocks, or on more if it has run more before."""
@@ -169,12 +205,17 @@ class Replications:
         simulator, replications = self._simulator, range(block * self.block, (block + 1) * self.block)
         rng = generator(self._seed, self._stream, block)
         traces = simulator.draw(rng, replications, self.span)
-        drawn = traces, simulator.measures.denominators(traces)
+        drawn = traces, simulator.denominators(traces)
         # Keep a block only on its second use: fresh memory is slow, and most streams use each block once.
         if block < self.kept_blocks and block in self._drawn_before:
             self._kept[block] = drawn
         self._drawn_before.add(block)
         return drawn
+
+
+def doubling(first: int, last: int) -> list[int]:
+    """Looks, in blocks."""
+    return [first << step for step in range(last.bit_length()) if first << step < last] + [last]
 
 
 def cores() -> int:

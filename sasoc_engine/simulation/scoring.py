@@ -12,12 +12,13 @@ from sasoc_engine.model.limits import StaffingLimits
 from sasoc_engine.model.results import Breach, Progress, Score, SlaScore, SlaStatus
 from sasoc_engine.model.system import Bools, ServiceSystem, Staffing
 from sasoc_engine.simulation.engines import Engine
-from sasoc_engine.simulation.replications import Observer, Replications, Simulator, Stream
+from sasoc_engine.simulation.replications import Observer, Replications, Simulator, Stream, doubling
 from sasoc_engine.simulation.stats import ReplicationStats
 
-SCORE_BLOCKS = 128
-_BLOCKS = {"compiled": SCORE_BLOCKS, "simpy": 2}
-_FIRST_BLOCKS = 8  # where a precision is asked for
+SURE_ERRORS = 2.5  # the standard errors that make an answer clear at any of several looks
+_FIRST_BLOCKS = 8
+_BLOCKS = {"compiled": 128, "simpy": 2}
+SCORE_LOOKS = doubling(_FIRST_BLOCKS, _BLOCKS["compiled"])
 _STANDARD_ERRORS = 1.96
 
 
@@ -51,22 +52,27 @@ def score_with(
 ) -> Score:
     """With the same seed and replications, both engines and all staffings meet the same requests.
 
-    With a `precision`, the simulation stops as soon as the share on time is known to within that much.
+    Without `replications` it stops once it is settled, or the share on time is known to within `precision`.
     """
     count = replications or _BLOCKS[engine] * simulator.block
     if progress:
         simulator.tick = lambda: progress("simulating", min(1, simulator.simulations / count))
     sample = Replications(simulator, seed, Stream.SCORE, min(simulator.block, count), engine, observe)
-    most_blocks = math.ceil(count / sample.block)
-    blocks = min(_FIRST_BLOCKS, most_blocks) if precision else most_blocks
-    stats = sample.stats(staffing, blocks)
-    while precision and blocks < most_blocks:
-        lacking = (_STANDARD_ERRORS * stats.pooled(simulator.measures.late).errors.item() / precision) ** 2
-        if lacking <= 1:
-            break
-        blocks = min(math.ceil(lacking * blocks), most_blocks)
-        stats = sample.stats(staffing, blocks)
-    return describe(simulator, stats[:count])
+    blocks = math.ceil(count / sample.block)
+
+    def is_enough(stats: ReplicationStats) -> bool:
+        if precision is None:
+            return is_settled(simulator, stats)
+        error = stats.pooled(simulator.measures.late).errors.item()
+        return _STANDARD_ERRORS * error <= precision
+
+    looks = [blocks] if replications else doubling(_FIRST_BLOCKS, blocks)
+    return describe(simulator, sample.until(is_enough, staffing, looks)[:count])
+
+
+def is_settled(simulator: Simulator, stats: ReplicationStats) -> bool:
+    """Whether more replications would change neither a figure nor whether the staffing holds."""
+    return simulator.measures.is_precise(stats) and simulator.constraints.is_clear(stats, SURE_ERRORS)
 
 
 def describe(

@@ -42,7 +42,7 @@ def under_limits(
 
     simulator = Simulator(system, demand, settings.threads, lambda: progress("allocating", 1))
     staffing = best_within_limits(simulator, settings, model.score.staffing, need)
-    score = score_given(system, demand, settings, staffing)
+    score = score_given(system, demand, settings, staffing, model.out_of_reach)
     _, most = system.bounds()
     lacking = max(system.places(need) - score.workers, system.places((need - most).clip(min=0)))
     finding = found(

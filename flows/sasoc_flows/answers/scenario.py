@@ -22,7 +22,7 @@ from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.dated_week import DatedWeek, Scored
 from sasoc_engine.simulation.intervals.week import IntervalCounter
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream, cores
-from sasoc_engine.simulation.scoring import SCORE_BLOCKS, describe
+from sasoc_engine.simulation.scoring import SCORE_LOOKS, describe, is_settled
 from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.simulation.stages import Stages
 from sasoc_engine.week.evidence import explain
@@ -33,7 +33,7 @@ from sasoc_flows.answers.options import WhatIf
 from sasoc_flows.store.chosen import Chosen, Need
 from sasoc_flows.store.desks import FittedDesk
 
-_SHOWN_AFTER_BLOCKS = (2, 8, 32, SCORE_BLOCKS)
+_SHOWN_AFTER_BLOCKS = (2, 8, 32)
 _SEARCH_SHARE = 0.7  # of the time to store a scenario of another desk
 _BLOCKS_AT_ONCE = 2  # so that several planners' simulations take turns
 _ONE_RANGE_AT_A_TIME = Lock()  # its traces are large
@@ -89,18 +89,20 @@ def sharpening(scenario: Scenario, progress: Progress) -> Iterator[tuple[Scored,
     simulator = Simulator(scenario.system, scenario.demand)
     counter = IntervalCounter(simulator)
     sample = Replications(simulator, desk.seed, Stream.SCORE, observe=counter.add)
-    for blocks in range(_BLOCKS_AT_ONCE, SCORE_BLOCKS + 1, _BLOCKS_AT_ONCE):
-        progress("simulating", blocks / SCORE_BLOCKS)
+    for blocks in range(_BLOCKS_AT_ONCE, SCORE_LOOKS[-1] + 1, _BLOCKS_AT_ONCE):
+        progress("simulating", blocks / SCORE_LOOKS[-1])
         stats = sample.stats(scenario.staffing, blocks)
-        if blocks in _SHOWN_AFTER_BLOCKS:
+        is_last = blocks == SCORE_LOOKS[-1] or (blocks in SCORE_LOOKS and is_settled(simulator, stats))
+        if is_last or blocks in _SHOWN_AFTER_BLOCKS:
             score = describe(simulator, stats)
-            is_last = blocks == SCORE_BLOCKS
             with _ONE_RANGE_AT_A_TIME:
                 known = simulator.system, simulator.demand, desk.uncertainty, desk.seed
                 scored = week.of(score) or Scored(
                     score, promise_of(*known, score) if is_last else None, counter.intervals(score)
                 )
             yield scored, is_last
+        if is_last:
+            return
 
 
 def cheapest_that_holds(scenario: Scenario, progress: Progress) -> Recommendation:

@@ -53,6 +53,7 @@ class _MergedSimulator(Simulator):
     def __init__(self, system: ServiceSystem, teams: list[Simulator], threads: int | None) -> None:
         super().__init__(system, _demand(system, teams), threads)
         self._teams = teams
+        self.usual_effort = np.sum([team.usual_effort for team in teams], axis=0)
 
     def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         parts = [team.draw(rng, replications, span) for team in self._teams]

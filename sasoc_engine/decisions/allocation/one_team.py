@@ -60,7 +60,9 @@ def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = F
     blocks = quick_budget(problem) if quickly else round(_BUDGET_SHARE * full_budget(problem))
     best = refinement.run(blocks).staffing
 
-    sample = Replications(problem.simulator, problem.settings.seed, Stream.EVIDENCE)
+    sample = Replications(
+        problem.simulator, problem.settings.seed, Stream.EVIDENCE, span=problem.simulator.brief
+    )
 
     def service(staffing: Staffing, blocks: int = _DECIDING_BLOCKS) -> Service:
         return Service.of(problem.simulator, sample.stats(staffing, blocks)[: blocks * sample.block])

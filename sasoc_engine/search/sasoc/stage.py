@@ -82,7 +82,9 @@ def constants_for(problem: Problem, start: Staffing) -> SasocParams:
         return usual
     distance = 1 - problem.least_objective / problem.simulator.system.cost(start)
     step = SASOC.step_per_distance * distance * math.ceil(start.size / SASOC.most_probed_cells)
-    return replace(DESCENT, step=min(step, DESCENT.step)) if step > usual.step else usual
+    if step <= usual.step:
+        return usual
+    return replace(DESCENT, step=min(step, DESCENT.step), halving=2 * _settling(DESCENT, start.size))
 
 
 def _most_iterations(problem: Problem) -> int:
@@ -99,8 +101,11 @@ def _window(problem: Problem, constants: SasocParams) -> int:
     """The iterations between checks of whether the path has settled. A stated number is never cut."""
     if problem.settings.iterations or not constants.is_adaptive:
         return _most_iterations(problem)
-    window = SASOC.window_per_cell * problem.limits.most.size
-    return min(max(constants.least_window, window), SASOC.longest_window)
+    return _settling(constants, problem.limits.most.size)
+
+
+def _settling(constants: SasocParams, cells: int) -> int:
+    return min(max(constants.least_window, constants.window_per_cell * cells), constants.longest_window)
 
 
 def _has_settled(steps: list[PathPoint]) -> bool:

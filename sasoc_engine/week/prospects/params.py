@@ -13,6 +13,7 @@ class ProspectParams:
     most_weeks_to_clear: int = 104  # a backlog that takes longer is never cleared
     least_miss: float = 0.02  # as a share on time, for a week's dates to need attention
     reach_blocks: int = 16  # of replications, for each staffing
+    reach_error: float = 0.002  # fewer do, once the share on time has this standard error
     more_share: float = 0.2  # "more people" exceed the plan's and today's by this share
     plenty_factor: int = 10  # so many times those, in every cell, stand for any number
     notable_saving: float = 0.05  # of the cost, for a headcount by day to be worth a mention

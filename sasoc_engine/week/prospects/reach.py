@@ -7,8 +7,9 @@ import numpy as np
 
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import Staffing
-from sasoc_engine.simulation.replications import Replications, Simulator, Stream
+from sasoc_engine.simulation.replications import Replications, Simulator, Stream, doubling
 from sasoc_engine.simulation.scoring import describe
+from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.week.prospects.params import PROSPECTS
 from sasoc_engine.week.prospects.results import Margin, Reach
 from sasoc_engine.week.steps.staffing import grown_to
@@ -17,11 +18,13 @@ from sasoc_engine.week.steps.staffing import grown_to
 def reach(simulator: Simulator, plan: Score, current: Score | None, seed: int) -> Iterator[Reach]:
     sample = Replications(simulator, seed, Stream.EVIDENCE)
 
+    def is_precise(stats: ReplicationStats) -> bool:
+        return stats.pooled(simulator.measures.late).errors.item() <= PROSPECTS.reach_error
+
     def attainment(staffing: Staffing, at_least: float) -> float:
+        stats = sample.until(is_precise, staffing, doubling(4, PROSPECTS.reach_blocks))
         # Sampling error could otherwise show more people doing worse.
-        return max(
-            describe(simulator, sample.stats(staffing, PROSPECTS.reach_blocks)).attainment or 0, at_least
-        )
+        return max(describe(simulator, stats).attainment or 0, at_least)
 
     if current:
         yield Reach("today", current.workers, current.attainment or 0)

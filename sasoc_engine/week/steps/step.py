@@ -56,7 +56,7 @@ def take_step(
     allowed = allowance(experience, work, hours(today))
 
     def score_of(staffing: Staffing) -> Score:
-        return score_given(system, demand, settings, staffing)
+        return score_given(system, demand, settings, staffing, model.out_of_reach)
 
     plan = model
     staffing = within(system, allowed, modelled, today)
