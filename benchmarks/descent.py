@@ -20,13 +20,13 @@ from benchmarks.tables import print_table
 from sasoc_engine.model.results import PathPoint
 from sasoc_engine.model.system import Staffing
 from sasoc_engine.search import warm_start
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.refine import Refinement, full_budget
 from sasoc_engine.search.sasoc.stage import run_sasoc
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.threads import one_blas_thread
 
 _QUICK = "--quick" in sys.argv
 _STAGE_CASES = {"24-shifts*10": 3, "24-shifts": 1, "SS1*10": 2, "SS1": 2}  # and their numbers of seeds

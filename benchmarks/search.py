@@ -24,7 +24,6 @@ from benchmarks.peers import black_box, erlang, spreadsheet
 from benchmarks.tables import print_table
 from sasoc_engine.model.system import Staffing
 from sasoc_engine.search import warm_start
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.problem import Problem
@@ -33,6 +32,7 @@ from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import Algorithm, SearchSettings
 from sasoc_engine.search.verify import Verifier
 from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.threads import one_blas_thread
 
 _PIPELINE = "Pipeline"
 _SPREADSHEET = "Spreadsheet"

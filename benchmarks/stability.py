@@ -16,12 +16,12 @@ from benchmarks.tables import print_table
 from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.system import ServiceSystem
 from sasoc_engine.search import ceiling, warm_start
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.pipeline import recommend
 from sasoc_engine.search.refine import Refinement
 from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.threads import one_blas_thread
 from sasoc_flows.inputs.configuration import load_config, planned_monday, resolve_as_of, service_system
 from sasoc_flows.inputs.fitting.fit import fit_system
 from sasoc_flows.inputs.ingest import read_requests

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pytest
 
 from remembering import remembering
-from sasoc_engine.simulation.replications import cores
+from sasoc_engine.threads import cores
 from sasoc_flows.answers import unfinished_logs
 from sasoc_flows.apps.cli import main
 from sasoc_flows.apps.orchestration.environment import prepare_environment
@@ -39,6 +39,7 @@ def pytest_configure(config):
         del os.environ[name]
     home = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="sasoc-tests-")
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
+    os.environ["XDG_CACHE_HOME"] = home
     prepare_environment()
     os.environ["PREFECT_API_BLOCKS_REGISTER_ON_START"] = "false"  # seconds of each server's start
     # A background job ignores Ctrl-C, and so would every process that a test starts from it.

@@ -1,7 +1,9 @@
 """The weekly flow: pull, ingest, fit, optimise each system, publish, report."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib.metadata import version
+from itertools import tee
 from pathlib import Path
 
 from prefect import State, get_run_logger, runtime
@@ -10,6 +12,7 @@ from prefect.states import Completed
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.answers.jobs import SystemJob, optimise, prepare_jobs
+from sasoc_flows.answers.kept import Keeper, Kept
 from sasoc_flows.answers.log_concerns import refuse_a_late_date
 from sasoc_flows.answers.options import RunOptions, resolve_options, writable
 from sasoc_flows.answers.questions import Roster
@@ -20,7 +23,7 @@ from sasoc_flows.apps.orchestration.fan_out import optimise_each
 from sasoc_flows.apps.orchestration.rosters import rostered
 from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
-from sasoc_flows.apps.orchestration.tracking import tracked
+from sasoc_flows.apps.orchestration.tracking import terminal_bar, tracked
 from sasoc_flows.inputs.configuration import load_config
 from sasoc_flows.inputs.configuration.record import recorded
 from sasoc_flows.inputs.ingest import Log
@@ -66,13 +69,17 @@ def weekly(
     mend_latest(writable(options.output))
 
     failed = pull_sources(options)
+    keeper = Keeper(options)
     log, files = ingest_files(options)
     refuse_a_late_date(options, log)
-    jobs = _fit(options, log, failed)
-    results = files.vouch_for(optimise_each(_optimise, jobs, options.config.cluster))
+    sent, jobs = tee(prepare_jobs(options, log, get_run_logger(), failed, with_outlooks=True, as_task=_fit))
+    results = files.vouch_for(optimise_each(_optimise, sent, options.config.cluster))
     run = _publish(options, log.intake, unsearched(results))
     outcome: PublishedRun = _report(options, unsearched(run), settings.output)
     if not options.trial:
+        for job, result in zip(jobs, results, strict=True):
+            if job.desk and result.recommendation:
+                keeper.keep(Kept(job.desk, result, log.intake.warnings, job.earlier))
         outcome.rosters = [
             _draft_roster(options, log, name) for name in outcome.planned if settings.systems[name].roster
         ]
@@ -104,9 +111,11 @@ def _ending(outcome: PublishedRun) -> State[PublishedRun]:
     return Completed(message=message, data=outcome)
 
 
-@step(name="fit", task_run_name="fit")
-def _fit(options: RunOptions, log: Log, failed: dict[str, str]) -> list[SystemJob]:
-    return prepare_jobs(options, log, get_run_logger(), failed, with_outlooks=True)
+@step(name="fit", task_run_name="fit {name}")
+def _fit(name: str, prepare: Callable[[], SystemJob]) -> SystemJob:
+    with terminal_bar(name) as progress:
+        progress("fitting", 0)
+        return prepare()
 
 
 @step(name="optimise", task_run_name="optimise {job.name}")

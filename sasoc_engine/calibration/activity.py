@@ -77,43 +77,59 @@ def activity_of(record: Record, system: ServiceSystem, since: float) -> Activity
 
 def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
     """Accounts that work around the clock, or that resolve nearly everything the moment it is opened."""
-    robots = []
-    accounts, counts = np.unique(agent, return_counts=True)
-    by_account = np.split(np.argsort(agent, kind="stable"), counts.cumsum()[:-1])
-    for account, rows in zip(accounts, by_account, strict=False):
-        if len(rows) < _ROBOT_LEAST:
-            continue
-        _, hours_a_day = np.unique(np.unique(done[rows] // 60) // 24, return_counts=True)
-        instant = np.mean(done[rows] - opened[rows] < _INSTANT_MINUTES)
-        if np.median(hours_a_day) >= _ROBOT_HOURS or instant > _ROBOT_INSTANT_SHARE:
-            robots.append(account)
+    accounts, account, counts = np.unique(agent, return_inverse=True, return_counts=True)
+    instant = np.bincount(account, done - opened < _INSTANT_MINUTES) / counts
+    hour = (done // 60).astype(np.int64)
+    days = hour.max(initial=0) // 24 + 1
+    # By account and day, the hours in which it resolved something.
+    hours = np.bincount(np.unique(account * days * 24 + hour) // 24, minlength=len(accounts) * days)
+    hours = hours.reshape(len(accounts), days)
+    is_robot = np.zeros(len(accounts), np.bool_)
+    for one in np.flatnonzero(hours.max(axis=1) >= _ROBOT_HOURS):
+        is_robot[one] = np.median(hours[one][hours[one] > 0]) >= _ROBOT_HOURS
+    robots = accounts[(is_robot | (instant > _ROBOT_INSTANT_SHARE)) & (counts >= _ROBOT_LEAST)]
     # Where every account looks so, they are shared logins or the desk's habit, and no robots.
     return np.array(robots if len(robots) < len(accounts) else [], np.int64)
 
 
 def _stints(agent: Ints, seen: Floats, system: ServiceSystem) -> tuple[Ints, Stints]:
     """Each moment's stint, and the stints. On each day a person works the shift that shows them most."""
-    stint = np.full(len(seen), -1)
     shift, begins, ends = occurrences(system, *((seen.min(), seen.max()) if len(seen) else (0, 0)))
-    day = begins // DAY_MINUTES
-    worked: list[tuple[int, int, int, int]] = []
     order = np.lexsort((seen, agent))
-    for rows in np.split(order, np.flatnonzero(np.diff(agent[order])) + 1):
-        first = seen[rows].searchsorted(begins)
-        last = seen[rows].searchsorted(ends + _GRACE_MINUTES)
-        held = last - first
-        usual = np.bincount(shift, held)[shift]  # breaks ties between shifts that overlap
-        best_first = np.lexsort((ends - begins, -usual, -held, day))
-        chosen = best_first[np.unique(day[best_first], return_index=True)[1]]
-        chosen = chosen[held[chosen] > 0]
-        for occurrence in chosen[np.argsort(-held[chosen], kind="stable")]:
-            inside = rows[first[occurrence] : last[occurrence]]
-            if len(unclaimed := inside[stint[inside] < 0]):
-                stint[unclaimed] = len(worked)
-                worked.append((occurrence, unclaimed[0], unclaimed[-1], len(unclaimed)))
-    at, first, last, sightings = np.array(worked, np.int64).reshape(-1, 4).T
+    agent, seen = agent[order], seen[order]
+    # By person and occurrence, its span of those rows. People follow one another on one long clock.
+    offsets = np.unique(agent, return_inverse=True)[1] * float(
+        np.ptp(np.r_[begins, ends, seen]) + DAY_MINUTES
+    )
+    first, last = (
+        (offsets + seen).searchsorted(np.unique(offsets)[:, None] + times)
+        for times in (begins, ends + _GRACE_MINUTES)
+    )
+    usual = (last - first) @ (shift[:, None] == np.arange(len(system.shifts)))
+    person, at = np.nonzero(last > first)
+    first, last, day = first[person, at], last[person, at], begins[at] // DAY_MINUTES
+    # The usual shift breaks ties between those that overlap.
+    best_first = np.lexsort(((ends - begins)[at], -usual[person, shift[at]], first - last, day, person))
+    is_best = np.diff(np.c_[person, day][best_first], axis=0, prepend=-WEEK_MINUTES).any(axis=1)
+    chosen = best_first[is_best]
+    chosen = chosen[np.lexsort(((first - last)[chosen], person[chosen]))]
+
+    # A moment in two of them belongs to the fuller.
+    claim = np.full(len(seen), -1)
+    for place in chosen[::-1].tolist():
+        claim[first[place] : last[place]] = place
+    sightings = np.bincount(claim[claim >= 0], minlength=len(at))
+    chosen = chosen[sightings[chosen] > 0]
+    number = np.full(len(at) + 1, -1)
+    number[chosen] = np.arange(len(chosen))
+    claim = number[claim]
+    rows = np.argsort(claim, kind="stable")[(claim < 0).sum() :]
+    sightings, at = sightings[chosen], at[chosen]
+    first, last = rows[sightings.cumsum() - sightings], rows[sightings.cumsum() - 1]
     bounds = begins[at].astype(np.float64), ends[at].astype(np.float64)
-    return stint, Stints(agent[first], shift[at], *bounds, seen[first], seen[last], sightings)
+    return claim[order.argsort()], Stints(
+        agent[first], shift[at], *bounds, seen[first], seen[last], sightings
+    )
 
 
 def occurrences(system: ServiceSystem, first: float, last: float) -> tuple[Ints, Ints, Ints]:

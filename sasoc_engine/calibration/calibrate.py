@@ -25,6 +25,7 @@ from sasoc_engine.demand.model import Effort
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES, Bools, Floats
 from sasoc_engine.simulation.replay import is_within
+from sasoc_engine.threads import one_blas_thread
 
 RECENT_WEEKS = 4
 _MOST_WEEKS = 12  # that a small desk looks back, to find so many requests
@@ -67,6 +68,7 @@ class Calibration:
     estimate: EffortEstimate | None  # where the effort is neither recorded nor assumed
     effort_factor: float = 1.0  # moves an estimate within its range
     weeks: range = range(0)  # of the record, that it rests on
+    past: PastWeeks | None = None  # those weeks, ready to replay
 
 
 def can_replay(record: Record, inputs: Inputs) -> bool:
@@ -78,6 +80,7 @@ def real_attainment(record: Record, inputs: Inputs) -> float | None:
     return RealTimes(record, inputs, _recent_weeks(record)).share_on_time()
 
 
+@one_blas_thread()
 def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -> Calibration:
     """It knows nothing but this record and its estimate, so `Record.before` keeps any week out of it."""
     system = inputs.system
@@ -106,7 +109,9 @@ def calibrate(record: Record, inputs: Inputs, estimate: EffortEstimate | None) -
     past = PastWeeks(record, inputs, weeks, effort)
     if past.real.judged().sum(axis=0).max() < ENOUGH_OBSERVATIONS:
         return plain
-    fitted = _match_assignment(past, record, inputs, Calibration(behaviour, effort, estimate, weeks=weeks))
+    fitted = _match_assignment(
+        past, record, inputs, Calibration(behaviour, effort, estimate, weeks=weeks, past=past)
+    )
     return _at_latest_level(past, fitted) if "outside_wait" in inputs.to_fit else fitted
 
 

@@ -25,7 +25,9 @@ def baseline_on(
     """The share on time of the four weeks before, if that roster had served them."""
     if calibration.effort is None:
         return None
-    past = PastWeeks(before, inputs, range(max(week - RECENT_WEEKS, 0), week), calibration.effort)
+    weeks = range(max(week - RECENT_WEEKS, 0), week)
+    past = calibration.past if calibration.weeks == weeks else None
+    past = past or PastWeeks(before, inputs, weeks, calibration.effort)
     return past.share_under(roster, calibration.behaviour, calibration.effort_factor)
 
 

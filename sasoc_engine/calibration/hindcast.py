@@ -14,6 +14,9 @@ from sasoc_engine.demand.model import Fit
 from sasoc_engine.model.dates import Dates
 from sasoc_engine.model.promise import Uncertainty
 from sasoc_engine.simulation.dated_week import DatedWeek
+from sasoc_engine.simulation.experiment import SampleSize
+
+_SAMPLE = SampleSize(200_000, fewest=8, most=120)  # its error is far under that of one real week
 
 
 def forecast(before: Record, inputs: Inputs, estimate: EffortEstimate | None, week: int) -> Fit | None:
@@ -35,4 +38,4 @@ def week_after(
     system = replace(inputs.system, behaviour=calibration.behaviour)
     demand = fit.demand.scaled(effort=calibration.effort_factor)
     dates = with_queue(Dates(lead_days=0), before, system, demand)
-    return DatedWeek(system, demand, dates, uncertainty, seed)
+    return DatedWeek(system, demand, dates, uncertainty, seed, size=_SAMPLE)

@@ -11,10 +11,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from sasoc_engine.calibration.past import RESOLUTION, RealTimes
 from sasoc_engine.calibration.record import Record
+from sasoc_engine.compiling import compiled
 from sasoc_engine.demand.history import tally
 from sasoc_engine.demand.tables import ratio
 from sasoc_engine.model.behaviour import Delay
@@ -74,36 +76,36 @@ class ResolutionTimes:
 
     def explain(self, simulated: Floats) -> tuple[Explanation, Explanation]:
         """Without an outside wait, and with the best. `simulated` is minutes, by draw and request."""
-        slack = self._minutes - simulated[:, self._request]
-        draw, pair = np.nonzero(slack >= 0)
-        bins = _slack_bins(slack[draw, pair])
-        in_time = tally((self._counts.size, len(_SURVIVAL)), self._cell[pair], bins).reshape(*self._shape, -1)
-        in_time = ratio(in_time, len(simulated) * self._counts[..., None])
+        in_time = np.zeros((self._counts.size, len(_SURVIVAL)))
+        bins = np.empty((len(simulated), len(self._request)), np.int8)
+        _bin_slack(np.ascontiguousarray(simulated), self._request, self._minutes, self._cell, bins, in_time)
+        in_time = ratio(in_time.reshape(*self._shape, -1), len(simulated) * self._counts[..., None])
 
         # With a share p delayed, the simulation gives `in_time - p * delayed`, so p is a least squares fit.
         excess = in_time.sum(axis=-1) - self._shares
-        delayed = in_time @ _SURVIVAL
-        cross = np.einsum("pds,pds,pdsc->pc", self._weights, excess, delayed)
-        square = np.einsum("pds,pdsc->pc", self._weights, delayed**2)
+        by_priority = in_time.reshape(len(in_time), -1, len(_SURVIVAL))
+        weighted = (self._weights.reshape(len(in_time), -1, 1) * by_priority).swapaxes(1, 2)
+        cross = (weighted @ excess.reshape(len(in_time), -1, 1))[..., 0] @ _SURVIVAL
+        square = (weighted @ by_priority @ _SURVIVAL * _SURVIVAL).sum(axis=1)
         borrowed = _BORROWED / self._counts.sum(axis=(0, 1)).max()
         cross += borrowed * cross.sum(axis=0)
         square += borrowed * square.sum(axis=0)
         shares = ratio(cross, square).clip(0, 1)
         best = np.argmax(2 * shares * cross - shares**2 * square, axis=1)
 
-        priority = np.arange(len(best))
-        left = excess - shares[priority, best, None, None] * delayed[priority, :, :, best]
+        share = shares[np.arange(len(best)), best]
+        delayed = share[:, None] * _SURVIVAL.T[best]  # by priority and slack
+        left = excess - np.einsum("pdsb,pb->pds", in_time, delayed)
         delays = tuple(
-            Delay.of_scale(float(_CANDIDATES[one][0]), _CANDIDATES[one][1], float(shares[level, one]))
-            for level, one in enumerate(best)
+            Delay.of_scale(float(_CANDIDATES[one][0]), _CANDIDATES[one][1], float(its_share))
+            for one, its_share in zip(best, share, strict=True)
         )
 
-        line = slack[:, self._in_line]
-        level = self._priority[self._in_line]
-        delayed_past = shares[priority, best][level] * _SURVIVAL[_slack_bins(line), best[level]]
+        line = bins[:, self._in_line]
+        on_time = (line >= 0).astype(np.float64)
         return (
-            self._explanation((), excess, np.where(line >= 0, 1.0, 0.0)),
-            self._explanation(delays, left, np.where(line >= 0, 1 - delayed_past, 0.0)),
+            self._explanation((), excess, on_time),
+            self._explanation(delays, left, on_time * (1 - delayed[self._priority[self._in_line], line])),
         )
 
     def _explanation(self, delays: tuple[Delay, ...], errors: Floats, on_time: Floats) -> Explanation:
@@ -117,8 +119,20 @@ class ResolutionTimes:
         )
 
 
-def _slack_bins(minutes: Floats) -> Ints:
-    return np.asarray((_SLACK_EDGES.searchsorted(minutes) - 1).clip(0, len(_SURVIVAL) - 1), np.int64)
+@compiled
+def _bin_slack(
+    simulated: Floats, request: Ints, minutes: Floats, cell: Ints, bins: NDArray[np.int8], counts: Floats
+) -> None:
+    """Bins and counts the minutes that each draw leaves of each limit. A late one gets the bin -1."""
+    per_log = 1 / math.log(_SLACK_EDGES[1] / _SLACK_EDGES[0])
+    for draw in range(len(simulated)):
+        for pair in range(len(request)):
+            slack = minutes[pair] - simulated[draw, request[pair]]
+            bins[draw, pair] = -1
+            if slack >= 0:
+                place = min(int(math.log(max(slack / _SLACK_EDGES[0], 1)) * per_log), counts.shape[1] - 1)
+                bins[draw, pair] = place
+                counts[cell[pair], place] += 1
 
 
 def _split_share(on_time: Floats) -> float:

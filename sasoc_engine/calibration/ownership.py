@@ -9,8 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
-from scipy.stats import t as student
+from scipy.special import stdtr
 
 from sasoc_engine.calibration.record import NOBODY, Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
@@ -63,7 +62,7 @@ def shared_fate(record: Record, system: ServiceSystem) -> SharedFate | None:
     differences = with_same - with_other
     by_day = np.bincount(day, differences - differences.mean())
     error = max(float(by_day.std(ddof=1)) * math.sqrt(len(days)), 1e-12)
-    p_value = float(student.sf(differences.sum() / error, len(days) - 1))
+    p_value = float(stdtr(len(days) - 1, -differences.sum() / error))
     return SharedFate(float(with_same.mean()), float(with_other.mean()), p_value)
 
 
@@ -101,6 +100,8 @@ def _lateness(minutes: Floats, agent: Ints, queue: Ints) -> Floats:
     ranks = np.zeros(len(minutes))
     for level in np.unique(queue):
         rows = queue == level
-        ranks[rows] = (rankdata(minutes[rows]) - 0.5) / rows.sum()
+        # Ties share their ranks. SciPy's own function would cost every command a third of a second to load.
+        _, place, ties = np.unique(minutes[rows], return_inverse=True, return_counts=True)
+        ranks[rows] = (ties.cumsum() - ties / 2)[place] / rows.sum()
     means = np.bincount(agent, ranks) / np.bincount(agent).clip(min=1)
     return np.asarray(ranks - means[agent])

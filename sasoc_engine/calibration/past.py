@@ -38,6 +38,7 @@ class Inputs:
     to_fit: frozenset[Part]  # the rest stays as it is stated
     seed: int = 0
     forecasting: Assumptions | None = None  # without them, no past week gets a forecast
+    threads: int | None = None
 
 
 class RealTimes:

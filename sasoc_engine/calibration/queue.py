@@ -27,7 +27,7 @@ def needs_work(record: Record, behaviour: Behaviour) -> Bools:
         needs &= age < 10 * behaviour.patience.mean_minutes + 60
     for priority in np.unique(record.history.priority).tolist() if behaviour.waits_outside else ():
         alike = record.known & (record.history.priority == priority)
-        waiting = sum(behaviour.share_waiting_over(priority, max(one, 0), False) for one in age[alike])
+        waiting = behaviour.share_waiting_over(priority, age[alike].clip(min=0), False).sum()
         needs[np.flatnonzero(needs & alike)[: round(waiting)]] = False
     return needs
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sasoc_engine.calibration.calibrate import Calibration
-from sasoc_engine.calibration.past import RESOLUTION, Inputs, PastWeeks, RealTimes
+from sasoc_engine.calibration.past import RESOLUTION, Inputs, RealTimes
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.calibration.results import OpenRequests, TimeSpent
 from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES
@@ -15,11 +15,10 @@ from sasoc_engine.model.system import DAY_MINUTES, WEEK_MINUTES
 AGES = (1, 7, 28, math.inf)  # in days, at most
 
 
-def time_spent(record: Record, inputs: Inputs, calibration: Calibration) -> TimeSpent | None:
+def time_spent(record: Record, calibration: Calibration) -> TimeSpent | None:
     """Over the weeks of the calibration. A request that is still open counts with its age so far."""
-    if calibration.effort is None or not calibration.weeks or calibration.behaviour.patience:
+    if (past := calibration.past) is None or calibration.behaviour.patience:
         return None
-    past = PastWeeks(record, inputs, calibration.weeks, calibration.effort)
     judged = np.isfinite(past.real.allowed[:, RESOLUTION])
     if not judged.any():
         return None

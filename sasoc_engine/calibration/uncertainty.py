@@ -7,7 +7,6 @@ from scipy.special import ndtri, stdtrit
 
 from sasoc_engine.calibration.calibrate import Calibration
 from sasoc_engine.calibration.effort_estimate import EffortEstimate
-from sasoc_engine.calibration.past import Inputs, PastWeeks
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.model import Fit
@@ -21,8 +20,8 @@ _LASTING_CHANGE = 0.3  # of log effort from week to week; a larger one is a step
 _RANGE_SDS = 4  # that an estimate's range spans
 
 
-def uncertainty_of(fit: Fit, record: Record, inputs: Inputs, calibration: Calibration) -> Uncertainty:
-    return Uncertainty(effort_sd(fit, calibration.estimate), _model_sd(record, inputs, calibration))
+def uncertainty_of(fit: Fit, record: Record, calibration: Calibration) -> Uncertainty:
+    return Uncertainty(effort_sd(fit, calibration.estimate), _model_sd(record, calibration))
 
 
 def effort_sd(fit: Fit, estimate: EffortEstimate | None = None) -> float:
@@ -38,11 +37,10 @@ def effort_sd(fit: Fit, estimate: EffortEstimate | None = None) -> float:
     return math.sqrt(max(np.minimum(moves**2, _LASTING_CHANGE**2).mean() / 2 - by_chance, 0))
 
 
-def _model_sd(record: Record, inputs: Inputs, calibration: Calibration) -> float:
+def _model_sd(record: Record, calibration: Calibration) -> float:
     """From the replay's error in each week that the calibration rests on, beyond the replay's own luck."""
-    if not calibration.weeks or calibration.effort is None:
+    if (past := calibration.past) is None:
         return UNTRIED_MODEL_SD
-    past = PastWeeks(record, inputs, calibration.weeks, calibration.effort)
     real = past.real
     simulated = is_within(past.simulate(calibration.behaviour, calibration.effort_factor), real.allowed)
     week_of = record.opened[real.rows, None] // WEEK_MINUTES

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,7 @@ from sasoc_engine.calibration.uncertainty import uncertainty_of
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import WEEK_MINUTES, Floats
 from sasoc_engine.simulation.replay import is_within
+from sasoc_engine.threads import one_blas_thread, pool_of
 
 DEFAULT_WEEKS = 6
 TOLERANCE = 0.05
@@ -41,7 +43,7 @@ def validate(
 ) -> Validation | None:
     """None if no week can be checked. A measured effort is not too long, so only more work is tried then."""
     factors = _RIVALS[-1:] if is_measured else _RIVALS
-    checked = list(_check_weeks(record, inputs, weeks, factors))
+    checked = _check_weeks(record, inputs, weeks, factors)
     if not checked:
         return None
     results = [week.result for week in checked]
@@ -101,54 +103,58 @@ def validate(
     return replace(validation, findings=(*validation.findings, *_differing_queues(validation)))
 
 
-def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[float, ...]) -> Iterator[_Week]:
+@one_blas_thread()
+def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[float, ...]) -> list[_Week]:
     if not len(record.opened):
-        return
+        return []
     first = math.ceil(record.opened.min() / WEEK_MINUTES + _LEAST_WEEKS_BEFORE)
     stop = int(record.known_until / WEEK_MINUTES + 1 - _LEAST_KNOWN)
-    for week in range(max(first, stop - weeks), stop):
-        before = record.before(week * WEEK_MINUTES)
-        estimate = estimate_if_needed(before, inputs.system, inputs.assumed)
-        fit = forecast(before, inputs, estimate, week)
-        known = replace(inputs, demand=fit.demand) if fit else inputs
-        calibration = calibrate(before, known, estimate)
-        if calibration.effort is None:
-            continue
-        past = PastWeeks(record, inputs, range(week, week + 1), calibration.effort)
-        real = past.real.share_on_time()
-        if real is None:
-            continue
-        judged = past.real.judged()
-        shares = _shares_on_time(past, calibration, 1)
-        simulated = float(shares.mean())
-        requests = int(judged.any(axis=1).sum())
+    check = partial(_check_week, record, inputs, factors)
+    return list(filter(None, pool_of(inputs.threads).map(check, range(max(first, stop - weeks), stop))))
 
-        weeks_before = range(max(week - RECENT_WEEKS, 0), week)
-        baseline = RealTimes(record, inputs, weeks_before).share_on_time()
-        # The calibration's weeks had their own luck, which adds to this week's.
-        variance = max(shares.var(ddof=1), simulated * (1 - simulated) / requests) * (1 + 1 / RECENT_WEEKS)
-        monday = record.history.start + timedelta(weeks=week)
-        rivals = {factor: float(_shares_on_time(past, calibration, factor).mean()) for factor in factors}
-        result = ValidatedWeek(monday, requests, real, simulated, baseline)
-        if not inputs.system.routing.is_ladder:
-            result = replace(result, queues=tuple(_by_queue(past, record, inputs, calibration)))
-        if fit:
-            uncertainty = uncertainty_of(fit, before, known, calibration)
-            hindcast = week_after(before, known, fit, calibration, uncertainty, inputs.seed + week)
-            if promise := hindcast.promise(who_was_there(record, known, range(week, week + 1))):
-                result = replace(
-                    result, promised=promise.expected, promised_low=promise.low, promised_high=promise.high
-                )
-            roster = who_was_there(before, known, range(week - 1, week))
-            if roster.usual.any():
-                result = replace(
-                    result,
-                    fixed_replayed=past.share_under(roster, calibration.behaviour, calibration.effort_factor),
-                    fixed_promised=hindcast.run(roster).share_on_time(),
-                    fixed_baseline=baseline_on(roster, before, known, week, calibration),
-                )
-            del hindcast  # its weeks are large
-        yield _Week(result, float(variance), rivals)
+
+def _check_week(record: Record, inputs: Inputs, factors: tuple[float, ...], week: int) -> _Week | None:
+    before = record.before(week * WEEK_MINUTES)
+    estimate = estimate_if_needed(before, inputs.system, inputs.assumed)
+    fit = forecast(before, inputs, estimate, week)
+    known = replace(inputs, demand=fit.demand) if fit else inputs
+    calibration = calibrate(before, known, estimate)
+    if calibration.effort is None:
+        return None
+    past = PastWeeks(record, inputs, range(week, week + 1), calibration.effort)
+    real = past.real.share_on_time()
+    if real is None:
+        return None
+    judged = past.real.judged()
+    shares = _shares_on_time(past, calibration, 1)
+    simulated = float(shares.mean())
+    requests = int(judged.any(axis=1).sum())
+
+    weeks_before = range(max(week - RECENT_WEEKS, 0), week)
+    baseline = RealTimes(record, inputs, weeks_before).share_on_time()
+    # The calibration's weeks had their own luck, which adds to this week's.
+    variance = max(shares.var(ddof=1), simulated * (1 - simulated) / requests) * (1 + 1 / RECENT_WEEKS)
+    monday = record.history.start + timedelta(weeks=week)
+    rivals = {factor: float(_shares_on_time(past, calibration, factor).mean()) for factor in factors}
+    result = ValidatedWeek(monday, requests, real, simulated, baseline)
+    if not inputs.system.routing.is_ladder:
+        result = replace(result, queues=tuple(_by_queue(past, record, inputs, calibration)))
+    if fit:
+        uncertainty = uncertainty_of(fit, before, calibration)
+        hindcast = week_after(before, known, fit, calibration, uncertainty, inputs.seed + week)
+        if promise := hindcast.promise(who_was_there(record, known, range(week, week + 1))):
+            result = replace(
+                result, promised=promise.expected, promised_low=promise.low, promised_high=promise.high
+            )
+        roster = who_was_there(before, known, range(week - 1, week))
+        if roster.usual.any():
+            result = replace(
+                result,
+                fixed_replayed=past.share_under(roster, calibration.behaviour, calibration.effort_factor),
+                fixed_promised=hindcast.run(roster).share_on_time(),
+                fixed_baseline=baseline_on(roster, before, known, week, calibration),
+            )
+    return _Week(result, float(variance), rivals)
 
 
 def _by_queue(

@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+_Minutes = TypeVar("_Minutes", float, NDArray[np.float64])
 
 
 @dataclass(frozen=True)
@@ -23,9 +26,9 @@ class Delay:
     def scale_minutes(self) -> float:
         return self.mean_minutes / math.gamma(1 + 1 / self.shape)
 
-    def share_over(self, minutes: float) -> float:
+    def share_over(self, minutes: _Minutes) -> _Minutes:
         """The share of all requests whose delay is longer than this."""
-        return self.share * math.exp(-((minutes / self.scale_minutes) ** self.shape))
+        return self.share * math.e ** -((minutes / self.scale_minutes) ** self.shape)
 
     def draw(self, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
         """Minutes, and zero for a request without the delay. It always uses `count` random numbers."""
@@ -74,7 +77,10 @@ class Behaviour:
     def waits_outside(self) -> bool:
         return any(delay.share > 0 for delay in (*self.hold, *self.outside_wait))
 
-    def share_waiting_over(self, priority: int, minutes: float, pause_on_hold: bool) -> float:
+    def share_waiting_over(self, priority: int, minutes: _Minutes, pause_on_hold: bool) -> _Minutes:
         """The share of a priority's requests that one of the waits outside alone keeps for longer."""
         kinds = (self.outside_wait, () if pause_on_hold else self.hold)
-        return 1 - math.prod(1 - delays[priority].share_over(minutes) for delays in kinds if delays)
+        in_time = 1 + 0 * minutes
+        for delays in filter(None, kinds):
+            in_time *= 1 - delays[priority].share_over(minutes)
+        return 1 - in_time

@@ -14,6 +14,7 @@ from sasoc_engine.search.causes import why_out_of_reach
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.programme import can_be_kept
+from sasoc_engine.search.race import race_traces
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
@@ -29,13 +30,8 @@ _OWNERS_BUSY = 0.05  # the chance that a request finds its owner at work, where 
 class _Ceiling:
     """Finds what a staffing does, and which constraints it cannot be shown to meet."""
 
-    def __init__(self, simulator: Simulator, seed: int, for_the_race: bool) -> None:
-        self._simulator = simulator
-        stream = Stream.REFINE if for_the_race else Stream.CEILING
-        self._sample = Replications(
-            simulator, seed, stream, span=simulator.brief if simulator.forgets else None
-        )
-        self._looks = (_LOOKS[0], RACE.heats[-1]) if for_the_race else _LOOKS
+    def __init__(self, simulator: Simulator, sample: Replications, looks: tuple[int, ...]) -> None:
+        self._simulator, self._sample, self._looks = simulator, sample, looks
         # A figure out of reach becomes a target itself, so its error must be small beside its easing.
         measures = simulator.measures
         self._widths = np.full(measures.count, _EASE)
@@ -62,11 +58,14 @@ class _Ceiling:
 
 
 def build_problem(simulator: Simulator, settings: SearchSettings, *, for_the_race: bool = False) -> Problem:
-    """A problem `for_the_race` is never verified. It shares the race's traces, and so needs no more of them."""
+    """A problem `for_the_race` is never verified. It shares the race's traces, and so their luck."""
     measures = simulator.measures
     constraints = simulator.constraints
     limits = StaffingLimits(simulator.system)
-    reach = _Ceiling(simulator, settings.seed, for_the_race)
+    shared = race_traces(simulator, settings.seed) if for_the_race and simulator.brief_is_level else None
+    span = simulator.brief if simulator.brief_is_level else None
+    sample = shared or Replications(simulator, settings.seed, Stream.CEILING, span=span)
+    reach = _Ceiling(simulator, sample, (_LOOKS[0], RACE.heats[-1]) if shared else _LOOKS)
     plenty = np.maximum(limits.least, _plenty(simulator))
     limits.most = np.minimum(limits.most, plenty)
     ceiling, beyond = _best_reach(simulator, reach, limits)
@@ -94,7 +93,7 @@ def build_problem(simulator: Simulator, settings: SearchSettings, *, for_the_rac
         column: why_out_of_reach(simulator, column, ceiling.shares, is_limited=not regardless[column])
         for column in np.flatnonzero(beyond).tolist()
     }
-    return Problem(simulator, settings, limits, constraints.allowing(allowed), out_of_reach)
+    return Problem(simulator, settings, limits, constraints.allowing(allowed), out_of_reach, sample=shared)
 
 
 def _eased_for_waiting(simulator: Simulator, ceiling: ReplicationStats, is_beyond: Bools) -> Floats:

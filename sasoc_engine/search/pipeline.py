@@ -10,7 +10,6 @@ from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.results import PathPoint, Progress, Recommendation, Score
 from sasoc_engine.model.system import ServiceSystem, Staffing
 from sasoc_engine.search import last_week, warm_start
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.ceiling import build_problem
 from sasoc_engine.search.floor import cost_floor
 from sasoc_engine.search.params import RACE, VERIFICATION
@@ -22,6 +21,7 @@ from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import describe, is_settled
 from sasoc_engine.simulation.stages import Stages
 from sasoc_engine.simulation.stats import ReplicationStats
+from sasoc_engine.threads import one_blas_thread
 
 _USUAL_VERIFYING_BLOCKS = 150  # for the progress shown
 _LEAST_CROSS_CHECKED = 15_000  # requests

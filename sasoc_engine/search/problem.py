@@ -10,7 +10,7 @@ from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.constraints import Constraints
-from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.simulation.replications import Replications, Simulator
 from sasoc_engine.simulation.stats import ReplicationStats
 
 
@@ -23,6 +23,7 @@ class Problem:
     out_of_reach: dict[int, Finding]  # the cause, for each eased constraint
     keep: Staffing | None = None  # if given, the aim is to change this staffing as little as possible
     floor: float | None = None  # no cheaper staffing is feasible
+    sample: Replications | None = None  # the race's traces, where they are drawn already
 
     @property
     def least_objective(self) -> float:

@@ -12,7 +12,7 @@ from sasoc_engine.model.system import Floats, Ints, Staffing
 from sasoc_engine.search.params import RACE
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.simulation.measure_kinds import UNLIMITED
-from sasoc_engine.simulation.replications import Replications, Stream
+from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.stats import ReplicationStats
 
 
@@ -49,8 +49,7 @@ class Race:
     def __init__(self, problem: Problem, starts: list[Staffing], clearance: float) -> None:
         self._problem = problem
         self._clearance = clearance
-        simulator = problem.simulator
-        self._sample = Replications(simulator, problem.settings.seed, Stream.REFINE, span=simulator.brief)
+        self._sample = problem.sample or race_traces(problem.simulator, problem.settings.seed)
         self._offset: Floats | None = None  # of whole months from brief replications, once it is known
         self._first_heat = math.ceil(RACE.least_replications / self._sample.block)
         self._failed: dict[bytes, Floats] = {}  # margins on fresh traces
@@ -133,8 +132,8 @@ class Race:
     def _find_offset(self, brief: ReplicationStats) -> None:
         """Brief replications show well how staffings differ. Whole months must show where they all stand."""
         problem = self._problem
-        is_level = self._sample.span == problem.simulator.month or problem.simulator.forgets
-        if not is_level and self._offset is None and (problem.constraints.allowed < UNLIMITED).any():
+        has_limits = (problem.constraints.allowed < UNLIMITED).any()
+        if has_limits and self._offset is None and not problem.simulator.brief_is_level:
             months = Replications(problem.simulator, problem.settings.seed, Stream.LEVEL)
             self._offset = months.stats(brief.staffing, RACE.heats[-1]).shares - brief.shares
 
@@ -189,6 +188,10 @@ class Race:
         trial = Trial(stats.staffing, objective, margins, chance, len(stats) // self._sample.block)
         self.trials[trial.staffing.tobytes()] = trial
         return trial
+
+
+def race_traces(simulator: Simulator, seed: int) -> Replications:
+    return Replications(simulator, seed, Stream.REFINE, span=simulator.brief)
 
 
 def soft_shortfall(margins: Floats, softness: float) -> Floats:

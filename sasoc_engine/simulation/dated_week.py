@@ -48,6 +48,7 @@ class DatedWeek:
         *,
         days_after: int | None = None,
         replications: int | None = None,
+        size: SampleSize = _SAMPLE,
     ) -> None:
         self._system, self._demand, self._dates = system, demand, dates
         self._uncertainty, self._seed = uncertainty, seed
@@ -56,7 +57,7 @@ class DatedWeek:
         self._days = np.arange(MONDAY - lead, MONDAY + 7 + after)
         each = demand.weekly_requests * len(self._days) / 7 + sum(one.requests for one in dates.queued)
         self.requests_each = each  # replication
-        self.replications = replications or _SAMPLE.replications(each)
+        self.replications = replications or size.replications(each)
         self._last: tuple[Staffing, Trial] | None = None
         self._shown: tuple[Promise | None, Intervals] | None = None  # of that last staffing
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -34,9 +35,13 @@ class RealRequests:
         return np.flatnonzero((week >= weeks.start) & (week < weeks.stop))
 
     def sla_table(self, week: int) -> SlaTable:
-        monday = self.history.start + timedelta(weeks=week)
+        return self._first_table.in_week(self.history.start + timedelta(weeks=week))
+
+    @cached_property
+    def _first_table(self) -> SlaTable:
+        history = self.history
         return SlaTable(
-            self.system, replace(self.demand, customers=self.history.customers, week_start=monday)
+            self.system, replace(self.demand, customers=history.customers, week_start=history.start)
         )
 
     def timed(self, rows: Ints, first_week: int) -> Requests:

@@ -5,11 +5,9 @@ depend on the number of threads or on the order of the work.
 """
 
 import math
-import os
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -25,8 +23,10 @@ from sasoc_engine.simulation.luck import extra_work
 from sasoc_engine.simulation.measures import Denominators, Measures
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
+from sasoc_engine.threads import pool_of
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
+_SMALL_BYTES = 1 << 20
 _LARGE_WEEKLY_REQUESTS = 5_000
 _FEW_CELLS = 4  # their search is short anyway, so single weeks would only add noise
 _SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
@@ -74,7 +74,7 @@ class Simulator:
         self.measures = Measures(self.sla_table, demand)
         self.constraints = Constraints(self.measures)
         self._threads = threads
-        self.pool = _pool(threads or cores())
+        self.pool = pool_of(threads)
         self.simulations = 0  # replications run so far
         self.days = 0  # that they span together
         # A larger system's replications cost more and say more, so it gets fewer of them.
@@ -113,6 +113,11 @@ class Simulator:
             return self.month
         is_quick = all(sla.within_minutes <= DAY_MINUTES * (1 / 3 if sla.clock else 2) for sla in system.slas)
         return Span(min(self.month.warm_up_days, _SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days), 7)
+
+    @property
+    def brief_is_level(self) -> bool:
+        """Whether brief replications show where a staffing stands, and not just how staffings differ."""
+        return self.forgets or self.brief == self.month
 
     def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         """Traces that are ready to simulate."""
@@ -206,8 +211,10 @@ class Replications:
         rng = generator(self._seed, self._stream, block)
         traces = simulator.draw(rng, replications, self.span)
         drawn = traces, simulator.denominators(traces)
-        # Keep a block only on its second use: fresh memory is slow, and most streams use each block once.
-        if block < self.kept_blocks and block in self._drawn_before:
+        # Fresh memory is slow and most blocks are used once, so a large one is kept on its second use.
+        if block < self.kept_blocks and (
+            block in self._drawn_before or traces.requests.nbytes < _SMALL_BYTES
+        ):
             self._kept[block] = drawn
         self._drawn_before.add(block)
         return drawn
@@ -216,13 +223,3 @@ class Replications:
 def doubling(first: int, last: int) -> list[int]:
     """Looks, in blocks."""
     return [first << step for step in range(last.bit_length()) if first << step < last] + [last]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    """One shared pool, so that systems planned side by side do not fight over the cores."""
-    return ThreadPoolExecutor(threads, "sasoc")

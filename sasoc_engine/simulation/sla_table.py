@@ -1,7 +1,9 @@
 """A system's SLAs and policy, as they apply to the requests of each customer, priority and queue."""
 
+import copy
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
 from itertools import chain, product
 from typing import NamedTuple, get_args
@@ -77,12 +79,22 @@ class SlaTable:
                 holidays = frozenset(day for day in sla.clock.holidays if day < demand.holidays_before)
                 clock = replace(sla.clock, holidays=holidays)
                 clocked[clock, sla.within_minutes, kind][customer, priority, covers] = True
-        longest = max((within for _, within, _ in clocked), default=0)
-        self._clocked = [
-            (_business_clock(calendar, system.timezone, demand.week_start, longest), within, kind, applies)
-            for (calendar, within, kind), applies in clocked.items()
+        self._on_calendars = dict(clocked)
+        self._clocked = self._clocks_from(demand.week_start)
+
+    def in_week(self, monday: date) -> "SlaTable":
+        """With the calendars of another week."""
+        other = copy.copy(self)
+        other.demand = replace(self.demand, week_start=monday)
+        other._clocked = self._clocks_from(monday)
+        return other
+
+    def _clocks_from(self, monday: date) -> list[tuple[BusinessClock, float, int, Bools]]:
+        longest = max((within for _, within, _ in self._on_calendars), default=0)
+        return [
+            (_business_clock(calendar, self.system.timezone, monday, longest), within, kind, applies)
+            for (calendar, within, kind), applies in self._on_calendars.items()
         ]
-        self.drain_ms = max(2 * WEEK_MS, self._longest_wait_ms())
 
     def _pools(self, customers_with_demand: int) -> list[list[_Member]]:
         system = self.system
@@ -114,8 +126,9 @@ class SlaTable:
 
     def set_deadlines(self, requests: Requests) -> None:
         _set_deadlines(requests, self._within_ms, self.preempts)
+        classes = np.ravel_multi_index(class_of(requests), self.pauses.shape) if self._clocked else 0
         for clock, within, kind, applies in self._clocked:
-            rows = np.flatnonzero(applies[class_of(requests)])
+            rows = np.flatnonzero(applies.take(classes))
             arrivals = requests["arrival_ms"][rows]
             requests[DEADLINES[kind]][rows] = clock.deadlines(arrivals, round(within * MINUTE_MS))
 
@@ -132,10 +145,11 @@ class SlaTable:
             _rank_by_level(requests, traces.bounds, levels.astype(np.uint32))
         return traces
 
-    def _longest_wait_ms(self) -> int:
+    @property
+    def drain_ms(self) -> int:
         """The longest that a deadline can lie ahead: the queues must have that long to drain."""
         hours = np.linspace(0, WEEK_MS, 168, endpoint=False, dtype=np.int64)
-        waits = [self._within_ms[self._within_ms < NEVER].max(initial=0)]
+        waits = [2 * WEEK_MS, self._within_ms[self._within_ms < NEVER].max(initial=0)]
         for clock, within, _, _ in self._clocked:
             waits.append((clock.deadlines(hours, round(within * MINUTE_MS)) - hours).max() + WEEK_MS)
         return int(max(waits))

@@ -55,7 +55,7 @@ def test_a_run_publishes_reports_and_shows_its_work(sasoc, tmp_path, out, api):
 
     [run] = api.runs_of(config)
     assert run["state_type"] == "COMPLETED"
-    tasks = {"ingest", "fit", "optimise north", "optimise south", "publish", "report"}
+    tasks = {"ingest", "fit north", "fit south", "optimise north", "optimise south", "publish", "report"}
     eventually(lambda: {t["name"] for t in api.of_run("task_runs", run) if t["end_time"]} == tasks, "tasks")
     artifacts = api.of_run("artifacts", run)
     assert [one["data"] for one in artifacts if one["type"] == "progress"] == [100, 100]
@@ -276,6 +276,7 @@ def test_what_a_cluster_would_be_sent_holds_no_request_and_no_person(sasoc, tmp_
                 lengths.extend(part.shape)
 
     def sending(task, each, cluster):
+        each = list(each)
         Measuring(sent).dump((task, each, serialize_context()))
         return [job.failed(ConnectionError()) for job in each]
 

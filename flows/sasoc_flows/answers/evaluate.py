@@ -19,7 +19,7 @@ from sasoc_engine.simulation.scoring import score_with
 from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_flows.answers.answer import Answer
 from sasoc_flows.answers.blocks import Block, Paragraph
-from sasoc_flows.answers.logs import read_log
+from sasoc_flows.answers.checked_desk import checked_desk
 from sasoc_flows.answers.named_week import options_for_staffing
 from sasoc_flows.answers.options import RunOptions, WhatIf, require_one_of, require_seed
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
@@ -32,7 +32,6 @@ from sasoc_flows.answers.scores import (
     trust_paragraph,
     verification,
 )
-from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.fitting.desk import Model, model_desk
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
@@ -145,22 +144,13 @@ def score_record(desk: FittedDesk, scored: Scored) -> Record:
 
 def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedDesk, Validation]:
     """The one system of these options, and its check against the real desk."""
-    log = read_log(options, report)
-    desk = modelled(options, log)
-    check = check_desk(desk, log)
+    try:
+        system, fit, check, warnings = checked_desk(options, report)
+    except TooLittleHistoryError as reason:
+        raise InputError(f"{options.systems[0].name} cannot be evaluated. {reason}") from None
     validation = check.validation
-    warnings = (*log.intake.warnings, *desk.warnings)
-    fitted = FittedDesk(
-        desk.system,
-        desk.fit.demand,
-        options.search.seed,
-        validation.trust,
-        validation.real,
-        warnings,
-        check.uncertainty,
-        dates=desk.fit.dates,
-    )
-    return fitted, validation
+    known = options.search.seed, validation.trust, validation.real, warnings, check.uncertainty
+    return FittedDesk(system, fit.demand, *known, dates=fit.dates), validation
 
 
 def modelled(options: RunOptions, log: Log) -> Model:

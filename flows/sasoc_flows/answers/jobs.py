@@ -3,19 +3,23 @@
 import gc
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
+from itertools import chain
 
 from sasoc_engine.calibration.results import Check
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.results import Progress, part_of, silent
+from sasoc_engine.model.system import ServiceSystem
 from sasoc_engine.week.desk import Desk
 from sasoc_engine.week.planning import plan_week
 from sasoc_engine.week.result import SystemResult
 from sasoc_engine.week.steps.allowance import Experience
 from sasoc_engine.week.steps.carried import SPELL_WEEKS, Weeks, past_weeks
 from sasoc_flows.answers.backtest import last_whole_week
+from sasoc_flows.answers.kept import Keeper, Kept
 from sasoc_flows.answers.log_concerns import vetted_desk
 from sasoc_flows.answers.options import RunOptions
 from sasoc_flows.answers.outlook_job import NoOutlook, OutlookJob, refresh_outlook, weekly_outlook_job
@@ -39,6 +43,7 @@ class SystemJob:
     without_a_plan: SystemResult  # final already where there is no desk
     desk: Desk | None = None
     outlook: OutlookJob | NoOutlook | None = None
+    earlier: str = ""  # as `EarlierPlans.basis` gives it
 
     @property
     def name(self) -> str:
@@ -69,6 +74,13 @@ class EarlierPlans:
             stated_hours=stated_hours(options.output, options.as_of),
         )
 
+    def basis(self, name: str) -> str:
+        """All of them that bears on a system's staffing."""
+        before = self.previous.get(name)
+        return repr(
+            (before and sorted(before.staffing.items()), sorted(self.stated_hours.get(name, {}).items()))
+        )
+
 
 def plan_systems(options: RunOptions, log: Log) -> list[SystemResult]:
     """Plan each system in turn, in this thread."""
@@ -88,31 +100,53 @@ def prepare_jobs(
     failed: Mapping[str, str] | None = None,
     *,
     with_outlooks: bool = False,
-) -> list[SystemJob]:
-    """Model each system, and score its earlier plans. Those in `failed` fail, for the reason given there."""
+    as_task: Callable[[str, Callable[[], SystemJob]], SystemJob] = lambda name, prepare: prepare(),
+) -> Iterator[SystemJob]:
+    """Model each system, and score its earlier plans. Those in `failed` fail, for the reason given there.
+
+    Each job is given as soon as it is ready, so that its search runs beside the next one's fit.
+    """
     earlier = EarlierPlans.of(options)
-    jobs: list[SystemJob] = []
     mistakes: list[InputError] = []
-    for system in options.systems:
+
+    def prepare(system: ServiceSystem) -> SystemJob:
         try:
             if failed and system.name in failed:
                 raise SasocError(failed[system.name])
             started = time.perf_counter()
             desk = desk_to_plan(options, log, system.name, earlier)
             result = replace(desk.without_a_plan(), seconds=time.perf_counter() - started)
-            job = SystemJob(result, desk, weekly_outlook_job(options, log, result) if with_outlooks else None)
+            outlook = weekly_outlook_job(options, log, result) if with_outlooks else None
+            return SystemJob(result, desk, outlook, earlier.basis(system.name))
         except TooLittleHistoryError as reason:
-            job = SystemJob(SystemResult(system, "skipped", str(reason)))
+            return SystemJob(SystemResult(system, "skipped", str(reason)))
         except Exception as failure:
             if isinstance(failure, InputError):
                 mistakes.append(failure)
             elif logger and not isinstance(failure, SasocError):
                 logger.exception("%r could not be fitted.", system.name)
-            job = SystemJob(SystemResult(system, "failed", reason_of(failure)))
-        jobs.append(job)
-    if mistakes and not any(job.desk for job in jobs):
+            return SystemJob(SystemResult(system, "failed", reason_of(failure)))
+
+    jobs = (as_task(system.name, partial(prepare, system)) for system in options.systems)
+    first: list[SystemJob] = []
+    for job in jobs:
+        first.append(job)
+        if job.desk:
+            break
+    if mistakes and not first[-1].desk:
         raise mistakes[0]
-    return jobs
+    yield from chain(first, jobs)
+
+
+def kept_desks(options: RunOptions) -> dict[str, Kept]:
+    """Those that a run would come to again, with the search that is asked for."""
+    keeper, earlier = Keeper(options), EarlierPlans.of(options)
+    loaded = {system.name: keeper.load(system.name) for system in options.systems}
+    return {
+        name: kept
+        for name, kept in loaded.items()
+        if kept and kept.earlier == earlier.basis(name) and kept.desk.settings == options.search
+    }
 
 
 def desk_to_plan(options: RunOptions, log: Log, name: str, earlier: EarlierPlans) -> Desk:

@@ -53,7 +53,8 @@ class OutlookJob:
         if step.overrules_the_model:  # no search failed, so later volumes are no more out of reach
             plan = replace(plan, status="ok")
         modelled = system.paid_hours(step.model_staffing)
-        curve = people_curve(
+        curve = result.outlook.curve if result.outlook else None  # a weekly run has found it already
+        curve = curve or people_curve(
             system,
             fit.ordinary,
             plan,

@@ -21,10 +21,11 @@ from sasoc_engine.search.refine import full_budget
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.dated_week import DatedWeek, Scored
 from sasoc_engine.simulation.intervals.week import IntervalCounter
-from sasoc_engine.simulation.replications import Replications, Simulator, Stream, cores
+from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import SCORE_LOOKS, describe, is_settled
 from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.simulation.stages import Stages
+from sasoc_engine.threads import cores
 from sasoc_engine.week.evidence import explain
 from sasoc_engine.week.prospects.advice import on_hours
 from sasoc_engine.week.prospects.backlog import falls_short, short_week

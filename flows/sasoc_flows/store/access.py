@@ -1,4 +1,4 @@
-"""Who may read a file that a run replaces."""
+"""Replaces a file in one step, and keeps who may read it."""
 
 import os
 import stat
@@ -6,6 +6,21 @@ from contextlib import suppress
 from pathlib import Path
 
 _ACCESS_LIST = "system.posix_acl_access"
+
+
+def save_whole(path: Path, content: bytes, like: Path | None = None) -> Path:
+    """It appears whole or not at all, with the access that it had, or else that of `like`. Hold a lock."""
+    draft = path.with_name(".draft")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        copy_access(like or path, draft)
+        copy_access(path, draft)
+        return draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def copy_access(old: Path, new: Path) -> None:

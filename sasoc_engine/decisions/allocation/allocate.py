@@ -21,12 +21,12 @@ from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.results import Breach, Progress
 from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import Staffing
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.programme import Programme, equal_to
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.surroundings import Surroundings
 from sasoc_engine.search.too_few import why_too_few
 from sasoc_engine.simulation.scoring import score_with
+from sasoc_engine.threads import one_blas_thread
 
 _MOST_USEFUL = 2  # times the cost of a cover; the search spends more of a budget only where that helps
 _STAGES = {"searching": (0, 0.6), "moving": (0.6, 0.75), "scoring": (0.8, 1)}

@@ -11,11 +11,11 @@ from sasoc_engine.model.findings import Finding, FindingError, Severity, found
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import ServiceSystem, Staffing
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.search.surroundings import Surroundings
 from sasoc_engine.search.warm_start import nearest
 from sasoc_engine.simulation.replications import Simulator
+from sasoc_engine.threads import one_blas_thread
 
 _LEAST_GAIN = 0.02  # for less, nobody is asked to change shift
 

@@ -10,13 +10,13 @@ from sasoc_engine.model.behaviour import Behaviour, Delay
 from sasoc_engine.model.findings import FindingError
 from sasoc_engine.model.system import Limit, Shift, Sla
 from sasoc_engine.search import ceiling, pipeline, verify, warm_start
-from sasoc_engine.search.blas import one_blas_thread
 from sasoc_engine.search.pipeline import recommend, resize
 from sasoc_engine.search.refine import Refinement
 from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import score
+from sasoc_engine.threads import one_blas_thread
 from sasoc_flows.wording import messages
 from sasoc_flows.wording.constraints import breach_messages, of_breach
 

@@ -13,14 +13,13 @@ from sasoc_engine.simulation.single_weeks import promise_of
 from sasoc_engine.week.desk import Desk
 from sasoc_engine.week.steps.step import least_hours
 from sasoc_flows.answers.allocate.result import Allocated
-from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan
+from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan, kept_desks
 from sasoc_flows.answers.logs import LogReader, read_log
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.answers.questions import Allocate
 from sasoc_flows.errors import InputError
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
-from sasoc_flows.inputs.ingest import Log
 from sasoc_flows.wording import message, reason_of
 from sasoc_schemas.config import Config
 from sasoc_schemas.spelling import quote
@@ -31,8 +30,7 @@ def answer(
 ) -> Allocated:
     options = resolve_options(config, question.choices())
     pool = _checked_pool(options, question)
-    log = read(options) if read else read_log(options, report)
-    desks, warnings = _modelled(options, log)
+    desks, warnings = _modelled(options, report, read)
     teams = [_team(desk) for desk in desks]
     for team in teams:
         if pool.is_todays and (team.today is None or not team.today.any()):
@@ -96,19 +94,24 @@ def _learners(options: RunOptions, question: Allocate) -> int:
     return int(people)
 
 
-def _modelled(options: RunOptions, log: Log) -> tuple[list[Desk], list[str]]:
-    earlier = EarlierPlans.of(options)
-    desks = []
-    warnings = list(log.intake.warnings)
-    for name in (system.name for system in options.systems):
-        try:
-            desk = desk_to_plan(options, log, name, earlier)
-        except TooLittleHistoryError as reason:
-            warnings.append(f"{name} is left out. {reason}")
-            continue
-        desks.append(desk)
-        doubts = [*desk.log_findings, *desk.fit.diagnostics]
-        warnings += [f"{name}: {message(doubt)}" for doubt in doubts if doubt.severity == "attention"]
+def _modelled(
+    options: RunOptions, report: TaskProgress, read: LogReader | None
+) -> tuple[list[Desk], list[str]]:
+    kept = kept_desks(options).values()
+    desks = [one.desk for one in kept]
+    warnings = [*next(iter(kept)).log_warnings] if kept else []
+    if len(desks) < len(options.systems):
+        log = read(options) if read else read_log(options, report)
+        desks, warnings, earlier = [], [*log.intake.warnings], EarlierPlans.of(options)
+        for name in (system.name for system in options.systems):
+            report("Allocating", f"fitting {name}", 0)
+            try:
+                desks.append(desk_to_plan(options, log, name, earlier))
+            except TooLittleHistoryError as reason:
+                warnings.append(f"{name} is left out. {reason}")
+    for desk in desks:
+        doubts = (one for one in (*desk.log_findings, *desk.fit.diagnostics) if one.severity == "attention")
+        warnings += [f"{desk.system.name}: {message(doubt)}" for doubt in doubts]
     if not desks:
         raise InputError(f"There is no system to allocate to. {warnings[-1]}")
     return desks, warnings

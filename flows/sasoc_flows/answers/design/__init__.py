@@ -7,14 +7,13 @@ from numbers import Integral
 from sasoc_engine.decisions.shifts.designer import design_shifts
 from sasoc_engine.decisions.shifts.rules import MOST_SHIFTS, Premium, ShiftRules, allowed_shifts
 from sasoc_engine.model.findings import FindingError
+from sasoc_flows.answers.checked_desk import checked_desk
 from sasoc_flows.answers.design.result import DesignedDesk
-from sasoc_flows.answers.logs import LogReader, read_log
+from sasoc_flows.answers.logs import LogReader
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.answers.questions import Design
-from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.errors import InputError
-from sasoc_flows.inputs.fitting.desk import model_desk
 from sasoc_flows.inputs.fitting.fit import TooLittleHistoryError
 from sasoc_flows.text.formatting import counted, duration
 from sasoc_flows.wording import reason_of
@@ -28,19 +27,16 @@ def answer(
 ) -> DesignedDesk:
     options = resolve_options(config, question.choices())
     rules = _shift_rules(options, question.max_shifts)
-    log = read(options) if read else read_log(options, report)
     name = question.system
     progress = of_task(report, name)
     try:
-        desk = model_desk(options.config, name, log, options.as_of)
+        desk = checked_desk(options, report, read)
         design = design_shifts(desk.system, desk.fit.ordinary, rules, options.search, progress=progress)
     except (TooLittleHistoryError, FindingError) as refusal:
         raise InputError(f"No shifts can be designed for {name}. {reason_of(refusal)}") from None
     configured = options.config.systems[name]
     stale_keys = tuple(key for key in ("current", "limits") if getattr(configured, key))
-    warnings = (*log.intake.warnings, *desk.warnings)
-    validation = check_desk(desk, log).validation
-    return DesignedDesk(design, desk.fit.ordinary, validation, stale_keys, warnings=warnings)
+    return DesignedDesk(design, desk.fit.ordinary, desk.check.validation, stale_keys, warnings=desk.warnings)
 
 
 def _shift_rules(options: RunOptions, max_shifts: int | None) -> ShiftRules:

@@ -13,7 +13,8 @@ from sasoc_engine.model.results import Progress
 from sasoc_engine.week.planning import staff
 from sasoc_flows.answers import questions
 from sasoc_flows.answers.changed_history import compare_history
-from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan
+from sasoc_flows.answers.jobs import EarlierPlans, desk_to_plan, kept_desks
+from sasoc_flows.answers.kept import Kept
 from sasoc_flows.answers.log_concerns import refuse_a_late_date
 from sasoc_flows.answers.options import RunOptions, resolve_options
 from sasoc_flows.answers.outlook.result import Outlooks
@@ -47,6 +48,7 @@ def answer(config: Config, question: questions.Outlook, report: TaskProgress = q
         options, forecast_only, systems={}, skipped={}, failed={}, warnings=log.intake.warnings
     )
     seen = seen_histories(options.output, options.week_start) if len(log.requests) else {}
+    kept = {} if forecast_only else kept_desks(options)
     for name in (system.name for system in options.systems):
         try:
             changes = _log_changes(options, name, log, seen[name]) if name in seen else ()
@@ -54,7 +56,9 @@ def answer(config: Config, question: questions.Outlook, report: TaskProgress = q
             if forecast_only:
                 results.systems[name] = _forecast_alone(options, log, job.outlook)
             else:
-                results.systems[name] = _plan_and_finish(options, log, job, of_task(report, name))
+                results.systems[name] = _plan_and_finish(
+                    options, log, job, kept.get(name), of_task(report, name)
+                )
         except TooLittleHistoryError as short:
             results.skipped[name] = short.reason
         except SasocError as failure:
@@ -91,13 +95,18 @@ def _forecast_alone(options: RunOptions, log: Log, outlook: Outlook) -> Outlook:
     return replace(outlook, forecast=outlook.forecast.starting_from(fit))
 
 
-def _plan_and_finish(options: RunOptions, log: Log, job: OutlookJob, progress: Progress) -> Outlook:
+def _plan_and_finish(
+    options: RunOptions, log: Log, job: OutlookJob, kept: Kept | None, progress: Progress
+) -> Outlook:
     def planning(stage: str, share: float) -> None:
         progress(stage, share * _PLAN_SHARE)
 
     def sizing(stage: str, share: float) -> None:
         progress(stage, _PLAN_SHARE + share * (1 - _PLAN_SHARE))
 
-    week = desk_to_plan(options, log, job.outlook.system.name, EarlierPlans.of(options))
+    planning("fitting", 0)
+    week = (
+        kept.desk if kept else desk_to_plan(options, log, job.outlook.system.name, EarlierPlans.of(options))
+    )
     refuse_if_too_large(options, job.outlook, week.fit)
-    return job.finish(staff(week, planning), options.search, sizing)
+    return job.finish(kept.result if kept else staff(week, planning), options.search, sizing)

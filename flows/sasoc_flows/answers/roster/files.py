@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from sasoc_flows.answers.roster.formats import calendar_of, roster_csv, roster_workbook, version_of
 from sasoc_flows.errors import SasocError
-from sasoc_flows.store.access import copy_access
+from sasoc_flows.store.access import save_whole
 from sasoc_flows.store.database import connect
 from sasoc_flows.store.reader import rows_of_run
 from sasoc_flows.store.rosters import list_rosters, read_roster, read_standing
@@ -120,9 +120,5 @@ def _drawing(output: Path, system: str) -> Iterator[Path]:
 
 
 def _save(path: Path, content: bytes) -> Path:
-    """It appears whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(".draft")
-    draft.write_bytes(content)
-    copy_access(path, draft)
-    return draft.replace(path)
+    return save_whole(path, content)

@@ -83,9 +83,9 @@ def check_desk(desk: Model, log: Log, weeks: int = DEFAULT_WEEKS) -> Check:
         validation,
         parameters=tuple(parameters.of_calibration(calibration, desk.fit.demand, inputs.to_fit)),
         current_is_estimated=desk.current is not None and inputs.current is None,
-        time_spent=time_spent(record, inputs, calibration),
+        time_spent=time_spent(record, calibration),
         open_requests=() if desk.system.behaviour.patience else open_requests(record, inputs),
-        uncertainty=uncertainty_of(desk.fit, record, inputs, calibration),
+        uncertainty=uncertainty_of(desk.fit, record, calibration),
     )
 
 

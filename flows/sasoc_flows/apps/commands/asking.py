@@ -48,14 +48,16 @@ def _keyword(name: str, hint: object, default: object) -> inspect.Parameter:
 
 def _ask(name: str, config: Path, question: Question, json: bool) -> int:
     # These are imported here, so that help and a mistyped option are answered at once.
-    from sasoc_flows.answers.answer import Answer
-    from sasoc_flows.inputs.configuration import load_config
-    from sasoc_flows.output.console.blocks import print_blocks
-    from sasoc_flows.output.report.version import mend_latest
-
-    capability = import_module(f"sasoc_flows.answers.{name}")
-    settings = load_config(config)
     with progress() as report:
+        report("Starting", "loading", 0)
+        from sasoc_flows.answers.answer import Answer
+        from sasoc_flows.inputs.configuration import load_config
+        from sasoc_flows.output.console.blocks import print_blocks
+        from sasoc_flows.output.report.version import mend_latest
+
+        capability = import_module(f"sasoc_flows.answers.{name}")
+        settings = load_config(config)
+        report("Starting", "done", 1)
         answer: Answer = capability.answer(settings, question, report)
     for warning in answer.warnings:
         warn(warning)

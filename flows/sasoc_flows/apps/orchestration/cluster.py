@@ -1,7 +1,7 @@
 """Running the systems' tasks on an existing Dask cluster. Its workers need no files, and write none."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib.metadata import version
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from prefect_dask.task_runners import DaskTaskRunner
 
 # Runs a task once for each set of parameters.
-Submit = Callable[[Task[Any, Any], list[dict[str, Any]]], Sequence[PrefectFuture[Any]]]
+Submit = Callable[[Task[Any, Any], Iterable[dict[str, Any]]], Sequence[PrefectFuture[Any]]]
 
 _CONNECT_SECONDS = 10
 _WORKERLESS_SECONDS = 120  # long enough for a cluster to scale up, or to replace a worker
@@ -51,7 +51,7 @@ def on_cluster(address: str) -> Iterator[Submit]:
 
 
 def _run_all(
-    runner: "DaskTaskRunner", address: str, task: Task[Any, Any], calls: list[dict[str, Any]]
+    runner: "DaskTaskRunner", address: str, task: Task[Any, Any], calls: Iterable[dict[str, Any]]
 ) -> Sequence[PrefectFuture[Any]]:
     futures = [runner.submit(task, parameters) for parameters in calls]
 

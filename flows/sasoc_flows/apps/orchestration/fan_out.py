@@ -2,8 +2,9 @@
 
 import atexit
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import tee
 from threading import Event
 from typing import Any
 
@@ -22,13 +23,14 @@ _AT_ONCE = 3
 
 
 def optimise_each(
-    task: Task[[SystemJob], SystemResult], jobs: Sequence[SystemJob], cluster: ClusterConfig | None
+    task: Task[[SystemJob], SystemResult], jobs: Iterable[SystemJob], cluster: ClusterConfig | None
 ) -> list[SystemResult]:
     """Run the task for each system. One that fails becomes a failed result, and the others go on."""
     # Prefect shows a run as cancelled once its process is gone, and a last search for garbage delays that.
     atexit.register(gc.freeze)
     with on_cluster(cluster.address) if cluster else _on_threads() as submit:
-        futures = submit(task, [{"job": job} for job in jobs])
+        sent, jobs = tee(jobs)
+        futures = submit(task, ({"job": job} for job in sent))
         return [_result(future, one) for future, one in zip(futures, jobs, strict=True)]
 
 

@@ -102,6 +102,7 @@ def model_desk(config: Config, name: str, log: Log, as_of: date, *, in_hindsight
             _parts_to_fit(stated),
             config.search.seed,
             assumptions,
+            config.search.threads,
         )
         if "time_on_queue" in inputs.to_fit:
             record = replace(record, share_seen=share_seen(record, past_system))

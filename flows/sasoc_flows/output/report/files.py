@@ -1,6 +1,5 @@
 """Draws reports into the folder `reports`."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -17,7 +16,7 @@ from sasoc_flows.output.report.reading import newest_run_id, read_report, read_s
 from sasoc_flows.output.report.staffing_csv import staffing_csv
 from sasoc_flows.output.report.version import LATEST, latest_page, shows, stamp_of
 from sasoc_flows.output.report.workbook import workbook
-from sasoc_flows.store.access import copy_access
+from sasoc_flows.store.access import save_whole
 from sasoc_flows.store.database import connect
 from sasoc_flows.store.run import ROSTER_PREFIX
 from sasoc_flows.store.tables.findings import Finding
@@ -129,17 +128,5 @@ def _files(report: Report, suffixes: tuple[str, ...]) -> _Files:
 
 
 def _save(files: _Files, folder: Path, name: str) -> None:
-    """Each file appears whole or not at all. It keeps its mode and group, or takes those of latest.*."""
-    draft = folder / ".draft"
-    try:
-        for suffix, content in files.items():
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            path = folder / f"{name}.{suffix}"
-            copy_access(folder / f"{LATEST}.{suffix}", draft)
-            copy_access(path, draft)
-            draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    for suffix, content in files.items():
+        save_whole(folder / f"{name}.{suffix}", content, like=folder / f"{LATEST}.{suffix}")
