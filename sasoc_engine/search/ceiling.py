@@ -57,15 +57,15 @@ class _Ceiling:
         return not (is_open & (constraints.margins(high) > 0)).any()
 
 
-def build_problem(simulator: Simulator, settings: SearchSettings, *, for_the_race: bool = False) -> Problem:
-    """A problem `for_the_race` is never verified. It shares the race's traces, and so their luck."""
+def build_problem(simulator: Simulator, settings: SearchSettings, *, is_rough: bool = False) -> Problem:
+    """A rough problem's ceiling shares the race's traces, and so their luck."""
     measures = simulator.measures
     constraints = simulator.constraints
     limits = StaffingLimits(simulator.system)
-    shared = race_traces(simulator, settings.seed) if for_the_race and simulator.brief_is_level else None
+    shared = race_traces(simulator, settings.seed) if is_rough and simulator.brief_is_level else None
     span = simulator.brief if simulator.brief_is_level else None
     sample = shared or Replications(simulator, settings.seed, Stream.CEILING, span=span)
-    reach = _Ceiling(simulator, sample, (_LOOKS[0], RACE.heats[-1]) if shared else _LOOKS)
+    reach = _Ceiling(simulator, sample, (_LOOKS[0], RACE.rough_blocks) if shared else _LOOKS)
     plenty = np.maximum(limits.least, _plenty(simulator))
     limits.most = np.minimum(limits.most, plenty)
     ceiling, beyond = _best_reach(simulator, reach, limits)
@@ -93,7 +93,15 @@ def build_problem(simulator: Simulator, settings: SearchSettings, *, for_the_rac
         column: why_out_of_reach(simulator, column, ceiling.shares, is_limited=not regardless[column])
         for column in np.flatnonzero(beyond).tolist()
     }
-    return Problem(simulator, settings, limits, constraints.allowing(allowed), out_of_reach, sample=shared)
+    return Problem(
+        simulator,
+        settings,
+        limits,
+        constraints.allowing(allowed),
+        out_of_reach,
+        is_rough=is_rough,
+        sample=shared,
+    )
 
 
 def _eased_for_waiting(simulator: Simulator, ceiling: ReplicationStats, is_beyond: Bools) -> Floats:

@@ -36,9 +36,7 @@ def find_need(
 
     # A search eases the targets that its limits put out of reach, and would then call too few enough.
     with_caps, without_caps = (
-        build_problem(
-            Simulator(one, demand, settings.threads), settings, for_the_race=True
-        ).constraints.allowed
+        build_problem(Simulator(one, demand, settings.threads), settings, is_rough=True).constraints.allowed
         for one in (system, uncapped)
     )
     if (with_caps <= without_caps + _SAME_TARGET).all():

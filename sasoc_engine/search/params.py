@@ -79,6 +79,7 @@ class RefinementParams:
     least_blocks: int = 100
     blocks_per_idle_round: int = 40  # the budget allows one idle round in a row for each so many blocks
     idle_past_budget: int = 7  # once the budget is spent, so many idle rounds in a row end the search
+    least_idle_past_budget: int = 3  # with under the usual cells there is less to try, so fewer do
     idle_when_scouting: int = 5
     idle_before_confirming: int = 3  # the best then runs to the last heat
     rounds_before_confirming: int = 6
@@ -91,7 +92,8 @@ class RaceParams:
     """When the refinement's race simulates a staffing further."""
 
     heats: tuple[int, ...] = (1, 3, 8, 18, 40)  # the blocks that a staffing has run after each heat
-    sure: tuple[float, ...] = (math.inf, 0.95, 0.75, 0.6, 0.0)  # by heat: the chance that counts as feasible
+    sure: tuple[float, ...] = (math.inf, 0.95, 0.75, 0.6)  # by heat: the chance that counts as feasible
+    rough_blocks: int = 18  # a rough search ends with this heat
     least_replications: int = 3  # the first heat needs so many to estimate its noise
     ample_blocks: int = 256  # clearances are in standard errors of so many blocks
     quick_blocks: int = 32  # or of so many, where the correction for luck makes that less

@@ -104,7 +104,7 @@ def resize(
     It is a short refinement alone, to compare variations of a desk by. Nothing is verified on fresh traces.
     """
     simulator = Simulator(system, demand, settings.threads)
-    problem = build_problem(simulator, settings, for_the_race=True)
+    problem = build_problem(simulator, settings, is_rough=True)
     Stages(simulator, progress).begin("refining", 1, 2 * quick_budget(problem) * simulator.block)
     best = Refinement(problem, [start, *warm_start.covers(problem)]).run(quick_budget(problem))
     return best.staffing, best.is_feasible

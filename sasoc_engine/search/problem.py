@@ -8,6 +8,7 @@ import numpy as np
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.limits import Rows, StaffingLimits
 from sasoc_engine.model.system import Floats, Ints, Staffing
+from sasoc_engine.search.params import RACE
 from sasoc_engine.search.settings import SearchSettings
 from sasoc_engine.simulation.constraints import Constraints
 from sasoc_engine.simulation.replications import Replications, Simulator
@@ -23,7 +24,13 @@ class Problem:
     out_of_reach: dict[int, Finding]  # the cause, for each eased constraint
     keep: Staffing | None = None  # if given, the aim is to change this staffing as little as possible
     floor: float | None = None  # no cheaper staffing is feasible
+    is_rough: bool = False  # the answer only compares variations of a desk, and is never verified
     sample: Replications | None = None  # the race's traces, where they are drawn already
+
+    @property
+    def heats(self) -> tuple[int, ...]:
+        """The blocks that a staffing has run after each heat of the race."""
+        return tuple(blocks for blocks in RACE.heats if blocks <= RACE.rough_blocks or not self.is_rough)
 
     @property
     def least_objective(self) -> float:

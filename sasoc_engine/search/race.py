@@ -25,6 +25,7 @@ class Trial:
     margins: Floats  # the worst of each group of constraints, clearance included
     chance: float  # the probability that it is feasible
     blocks: int
+    is_settled: bool  # it has run the last heat, or is sure enough after an earlier one
 
     @cached_property
     def shortfall(self) -> float:
@@ -33,9 +34,7 @@ class Trial:
     @cached_property
     def is_feasible(self) -> bool:
         """Whether it meets every constraint, on enough replications to be sure."""
-        heats = zip(RACE.heats, RACE.sure, strict=True)
-        settled = any(self.blocks >= blocks and self.chance >= sure for blocks, sure in heats)
-        return settled and self.shortfall == 0
+        return self.is_settled and self.shortfall == 0
 
     @property
     def bar(self) -> float:
@@ -49,6 +48,7 @@ class Race:
     def __init__(self, problem: Problem, starts: list[Staffing], clearance: float) -> None:
         self._problem = problem
         self._clearance = clearance
+        self._heats = problem.heats
         self._sample = problem.sample or race_traces(problem.simulator, problem.settings.seed)
         self._offset: Floats | None = None  # of whole months from brief replications, once it is known
         self._first_heat = math.ceil(RACE.least_replications / self._sample.block)
@@ -60,12 +60,12 @@ class Race:
 
     def restart(self, starts: list[Staffing]) -> None:
         """Go on from the start with the lowest objective, counting the price of its shortfall."""
-        trials = [self._judge(run) for run in self._sample.compare(starts, RACE.heats[1])]
+        trials = [self._judge(run) for run in self._sample.compare(starts, self._heats[1])]
         price = RACE.shortfall_price * float(np.median([self._problem.scale(start) for start in starts]))
         # The square marks deep overload, which shares understate because they stop at one.
         mended = [trial.objective + price * (trial.shortfall + trial.shortfall**2) for trial in trials]
         start = starts[int(np.argmin(mended))]
-        self._control = self._sample.stats(start, RACE.heats[2])
+        self._control = self._sample.stats(start, self._heats[2])
         self.best = self._judge(self._control)
 
     def probe(self, staffings: Ints) -> list[Trial]:
@@ -73,12 +73,12 @@ class Race:
         return [self._judge(run) for run in self._sample.compare(list(staffings), self._first_heat)]
 
     def extend(self, trial: Trial, heat: int) -> Trial:
-        return self._judge(self._sample.stats(trial.staffing, RACE.heats[heat]))
+        return self._judge(self._sample.stats(trial.staffing, self._heats[heat]))
 
     def focus(self, trial: Trial) -> Trial:
         """Make a trial the control variate, as the staffings that follow will be near it."""
-        stats = self._sample.stats(trial.staffing, RACE.heats[2])
-        if len(self._control) <= RACE.heats[-1] * self._sample.block:
+        stats = self._sample.stats(trial.staffing, self._heats[2])
+        if len(self._control) <= self._heats[-1] * self._sample.block:
             self._control = stats
         return self._judge(stats)
 
@@ -97,7 +97,7 @@ class Race:
             closest = self._settled(self.extend(closest, 2))
         # On fewer traces than the best has met, luck alone would always make some staffing look closer.
         if closest.shortfall < self.best.shortfall and closest.blocks < self.best.blocks:
-            closest = self.extend(closest, len(RACE.heats) - 1)
+            closest = self.extend(closest, len(self._heats) - 1)
         if closest.shortfall < self.best.shortfall - RACE.least_progress or closest.bar < self.best.bar:
             self.best = closest
             return True
@@ -106,19 +106,19 @@ class Race:
     def confirm(self) -> None:
         """Run the best to the last heat, and make it the control variate of those that follow."""
         while True:
-            stats = self._sample.stats(self.best.staffing, RACE.heats[-1])
+            stats = self._sample.stats(self.best.staffing, self._heats[-1])
             if len(stats) >= len(self._control) and stats is not self._control:
                 self._control = stats
                 self._find_offset(stats)
                 self._judge_again(stats)
             else:
                 self._choose_best(self._judge(stats))
-            if self.best.blocks >= RACE.heats[-1]:
+            if self.best.blocks >= self._heats[-1]:
                 return
 
     def overrule(self, fresh: ReplicationStats, clearance: float) -> None:
         """Judge the trials again after one failed on fresh traces, which show how lucky the race's were."""
-        ours = self._sample.stats(fresh.staffing, RACE.heats[-1])
+        ours = self._sample.stats(fresh.staffing, self._heats[-1])
         if self._sample.span == self._problem.simulator.month:
             self._control = ReplicationStats.joined([ours, fresh])
         else:
@@ -135,7 +135,7 @@ class Race:
         has_limits = (problem.constraints.allowed < UNLIMITED).any()
         if has_limits and self._offset is None and not problem.simulator.brief_is_level:
             months = Replications(problem.simulator, problem.settings.seed, Stream.LEVEL)
-            self._offset = months.stats(brief.staffing, RACE.heats[-1]).shares - brief.shares
+            self._offset = months.stats(brief.staffing, self._heats[-1]).shares - brief.shares
 
     def _judge_again(self, otherwise: ReplicationStats) -> None:
         """Judge every trial by the new control variate, so that old and new ones can be compared."""
@@ -149,7 +149,7 @@ class Race:
 
     def _settled(self, trial: Trial) -> Trial:
         """Simulate the trial further until it is feasible, or no longer worth the time."""
-        for heat, blocks in enumerate(RACE.heats):
+        for heat, blocks in enumerate(self._heats):
             more = blocks - trial.blocks
             if more <= 0 or trial.is_feasible:
                 continue
@@ -171,8 +171,8 @@ class Race:
     def _judge(self, stats: ReplicationStats) -> Trial:
         problem = self._problem
         control = self._control
-        is_settled = len(control) >= RACE.heats[-1] * self._sample.block
-        shares, errors = stats.with_control_variate(control, RACE.settled_doubt if is_settled else 1)
+        is_final = len(control) >= self._heats[-1] * self._sample.block
+        shares, errors = stats.with_control_variate(control, RACE.settled_doubt if is_final else 1)
         months_each = self._sample.span.measured_days / MONTH.measured_days
         shares = shares + self._clearance * self._ample_errors(stats, months_each)
         if self._offset is not None:
@@ -185,7 +185,13 @@ class Race:
         objective = problem.objective(stats)
         if len(control) > len(stats) and problem.known_objective(stats.staffing) is None:
             objective += problem.objective(control) - problem.objective(control.first(len(stats)))
-        trial = Trial(stats.staffing, objective, margins, chance, len(stats) // self._sample.block)
+        blocks = len(stats) // self._sample.block
+        is_sure = any(
+            blocks >= run and chance >= sure for run, sure in zip(self._heats, RACE.sure, strict=False)
+        )
+        trial = Trial(
+            stats.staffing, objective, margins, chance, blocks, is_sure or blocks >= self._heats[-1]
+        )
         self.trials[trial.staffing.tobytes()] = trial
         return trial
 

@@ -60,7 +60,8 @@ class Refinement:
         simulator = self.problem.simulator
         race = self._race
         until = simulator.simulations + blocks * simulator.block
-        headway = REFINEMENT.idle_past_budget
+        fewer = min(race.best.staffing.size / REFINEMENT.usual_cells, 1)
+        headway = max(round(fewer * REFINEMENT.idle_past_budget), REFINEMENT.least_idle_past_budget)
         patience = max(headway, blocks // REFINEMENT.blocks_per_idle_round)
         start = race.best.staffing
         self._record_best()

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,7 @@ class ServiceProblem(Problem):
 
 def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = False) -> Staffing:
     """`start` is within the limits, and stays unless another staffing is clearly better."""
+    problem = replace(problem, is_rough=quickly)
     refinement = Refinement(problem, [start, *shaped_like_the_work(problem, start)])
     if not quickly:
         refinement.add_start(run_sasoc(problem, refinement.best))
