@@ -2,12 +2,18 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
+
+_Job = TypeVar("_Job")
+_Result = TypeVar("_Result")
+
+_LEAST_SHARED_REQUESTS = 16_000
 
 _lock = threading.Lock()
 _limit = ExitStack()
@@ -21,6 +27,13 @@ def cores() -> int:
 def pool_of(threads: int | None) -> ThreadPoolExecutor:
     """It is shared, so that systems planned side by side do not fight over the cores."""
     return _pool(threads or cores())
+
+
+def side_by_side(
+    work: Callable[[_Job], _Result], jobs: Iterable[_Job], requests_each: float, threads: int | None
+) -> Iterator[_Result]:
+    """In order. Small jobs stay on this thread, as others would mostly wait for the interpreter's lock."""
+    return pool_of(threads).map(work, jobs) if requests_each >= _LEAST_SHARED_REQUESTS else map(work, jobs)
 
 
 @cache

@@ -20,6 +20,7 @@ from sasoc_flows.apps.orchestration import form
 from sasoc_flows.apps.orchestration.artifacts import Shelf
 from sasoc_flows.apps.orchestration.failures import IncompleteError, plain_flow
 from sasoc_flows.apps.orchestration.fan_out import optimise_each
+from sasoc_flows.apps.orchestration.planners import plan_where_idle
 from sasoc_flows.apps.orchestration.rosters import rostered
 from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
@@ -73,7 +74,7 @@ def weekly(
     log, files = ingest_files(options)
     refuse_a_late_date(options, log)
     sent, jobs = tee(prepare_jobs(options, log, get_run_logger(), failed, with_outlooks=True, as_task=_fit))
-    results = files.vouch_for(optimise_each(_optimise, sent, options.config.cluster))
+    results = files.vouch_for(optimise_each(_optimise, sent, options))
     run = _publish(options, log.intake, unsearched(results))
     outcome: PublishedRun = _report(options, unsearched(run), settings.output)
     if not options.trial:
@@ -121,7 +122,7 @@ def _fit(name: str, prepare: Callable[[], SystemJob]) -> SystemJob:
 @step(name="optimise", task_run_name="optimise {job.name}")
 def _optimise(job: SystemJob) -> SystemResult:
     with tracked(job.name) as progress:
-        result = optimise(job, progress)
+        result = optimise(job, progress, plan_where_idle)
     get_run_logger().info("%s: %s.", job.name, result.status)
     return result
 

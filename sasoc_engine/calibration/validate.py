@@ -20,7 +20,7 @@ from sasoc_engine.calibration.uncertainty import uncertainty_of
 from sasoc_engine.model.findings import Finding, found
 from sasoc_engine.model.system import WEEK_MINUTES, Floats
 from sasoc_engine.simulation.replay import is_within
-from sasoc_engine.threads import one_blas_thread, pool_of
+from sasoc_engine.threads import one_blas_thread, side_by_side
 
 DEFAULT_WEEKS = 6
 TOLERANCE = 0.05
@@ -110,7 +110,8 @@ def _check_weeks(record: Record, inputs: Inputs, weeks: int, factors: tuple[floa
     first = math.ceil(record.opened.min() / WEEK_MINUTES + _LEAST_WEEKS_BEFORE)
     stop = int(record.known_until / WEEK_MINUTES + 1 - _LEAST_KNOWN)
     check = partial(_check_week, record, inputs, factors)
-    return list(filter(None, pool_of(inputs.threads).map(check, range(max(first, stop - weeks), stop))))
+    checked = side_by_side(check, range(max(first, stop - weeks), stop), len(record.opened), inputs.threads)
+    return list(filter(None, checked))
 
 
 def _check_week(record: Record, inputs: Inputs, factors: tuple[float, ...], week: int) -> _Week | None:

@@ -30,14 +30,6 @@ class Delay:
         """The share of all requests whose delay is longer than this."""
         return self.share * math.e ** -((minutes / self.scale_minutes) ** self.shape)
 
-    def draw(self, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
-        """Minutes, and zero for a request without the delay. It always uses `count` random numbers."""
-        survival = (1 - rng.random(count)) / max(self.share, 1e-12)
-        delayed = np.flatnonzero(survival < 1)
-        minutes = np.zeros(count)
-        minutes[delayed] = self.scale_minutes * (-np.log(survival[delayed])) ** (1 / self.shape)
-        return minutes
-
 
 @dataclass(frozen=True)
 class Behaviour:

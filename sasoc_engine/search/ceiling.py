@@ -22,7 +22,7 @@ from sasoc_engine.simulation.stats import ReplicationStats
 
 _EASE = 0.01
 _LUCK = 3  # standard errors
-_LOOKS = (8, 32, 128, 512)
+_LOOKS = (8, 32, 64, 128, 256, 512)
 _MOST_SIMULATED = 60_000
 _OWNERS_BUSY = 0.05  # the chance that a request finds its owner at work, where there are plenty
 
@@ -39,8 +39,8 @@ class _Ceiling:
         if (
             simulator.system.behaviour.waits_outside
         ):  # its easing for a race's luck dwarfs the last look's gain
-            self._widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) / 2)
-            self._looks = self._looks[:3]
+            self._widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) * 3 / 4)
+            self._looks = self._looks[:4]
 
     def of(self, staffing: Staffing) -> tuple[ReplicationStats, Bools]:
         measures = self._simulator.measures

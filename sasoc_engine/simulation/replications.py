@@ -23,7 +23,7 @@ from sasoc_engine.simulation.luck import extra_work
 from sasoc_engine.simulation.measures import Denominators, Measures
 from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
-from sasoc_engine.threads import pool_of
+from sasoc_engine.threads import pool_of, side_by_side
 
 _KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _SMALL_BYTES = 1 << 20
@@ -73,7 +73,7 @@ class Simulator:
         self.engines = Engines(self.sla_table)
         self.measures = Measures(self.sla_table, demand)
         self.constraints = Constraints(self.measures)
-        self._threads = threads
+        self.threads = threads
         self.pool = pool_of(threads)
         self.simulations = 0  # replications run so far
         self.days = 0  # that they span together
@@ -84,7 +84,7 @@ class Simulator:
 
     def of_system(self, system: ServiceSystem) -> "Simulator":
         """Another system under the same demand."""
-        return Simulator(system, self.demand, self._threads, self.tick)
+        return Simulator(system, self.demand, self.threads, self.tick)
 
     @cached_property
     def forgets(self) -> bool:
@@ -150,9 +150,10 @@ class Replications:
         self._observe = observe
         self.span = span or simulator.month
         self.block = block or simulator.block
-        block_bytes = self.block * (simulator.sampler.requests_per_replication + 1) * REQUEST.itemsize
-        block_bytes *= self.span.days / MONTH.days
-        self.kept_blocks = max(1, int(_KEPT_BYTES / block_bytes))
+        self._requests_each = self.block * (
+            simulator.demand.weekly_requests * self.span.days / 7 + 1
+        )  # block
+        self.kept_blocks = max(1, int(_KEPT_BYTES / REQUEST.itemsize / self._requests_each))
         self._kept: dict[int, tuple[Traces, Denominators]] = {}
         self._drawn_before: set[int] = set()
         self._known: dict[bytes, ReplicationStats] = {}
@@ -190,8 +191,8 @@ class Replications:
     def run(self, jobs: Sequence[tuple[Staffing, int]]) -> list[ReplicationStats]:
         """Run each job, which is a staffing and the number of a block."""
         simulator, results = self._simulator, []
-        # If the tick raises, `map` cancels the jobs that have not begun.
-        for stats in simulator.pool.map(lambda job: self._run(*job), jobs):
+        # If the tick raises, the jobs that have not begun are cancelled.
+        for stats in side_by_side(lambda job: self._run(*job), jobs, self._requests_each, simulator.threads):
             results.append(stats)
             simulator.simulations += self.block
             simulator.days += self.block * self.span.days

@@ -275,7 +275,7 @@ def test_what_a_cluster_would_be_sent_holds_no_request_and_no_person(sasoc, tmp_
             if isinstance(part, np.ndarray | pd.DataFrame):
                 lengths.extend(part.shape)
 
-    def sending(task, each, cluster):
+    def sending(task, each, options):
         each = list(each)
         Measuring(sent).dump((task, each, serialize_context()))
         return [job.failed(ConnectionError()) for job in each]

@@ -208,7 +208,9 @@ def _experience(
     )
 
 
-def optimise(job: SystemJob, progress: Progress = silent) -> SystemResult:
+def optimise(
+    job: SystemJob, progress: Progress = silent, plan: Callable[[Desk, Progress], SystemResult] = plan_week
+) -> SystemResult:
     """Plans the week, and refreshes the outlook from it."""
     result = job.without_a_plan
     if result.status == "skipped":
@@ -216,7 +218,7 @@ def optimise(job: SystemJob, progress: Progress = silent) -> SystemResult:
     if job.desk is None:
         raise SasocError(result.error)
     started = time.perf_counter() - result.seconds
-    result = plan_week(job.desk, progress)
+    result = plan(job.desk, progress)
     result = refresh_outlook(job.outlook, result, job.desk.settings, part_of(progress, 1, 1))
     gc.collect()  # the search's traces are large, and would otherwise pile up from system to system
     return replace(result, seconds=time.perf_counter() - started)

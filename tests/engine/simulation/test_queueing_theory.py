@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from desks import daily, desk, run, trace
-from sasoc_engine.model.behaviour import Behaviour, Delay
+from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.request import MINUTE_MS
 from sasoc_engine.model.system import Shift
 
@@ -107,7 +107,7 @@ def run_with_patience(system, staffing, arrivals, efforts, patience):
 )
 def test_erlang_a(rng, per_minute, service, patience, workers, wait_at_all, abandon, mean_wait_seconds):
     arrivals = poisson_minutes(rng, 60 * per_minute)
-    drawn = Delay(patience).draw(rng, COUNT)
+    drawn = rng.exponential(patience, COUNT)
     waits, hung_up = run_with_patience(desk(), [[workers]], arrivals, rng.exponential(service, COUNT), drawn)
     assert_mean(waits > 1e-6, wait_at_all, 0.01)
     assert_mean(hung_up, abandon, 0.02)
@@ -134,7 +134,7 @@ def test_the_published_day_with_abandonment_and_changing_staff(rng):
         for agent in range(8)
     ]
     system = desk(shifts=shifts, behaviour=Behaviour(finish_at_shift_end=True))
-    patience = Delay(1000 / 60, share=0.9).draw(rng, len(hours))
+    patience = rng.exponential(1000 / 60, len(hours)) * (rng.random(len(hours)) < 0.9)
 
     waits, lost = run_with_patience(
         system, [[1]] * 8, arrivals, rng.exponential(100 / 60, len(hours)), patience
