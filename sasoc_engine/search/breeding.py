@@ -68,7 +68,8 @@ class Breeder:
             return objective, merit(objective, guesses[:, 1:], novelties)
 
         candidates, objectives = self._breed(leaders, set(self._labels(tried).tolist()), appraise)
-        return np.asarray(candidates[objectives < race.best.bar][: REFINEMENT.picks])
+        picks = np.clip(typical.size, REFINEMENT.least_picks, REFINEMENT.picks)
+        return np.asarray(candidates[objectives < race.best.bar][:picks])
 
     def _budget(self, bar: float, near_miss: float) -> float:
         """A budget halfway from the best to the near miss. The distance halves after each idle round."""

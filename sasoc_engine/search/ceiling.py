@@ -63,8 +63,7 @@ def build_problem(simulator: Simulator, settings: SearchSettings, *, is_rough: b
     constraints = simulator.constraints
     limits = StaffingLimits(simulator.system)
     shared = race_traces(simulator, settings.seed) if is_rough and simulator.brief_is_level else None
-    span = simulator.brief if simulator.brief_is_level else None
-    sample = shared or Replications(simulator, settings.seed, Stream.CEILING, span=span)
+    sample = shared or Replications(simulator, settings.seed, Stream.CEILING, span=simulator.shortest_level)
     reach = _Ceiling(simulator, sample, (_LOOKS[0], RACE.rough_blocks) if shared else _LOOKS)
     plenty = np.maximum(limits.least, _plenty(simulator))
     limits.most = np.minimum(limits.most, plenty)

@@ -71,6 +71,7 @@ class RefinementParams:
 
     clearance: float = 1.0  # the standard errors, of ample blocks, by which each constraint must be met
     picks: int = 12  # the staffings proposed in each round
+    least_picks: int = 6  # or as many as there are cells, down to this
     most_bred_cells: int = 40  # up to so many cells the breeder proposes, and beyond them the exchanger
     usual_blocks: int = 1100  # the budget for `usual_cells`
     usual_cells: int = 18

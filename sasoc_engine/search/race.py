@@ -91,6 +91,7 @@ class Race:
             if trial.is_feasible and trial.objective < self.best.bar:
                 self.best = trial
         if self.best is not before:
+            self._follow_best()
             return True
         closest = min(trials, key=lambda trial: trial.shortfall, default=self.best)
         if closest.shortfall < self.best.shortfall:
@@ -129,11 +130,22 @@ class Race:
         self._failed[fresh.staffing.tobytes()] = self._problem.constraints.group_margins(shares)
         self._judge_again(ours)
 
-    def _find_offset(self, brief: ReplicationStats) -> None:
+    def _follow_best(self) -> None:
+        """A nearer control tells the next staffings apart sooner. It costs nothing if it has run as long."""
+        stats = self._sample.stats(self.best.staffing, 1)
+        if len(stats) >= len(self._control) and not self._lacks_offset:
+            self._control = stats
+
+    @property
+    def _lacks_offset(self) -> bool:
         """Brief replications show well how staffings differ. Whole months must show where they all stand."""
         problem = self._problem
-        has_limits = (problem.constraints.allowed < UNLIMITED).any()
-        if has_limits and self._offset is None and not problem.simulator.brief_is_level:
+        has_limits = bool((problem.constraints.allowed < UNLIMITED).any())
+        return has_limits and self._offset is None and not problem.simulator.brief_is_level
+
+    def _find_offset(self, brief: ReplicationStats) -> None:
+        problem = self._problem
+        if self._lacks_offset:
             months = Replications(problem.simulator, problem.settings.seed, Stream.LEVEL)
             self._offset = months.stats(brief.staffing, self._heats[-1]).shares - brief.shares
 

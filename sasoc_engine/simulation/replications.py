@@ -119,6 +119,10 @@ class Simulator:
         """Whether brief replications show where a staffing stands, and not just how staffings differ."""
         return self.forgets or self.brief == self.month
 
+    @property
+    def shortest_level(self) -> Span:
+        return self.brief if self.brief_is_level else self.month
+
     def draw(self, rng: np.random.Generator, replications: range, span: Span = MONTH) -> Traces:
         """Traces that are ready to simulate."""
         traces = self.sla_table.apply(self.sampler.draw(rng, replications, span))

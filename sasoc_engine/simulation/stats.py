@@ -14,7 +14,7 @@ import numpy as np
 
 from sasoc_engine.model.system import Floats, Singles, Staffing
 
-_LEAST_TO_REGRESS = 12  # replications; with fewer, the slope's own error outweighs the gain
+_LEAST_TO_REGRESS = 8  # replications; with fewer, the slope's own error outweighs the gain
 
 
 @dataclass(frozen=True, eq=False)

@@ -161,7 +161,7 @@ class Chooser:
     def _simulate(self, system: ServiceSystem, staffing: Staffing) -> _Observation:
         settings = self._reach.settings
         simulator = Simulator(system, self._reach.simulator.demand, settings.threads)
-        sample = Replications(simulator, settings.seed, Stream.REFINE)
+        sample = Replications(simulator, settings.seed, Stream.REFINE, span=simulator.shortest_level)
         stats = sample.stats(staffing, CHOOSER.calibration_blocks)
         measures = simulator.measures
         occupancy = stats.busy_hours.sum(dtype=np.float64) / max(stats.totals[measures.occupancy].sum(), 1e-9)
