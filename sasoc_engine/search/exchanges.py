@@ -8,6 +8,7 @@ while it is inside.
 
 import numpy as np
 
+from sasoc_engine.model.rounding import scaled
 from sasoc_engine.model.system import Floats, Ints
 from sasoc_engine.search.moves import single_moves, stride
 from sasoc_engine.search.params import EXCHANGE, REFINEMENT
@@ -41,6 +42,9 @@ class Exchanger:
         combined = centre.staffing + np.array(changes).reshape(-1, *centre.staffing.shape)
         untried = [one for one in combined[limits.admits(combined)] if one.tobytes() not in race.trials]
         self._proposed = np.array(untried[: REFINEMENT.picks], np.int64).reshape(-1, *centre.staffing.shape)
+        if centre.shortfall:  # a large desk may be many moves from feasible
+            larger = np.array([scaled(centre.staffing, 1 + share) for share in EXCHANGE.growths])
+            self._proposed = np.r_[self._proposed, larger[limits.admits(larger)]]
         return self._proposed
 
     def _step(self, race: Race) -> Trial:

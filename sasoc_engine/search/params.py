@@ -141,6 +141,7 @@ class ExchangeParams:
 
     beam: int = 60  # the combinations kept at each length
     most_moves: int = 4  # in a combination
+    growths: tuple[float, ...] = (0.003, 0.006, 0.012, 0.024)  # of an infeasible centre, as shares
     refreshed_share: float = 0.08  # each round simulates this share of the moves again, the oldest first
     softness: float = 0.004  # a constraint counts from about this near its limit
     first_price: float = 0.5  # a shortfall of one costs this share of the objective at first
