@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.flow import OURS, measure
 from benchmarks.generated_logs import write_logs
 from benchmarks.paper import paper_systems
+from benchmarks.processes import OURS, measure
 from benchmarks.tables import print_chosen
 from sasoc_engine.decisions.allocation.allocate import allocate
 from sasoc_engine.decisions.allocation.pool import Pool, Team

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 import sasoc
-from benchmarks.flow import OURS, measure
 from benchmarks.peers.phones import MONDAY, WEEK, WITHIN, Phones, answered, presence, write_log
+from benchmarks.processes import OURS, measure
 from benchmarks.tables import print_table
 from sasoc_engine.simulation.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator

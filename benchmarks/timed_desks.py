@@ -95,6 +95,7 @@ def _small(systems: int, folder: Path, _sasoc: Path) -> Path:
 
 def _many_shifts(folder: Path, _sasoc: Path) -> Path:
     system, demand = desk("24-shifts*8")
+    demand = replace(demand, week_cv=0.05, day_cv=0.1, hour_cv=0.1)
     return write_logs(folder, replace(system, skills=("low", "medium", "high")), {"large": demand})
 
 

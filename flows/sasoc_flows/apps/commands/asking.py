@@ -49,7 +49,6 @@ def _keyword(name: str, hint: object, default: object) -> inspect.Parameter:
 def _ask(name: str, config: Path, question: Question, json: bool) -> int:
     # These are imported here, so that help and a mistyped option are answered at once.
     with progress() as report:
-        report("Starting", "loading", 0)
         from sasoc_flows.answers.answer import Answer
         from sasoc_flows.inputs.configuration import load_config
         from sasoc_flows.output.console.blocks import print_blocks
@@ -57,7 +56,6 @@ def _ask(name: str, config: Path, question: Question, json: bool) -> int:
 
         capability = import_module(f"sasoc_flows.answers.{name}")
         settings = load_config(config)
-        report("Starting", "done", 1)
         answer: Answer = capability.answer(settings, question, report)
     for warning in answer.warnings:
         warn(warning)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sasoc_flows.answers.choices import Choices
 from sasoc_flows.apps.commands.options import Verbose
-from sasoc_flows.output.console.terminal import console
+from sasoc_flows.output.console.terminal import console, progress
 from sasoc_flows.text.escaping import plain
 
 _FIRST_QUERY = "SELECT system, shift, skill, workers FROM latest_recommendations"
@@ -21,11 +21,12 @@ def demo(*, output: Path = Path("out"), verbose: Verbose = False) -> int:
     output
         The folder for the sample, the database and the reports.
     """
-    from sasoc_flows.answers.options import writable
-    from sasoc_flows.apps.demo.generator import write_demo
-    from sasoc_flows.apps.runners.once import run_once
+    with progress():
+        from sasoc_flows.answers.options import writable
+        from sasoc_flows.apps.demo.generator import write_demo
+        from sasoc_flows.apps.runners.once import run_once
 
-    config = write_demo(writable(output) / "demo")
+        config = write_demo(writable(output) / "demo")
     # The sample may differ from that of an earlier demo in this folder.
     status = run_once(config, Choices(output=str(output.absolute()), accept_history=True), verbose)
     console.print(f"\nThe synthetic logs and their configuration are in {plain(config.parent)}.")

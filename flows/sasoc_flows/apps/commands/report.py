@@ -1,6 +1,8 @@
 """`sasoc report`"""
 
 from sasoc_flows.apps.commands.options import ConfigFile, ResultsFolder
+from sasoc_flows.output.console.terminal import console, progress
+from sasoc_flows.text.escaping import plain
 
 
 def report(config: ConfigFile, /, *, run: str | None = None, output: ResultsFolder = None) -> None:
@@ -11,9 +13,9 @@ def report(config: ConfigFile, /, *, run: str | None = None, output: ResultsFold
     run
         A run_id from the table `runs`. Default: the newest run that is not a trial.
     """
-    from sasoc_flows.inputs.configuration import load_config
-    from sasoc_flows.output.console.terminal import console
-    from sasoc_flows.output.report.files import write_report
-    from sasoc_flows.text.escaping import plain
+    with progress():
+        from sasoc_flows.inputs.configuration import load_config
+        from sasoc_flows.output.report.files import write_report
 
-    console.print(plain(write_report(output or load_config(config).output, run).page))
+        page = write_report(output or load_config(config).output, run).page
+    console.print(plain(page))

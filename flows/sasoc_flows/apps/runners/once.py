@@ -23,7 +23,6 @@ def run_once(config_path: Path, choices: Choices, verbose: bool = False) -> int:
     config = load_config(config_path)
     with compiling_ahead() as finish_compiling, server_for_one_run() as server, progress() as report:
         # The server needs some seconds. Meanwhile the libraries load, and a wrong choice is refused.
-        report("Starting", "loading", 0)
         from sasoc_flows.answers.options import resolve_options, writable
         from sasoc_flows.output.console.summary import print_summary
 
@@ -38,12 +37,11 @@ def run_once(config_path: Path, choices: Choices, verbose: bool = False) -> int:
 def _run_flow(
     server: Server, config: Path, choices: Choices, report: TaskProgress, finish_compiling: Callable[[], None]
 ) -> "PublishedRun":
-    report("Starting", "Prefect", 0.5)
     from sasoc_flows.apps.orchestration.failures import IncompleteError
     from sasoc_flows.apps.orchestration.tracking import TERMINAL, send_last_records
     from sasoc_flows.weekly import weekly
 
-    report("Starting", "compiling", 0.7)
+    report("Starting", "compiling", 0.5)
     finish_compiling()
     with server.connected():
         report("Starting", "done", 1)

@@ -259,9 +259,10 @@ def _volume(desk: Desk, requests: float) -> str:
 def _write_other_teams(file: Document, desk: Desk) -> None:
     if desk.left_out:
         others = listing(desk.other_teams, most=5) or "no team"
+        requests = f"are {desk.left_out:,.0f} requests" if desk.left_out >= 1.5 else "are under two requests"
         file.guess(
             "systems",
-            f"The largest teams are planned. Left out are {desk.left_out:,.0f} requests"
+            f"The largest teams are planned. Left out {requests}"
             f"{'' if desk.is_short else ' a week'}, of {others}. Add a table for each team that you want.",
         )
     elif desk.other_teams:

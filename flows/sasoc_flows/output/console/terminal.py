@@ -56,10 +56,14 @@ def progress() -> Iterator[TaskProgress]:
     )
     known: dict[str, TaskID] = {}
 
+    # It shows whenever no task does, as while the libraries load and the results are written.
+    working = bars.add_task("Working", total=None, stage="")
+
     def report(task: str, stage: str, share: float) -> None:
         if task not in known:
             known[task] = bars.add_task(plain(task), total=1, stage="")
         bars.update(known[task], completed=share, stage=plain(stage), visible=share < 1)
+        bars.update(working, visible=not any(one.visible for one in bars.tasks if one.id != working))
 
     with bars:
         yield report
