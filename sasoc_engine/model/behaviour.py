@@ -28,7 +28,8 @@ class Delay:
 
     def share_over(self, minutes: _Minutes) -> _Minutes:
         """The share of all requests whose delay is longer than this."""
-        return self.share * math.e ** -((minutes / self.scale_minutes) ** self.shape)
+        longer: _Minutes = math.e ** -((minutes / self.scale_minutes) ** self.shape)
+        return self.share * longer
 
 
 @dataclass(frozen=True)

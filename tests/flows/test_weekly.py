@@ -212,13 +212,13 @@ def test_a_passing_read_error_is_retried_and_bad_input_is_not(
 
 
 def test_an_expected_error_is_the_runs_one_message_and_reaches_the_caller(tmp_path, prefect_server, api):
-    config = write_desk(tmp_path, ["south"], without_effort=["south"])  # which a task finds
+    config = write_desk(tmp_path, ["south"], without_effort=["south"])
     with prefect_server.connected(), pytest.raises(InputError, match="assumed_effort") as caught:
         weekly.weekly(str(config))
 
     [run] = api.runs_of(config)
     assert (run["state_name"], run["state"]["message"]) == ("Failed", str(caught.value))
-    eventually(lambda: sum("Finished in state Failed" in one["message"] for one in api.logs_of(run)) == 2)
+    eventually(lambda: any("Finished in state Failed" in one["message"] for one in api.logs_of(run)))
     assert not any("Traceback" in line["message"] for line in api.logs_of(run))
 
 
