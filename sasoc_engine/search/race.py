@@ -133,7 +133,9 @@ class Race:
     def _follow_best(self) -> None:
         """A nearer control tells the next staffings apart sooner. It costs nothing if it has run as long."""
         stats = self._sample.stats(self.best.staffing, 1)
-        if len(stats) >= len(self._control) and not self._lacks_offset:
+        # A simulated objective is corrected by the control, so the earlier trials' would not compare.
+        is_known = self._problem.known_objective(stats.staffing) is not None
+        if is_known and len(stats) >= len(self._control) and not self._lacks_offset:
             self._control = stats
 
     @property

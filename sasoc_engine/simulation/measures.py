@@ -26,7 +26,7 @@ from sasoc_engine.simulation.stats import ReplicationStats
 _P = ParamSpec("_P")
 
 Z_95 = 1.645  # one-sided
-LEAST_REPLICATIONS = 16  # for their standard errors to be believed
+_LEAST_REPLICATIONS = 32  # for their standard errors to be believed, and each interval to be known
 _FORTNIGHT_MS = 14 * DAY_MS
 _SURGE = 11  # the paper's indicator: growth of 1000% in two weeks
 
@@ -148,7 +148,7 @@ class Measures:
 
     def is_precise(self, stats: ReplicationStats) -> bool:
         """Whether more replications would change no figure by enough to matter."""
-        return len(stats) >= LEAST_REPLICATIONS and bool((stats.errors <= self.precision).all())
+        return len(stats) >= _LEAST_REPLICATIONS and bool((stats.errors <= self.precision).all())
 
     def _tally(
         self, traces: Traces, start_ms: Ints, resolved_ms: Ints, left_ms: Ints, abandoned: Bools

@@ -79,7 +79,9 @@ class Simulator:
         self.days = 0  # that they span together
         # A larger system's replications cost more and say more, so it gets fewer of them.
         work = self.sampler.requests_per_replication + 1_000 + 5 * self.measures.count
-        self.block = max(1, min(round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)), int(_MOST_WORK / work)))
+        self.block = max(
+            1, min(round(_USUAL_BLOCK * math.sqrt(_USUAL_WORK / work)), round(_MOST_WORK / work))
+        )
         self.month = Span(1, MONTH.measured_days) if self.forgets else MONTH
 
     def of_system(self, system: ServiceSystem) -> "Simulator":

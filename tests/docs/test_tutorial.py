@@ -37,7 +37,7 @@ def test_the_tutorial_runs_and_what_it_says_is_so(sasoc, tmp_path, monkeypatch):
 
     assert "GUESS" in init
     assert "Effort is estimated" in check
-    assert "workplace: unchecked" in validate
+    assert "workplace: matches" in validate
     assert "Where today's staffing would fall short" in Path("out/reports/latest.html").read_text("utf-8")
     assert len(places.splitlines()) == 2 + 9
     assert "this staffing misses" in proposal

@@ -124,6 +124,7 @@ def test_no_output_of_a_run_names_a_person(sasoc, tmp_path, prefect_server):
     assert re.fullmatch(r"contact-\w{8}", customer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_neither_a_check_nor_a_draft_names_a_person(sasoc, tmp_path, seed):
     desk = Planted(seed)

@@ -91,7 +91,9 @@ def shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staff
 
 def _across_skill_mixes(problem: ServiceProblem, best: Staffing, start: Staffing) -> Staffing:
     """In overload some complexity is starved, and no small change leads from starving one to another."""
-    ends = [Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, start)]
+    ends = [
+        Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, best, start)
+    ]
     return Refinement(problem, [best, *ends]).run(2 * quick_budget(problem)).staffing if ends else best
 
 
@@ -113,13 +115,13 @@ def _toward(
         staffing = nearer
 
 
-def _other_skill_mixes(problem: ServiceProblem, start: Staffing) -> Iterator[Staffing]:
-    """A cover at the start's cost, with half the workers of one skill a skill higher or lower."""
+def _other_skill_mixes(problem: ServiceProblem, best: Staffing, start: Staffing) -> Iterator[Staffing]:
+    """At the start's cost, with half of one skill moved: a cover's up or down, and the best's up."""
     system = problem.simulator.system
     cover = covers(problem.simulator, problem.settings)[0]
-    for adjacent in itertools.pairwise(range(len(system.skills))):
-        for source, destination in itertools.permutations(adjacent):
-            mix = cover.astype(np.float64)
+    for low, high in itertools.pairwise(range(len(system.skills))):
+        for staffing, source, destination in (cover, low, high), (cover, high, low), (best, low, high):
+            mix = staffing.astype(np.float64)
             mix[:, source] /= 2
             mix[:, destination] += mix[:, source]
             yield scaled(mix, system.cost(start) / max((system.cell_costs() * mix).sum(), 1e-9))

@@ -37,6 +37,7 @@ def test_busyness_is_recovered_and_a_trend_is_not_mistaken_for_it(truth, fit, da
     assert np.median([demand.hour_cv for demand in fits]) == pytest.approx(hour_cv, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("weekly", [20, 500, 5000])
 def test_busyness_vanishes_on_poisson_arrivals(truth, fit, weekly):
     fits = [fit(generate_history(truth(weekly), np.ones(12), seed)).demand for seed in range(10)]
@@ -44,6 +45,7 @@ def test_busyness_vanishes_on_poisson_arrivals(truth, fit, weekly):
     assert sum(demand.day_cv == demand.hour_cv == 0 for demand in fits) >= 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("growth", [-0.02, 0.01, 0.04])
 def test_a_trend_is_recovered_and_carried_into_the_planned_week(truth, fit, growth):
     result = fit(generate_history(truth(3000, day_cv=0.1), (1 + growth) ** np.arange(-26, 0), seed=2))
@@ -114,6 +116,7 @@ def odd_histories(draw):
     return history.without(np.arange(weeks * 168).reshape(weeks, 168) < draw(st.integers(0, 200)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(derandomize=True, deadline=None, max_examples=100)
 @given(odd_histories(), st.booleans(), st.sets(st.dates(date(2026, 6, 1), date(2026, 7, 12))))

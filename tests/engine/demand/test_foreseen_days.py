@@ -62,6 +62,7 @@ def test_one_busy_day_after_a_holiday_is_no_catch_up(fit):
     assert fit(history, assumed=5, holidays=frozenset([*PAST, MONDAY])).holiday_factors.max() == 1
 
 
+@pytest.mark.slow
 def test_chance_is_seldom_taken_for_a_catch_up(fit):
     holidays = frozenset([*PAST, MONDAY])
     fits = [

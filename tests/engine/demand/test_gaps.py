@@ -21,6 +21,7 @@ def warnings_of(result):
     return {d.kind: message(d) for d in result.diagnostics if d.is_warning}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("poisson_only", [False, True])
 @pytest.mark.parametrize("first_hour", [0, 1500, 23 * 168])
 def test_a_three_week_hole_is_missing_data_wherever_it_lies(truth, fit, first_hour, poisson_only):

@@ -46,6 +46,7 @@ def test_a_lasting_step_is_no_storm(truth):
     assert found_in(generate_history(truth(customers=[1]), [1] * 16 + [2] * 10, 0)) is None
 
 
+@pytest.mark.slow
 def test_tripled_days_are_found_and_widen_the_tail_but_not_the_calm_days(truth, fit):
     history = tripled_on(STORMY_DAYS, generate_history(truth(customers=[1], day_cv=0.1), np.ones(26), 0))
     fitted = fit(history)

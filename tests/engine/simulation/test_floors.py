@@ -96,6 +96,7 @@ def test_a_missed_floor_names_its_day_and_its_hours_once():
     assert hour.startswith("On Sat 1")
 
 
+@pytest.mark.slow
 def test_the_plan_is_the_cheapest_that_keeps_the_floors():
     every = (np.array(workers)[:, None] for workers in itertools.product(range(4, 7), range(1, 4)))
     holding = (

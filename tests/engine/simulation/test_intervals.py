@@ -49,7 +49,7 @@ def week_of(simulator, staffing, blocks=16):
 @pytest.mark.parametrize("patience", [np.inf, 3])
 def test_a_stationary_desk_is_erlangs_in_every_interval(patience):
     system = desk(CALLS, behaviour=Behaviour(patience=Delay(patience) if patience < np.inf else None))
-    _, week = week_of(Exponential(system, demand(system, 60, MINUTES)), [[6]], blocks=32)
+    _, week = week_of(Exponential(system, demand(system, 60, MINUTES)), [[6]], blocks=48)
     on_time, abandoned, wait = erlang(6, 60, patience)
 
     assert len(week.requests) == 336

@@ -84,6 +84,7 @@ def test_three_designs_match_their_markov_chains(system, workers, rates, delayed
     assert np.bincount(queue, gave_up) / np.bincount(queue) == near(abandoned, 3 * minutes)
 
 
+@pytest.mark.slow
 @ENGINES
 def test_chats_match_limited_processor_sharing(engine, minutes):
     traces = steady([1], [0.1], [0.5], minutes)

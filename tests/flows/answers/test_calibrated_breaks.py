@@ -108,6 +108,7 @@ def test_an_agent_who_waits_through_a_quiet_day_is_on_no_break(tmp_path):
     assert gaps_found(modelled(tmp_path, log, settings="calibrate = false")) == []
 
 
+@pytest.mark.slow
 def test_init_drafts_the_lunch_of_the_team_that_takes_one(tmp_path):
     for team, truth in ("lunch", CALLS), ("steady", replace(CALLS, breaks=())):
         log = log_of(truth).assign(team=team, agent=team + log_of(truth).agent)

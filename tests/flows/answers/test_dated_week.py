@@ -42,6 +42,7 @@ def edited(config, change):
     return config
 
 
+@pytest.mark.slow
 def test_the_work_of_a_holiday_is_late_as_it_really_would_be(tmp_path):
     score = sasoc.evaluate(foreseen_holiday(tmp_path), "desk", tmp_path / "staffing.csv")
 
@@ -53,6 +54,7 @@ def test_the_work_of_a_holiday_is_late_as_it_really_would_be(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_holiday_takes_nobody_from_the_other_days(tmp_path):
     workers = []
     for desk in ORDINARY, replace(ORDINARY, monday=HOLIDAY.monday, on_a_holiday=0.02):
@@ -60,6 +62,7 @@ def test_a_holiday_takes_nobody_from_the_other_days(tmp_path):
     assert workers == [10, 10]  # 64 hours of work a day, within the cap on occupancy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stated", "monday"), [("", 0), ("closed_on_holidays = false\n", 1)])
 def test_who_works_on_a_holiday_is_as_stated_or_as_before(tmp_path, stated, monday):
     desk = fitted(HOLIDAY.write(tmp_path, settings=stated))
@@ -78,6 +81,7 @@ def test_a_skeleton_crew_on_past_holidays_is_expected_again(tmp_path):
     assert fitted(edited(HOLIDAY.write(tmp_path), with_three_at_work)).dates.attendance[0] == 0.3
 
 
+@pytest.mark.slow
 def test_a_backlog_that_breaks_the_targets_takes_extra_hours_and_no_hires(tmp_path):
     settings = "current = { day = { agent = 10 } }\ncalibrate = false\nmax_cut = false\n" + QUICK
     plan = sasoc.plan(BEHIND.write(tmp_path, settings=settings))["desk"]
@@ -92,6 +96,7 @@ def test_a_backlog_that_breaks_the_targets_takes_extra_hours_and_no_hires(tmp_pa
     assert int(hours) == pytest.approx(waiting / 2 - 80, rel=0.15)
 
 
+@pytest.mark.slow
 def test_tickets_that_were_passed_over_hold_no_new_one_up(tmp_path):
     def with_a_tenth_left_open(log):
         log.loc[log.index % 10 == 0, ["resolved_at", "effort_minutes"]] = None
@@ -103,6 +108,7 @@ def test_tickets_that_were_passed_over_hold_no_new_one_up(tmp_path):
     assert sasoc.evaluate(config, "desk", tmp_path / "staffing.csv").attainment > 0.95
 
 
+@pytest.mark.slow
 def test_no_cover_is_asked_for_on_a_day_that_is_shut(tmp_path):
     config = foreseen_holiday(tmp_path)
     rest = sasoc.replan(config, "desk", start="2026-05-25 00:00", staffing=tmp_path / "staffing.csv")
@@ -112,6 +118,7 @@ def test_no_cover_is_asked_for_on_a_day_that_is_shut(tmp_path):
     assert pd.to_datetime(rest.cover["start"]).min() >= pd.Timestamp("2026-05-26")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cause", [{"events": {date(2026, 6, 19): 2.0}}, {"outages": frozenset({date(2026, 6, 17)})}]
 )
@@ -127,6 +134,7 @@ def test_what_caused_a_backlog_is_not_expected_to_go_on(tmp_path, cause):
     assert score.attainment == pytest.approx(office.on_time(seed=0, weeks=40), abs=0.08)
 
 
+@pytest.mark.slow
 def test_outages_that_recur_slow_the_fitted_desk(tmp_path):
     wednesdays = frozenset(date(2026, 6, 17) - timedelta(weeks=weeks) for weeks in (0, 2))
     office = replace(ORDINARY, workers=20, daily_tickets=256, outages=wednesdays)
@@ -145,6 +153,7 @@ def with_other_efforts(office):
     return np.mean(shares)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "office",
     [

@@ -83,6 +83,7 @@ def test_no_assumed_effort_gives_a_plan_that_fails_badly_in_silence(tmp_path, pe
     assert plan.workers >= people - 1
 
 
+@pytest.mark.slow
 def test_an_effort_of_one_minute_does_not_match_and_cuts_nobody(tmp_path):
     plan = plan_of(tmp_path, log_of(ROOMY), 'assumed_effort = [{ mean = "1m" }]')
     assert (plan.workers, plan.trust) == (10, "unchecked")

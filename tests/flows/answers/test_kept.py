@@ -31,6 +31,7 @@ def evaluate(sasoc, config, *options):
     return sasoc("evaluate", config, "--system", "north", "--staffing", plan, "--json", *options)
 
 
+@pytest.mark.slow
 def test_the_answers_are_those_of_a_new_fit(sasoc, config, reads, tmp_path):
     def answers():
         return [

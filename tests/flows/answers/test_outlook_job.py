@@ -93,6 +93,7 @@ def test_an_outlook_that_cannot_be_stored_leaves_no_part_of_itself(tmp_path, who
     assert ("outlook_not_refreshed",) in query(tmp_path, "SELECT kind FROM latest_findings")
 
 
+@pytest.mark.slow
 def test_an_outlook_that_cannot_be_drawn_is_left_out_of_the_report(tmp_path, monkeypatch, whole):
     publish(tmp_path, made_up_run("run", whole))
     assert "The year ahead" in write_report(tmp_path).page.read_text(encoding="utf-8")

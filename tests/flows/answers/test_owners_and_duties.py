@@ -147,6 +147,7 @@ def test_a_wrong_value_is_refused_by_its_key(tmp_path, line):
         modelled(tmp_path, OWNED, line)
 
 
+@pytest.mark.slow
 def test_people_who_keep_to_their_skill_are_not_taken_for_owners(tmp_path):
     config = load_config(write_demo(tmp_path))
     desk = model_desk(config, "workplace", read_requests(config, config.as_of), config.as_of)

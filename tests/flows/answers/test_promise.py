@@ -102,6 +102,7 @@ def test_nothing_from_a_week_reaches_its_own_promise(tmp_path):
         assert getattr(awful, figure) == getattr(usual, figure)
 
 
+@pytest.mark.slow
 def test_the_fixed_roster_is_that_of_the_week_before_whoever_really_came(tmp_path):
     """The last week has the same calls twice: with the usual five people, and with three."""
     last_weeks = []

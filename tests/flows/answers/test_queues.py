@@ -126,6 +126,7 @@ def test_a_planners_forecast_sets_one_queue_on_one_date(config, modelled, tmp_pa
     assert by_day == pytest.approx(before, rel=0.005)
 
 
+@pytest.mark.slow
 def test_chats_that_overlap_are_staffed_once(tmp_path):
     chats = SkilledCentre({"web": Line(2400, 10)}, {("web",): 5}, (1, 1.7, 2.5))
     config = drafted(chats, tmp_path, 5, "Chat")

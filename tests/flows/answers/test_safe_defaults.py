@@ -45,6 +45,7 @@ def kinds(findings):
     return [finding.kind for finding in findings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_no_skill_is_cut_beyond_one_step(tmp_path, seed):
     """The seed's bits say whether the log has outcomes, agents, effort and complexity."""
@@ -75,6 +76,7 @@ def test_no_skill_is_cut_beyond_one_step(tmp_path, seed):
         assert before - workers <= max(1, math.floor(0.1 * before))
 
 
+@pytest.mark.slow
 def test_without_outcomes_the_next_step_waits_for_a_lower_current(tmp_path):
     log = TrueDesk(30, weekly_requests=400, effort=90).log(WEEKS)
     assumed = 'assumed_effort = [{ mean = "30m" }]'
@@ -135,6 +137,7 @@ def with_saturdays(folder, *keys, shift=True):
     return optimise(job_of(path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("current", ["", "current = { day = { agent = 8 } }"])
 def test_a_ticket_desk_keeps_its_saturday_and_is_told_what_closing_would_save(tmp_path, current):
     result = with_saturdays(tmp_path, current)
@@ -166,7 +169,11 @@ def test_another_simulator_finds_a_centres_days_and_hours_at_their_floors(tmp_pa
     centre = Centre(8_000)  # in a small one, whole workers keep the floors by themselves
     config = load_config(centre.write(tmp_path))
     log = read_requests(config, config.as_of)
-    for has_floors in (True, False):
-        result = floors.plan(config, log, floors=has_floors)
-        days, hours = floors.over_floors(result, floors.delivered(result, floors.true_calls(centre), 60))
-        assert (min(days.min(), hours.min()) > -0.03) == has_floors
+
+    def worst(result, calls):
+        return min(one.min() for one in floors.over_floors(result, floors.delivered(result, calls, 100)))
+
+    kept, lifted = (floors.plan(config, log, floors=has_floors) for has_floors in (True, False))
+    assert worst(kept, floors.as_forecast(kept, log)) > -0.03 > worst(lifted, floors.as_forecast(lifted, log))
+    # This log's Mondays are 4% under the true ones, which takes a plan on its floor some points under it.
+    assert worst(kept, floors.true_calls(centre)) > max(-0.1, worst(lifted, floors.true_calls(centre)))

@@ -147,6 +147,7 @@ def test_a_team_that_waits_on_others_is_told_so_and_what_it_can_keep(tmp_path):
     assert -0.03 < result.prospects.margin.one_fewer <= 0 <= result.prospects.margin.one_more < 0.02
 
 
+@pytest.mark.slow
 def test_each_team_is_drafted_with_its_own_hours_and_clock(tmp_path):
     """Tickets come at all hours. Two teams work by day, and the third around the clock."""
     rng = np.random.default_rng(0)

@@ -78,6 +78,7 @@ def test_patience_overhead_and_other_staffings_of_a_phone_desk_are_recovered(tmp
     assert {one.source for one in check.parameters} == {"estimated"}
 
 
+@pytest.mark.slow
 def test_validate_gives_each_weeks_real_share_and_baseline(sasoc, tmp_path):
     status, output, _ = sasoc("validate", phones(tmp_path), "--weeks", 1, "--json")
 

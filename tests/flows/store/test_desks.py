@@ -64,6 +64,7 @@ def test_a_stored_desk_scores_as_the_fitted_one_does_and_as_evaluate_does(tmp_pa
         api.Desk.load(config, "south")
 
 
+@pytest.mark.slow
 def test_a_quick_score_is_within_a_point(tmp_path):
     desk = api.fit(write_desk(tmp_path, systems=["north"]), "north")
     precise = desk.evaluate(STAFFING, replications=4000)

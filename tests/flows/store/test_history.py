@@ -33,6 +33,7 @@ def test_the_weeks_and_the_desk_come_back_as_they_were(tmp_path):
     assert last_plans(tmp_path, date.min) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", ["0.1.0", "0.1.1"])
 def test_plans_of_earlier_releases_give_their_means(tmp_path, release):
     stored = (RELEASES / release / "staffing.duckdb.xz").read_bytes()

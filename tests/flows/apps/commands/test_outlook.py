@@ -44,6 +44,7 @@ def write_totals(folder, later=()):
     return folder / "sasoc.toml"
 
 
+@pytest.mark.slow
 def test_a_doubling_is_met_by_hires_and_stored(sasoc, tmp_path):
     config = write_desk(tmp_path, ["north"], bottom=DOUBLED + HIRING)
     status, stdout, stderr = sasoc("outlook", config, "--weeks", 12, "--json")

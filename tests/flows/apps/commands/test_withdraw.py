@@ -44,6 +44,7 @@ def test_a_run_without_a_plan_displaces_nothing(tmp_path, configured):
     assert "The reason why there is no plan" not in latest(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_withdrawn_run_leaves_the_views_and_the_files(sasoc, config, tmp_path):
     output = tmp_path / "out"
     run(output, "good")

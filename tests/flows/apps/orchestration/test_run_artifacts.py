@@ -34,6 +34,7 @@ def shown(tmp_path, monkeypatch):
     return show
 
 
+@pytest.mark.slow
 def test_only_the_published_plan_takes_its_keys(shown, tmp_path):
     assert set(shown(made_up_run())) == {"summary", "desk-staffing", "desk-slas", "desk-chart"}
 
@@ -75,6 +76,7 @@ def test_a_summary_links_to_its_own_report_and_page_or_says_how_to_open_them(sho
     assert parse_qs(system.query) == {"name": [name], "run": ["second"]}
 
 
+@pytest.mark.slow
 def test_a_trial_stands_beside_the_published_plan(shown):
     assert "none to compare with" in shown(made_up_run("early", trial=True))["trial-summary"][0]
 

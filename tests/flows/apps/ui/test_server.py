@@ -146,6 +146,7 @@ def test_every_run_can_be_reached(site, output, monkeypatch):
     assert ("run=first" in older, "run=second" in older, "Older runs" in older) == (True, False, False)
 
 
+@pytest.mark.slow
 def test_a_closed_tab_stops_its_search_and_a_second_is_refused(site, monkeypatch):
     has_stopped = threading.Event()
 

@@ -53,6 +53,7 @@ def test_one_desk_reads_the_same_in_every_format(tmp_path, name):
     assert not log.intake.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPORTS)
 def test_init_names_the_format_and_nobody(tmp_path, name):
     drafted = draft(tmp_path, EXPORTS[name](CALLS), timezone="UTC")

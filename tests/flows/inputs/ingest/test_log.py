@@ -68,6 +68,7 @@ def test_every_row_has_one_outcome(tmp_path):
     )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=30)
 @given(
     st.lists(

@@ -45,6 +45,7 @@ def assert_private(folders, *texts, also=()):
         assert not any(private.lower().encode() in content.lower() for content in contents), private
 
 
+@pytest.mark.slow
 def test_init_pulls_and_drafts_a_configuration_that_reads_the_source(sasoc, tmp_path):
     path = tmp_path / "sasoc.toml"
     with Zendesk(make_tickets(1200, NOW - 35 * DAY, NOW)) as server:
@@ -64,6 +65,7 @@ def test_init_pulls_and_drafts_a_configuration_that_reads_the_source(sasoc, tmp_
     assert_private([tmp_path], *drafted[1:])
 
 
+@pytest.mark.slow
 def test_init_finds_a_querys_columns_and_keeps_no_others(sasoc, tmp_path):
     tickets = [each for each in make_tickets(700, NOW - 35 * DAY, NOW - 2 * DAY) if each.resolved]
     (tmp_path / "desk").mkdir()
