@@ -93,43 +93,48 @@ def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
 
 
 def _stints(agent: Ints, seen: Floats, system: ServiceSystem) -> tuple[Ints, Stints]:
-    """Each moment's stint, and the stints. On each day a person works the shift that shows them most."""
+    """Each moment's stint, and the stints."""
     shift, begins, ends = occurrences(system, *((seen.min(), seen.max()) if len(seen) else (0, 0)))
     order = np.lexsort((seen, agent))
     agent, seen = agent[order], seen[order]
-    # By person and occurrence, its span of those rows. People follow one another on one long clock.
-    offsets = np.unique(agent, return_inverse=True)[1] * float(
-        np.ptp(np.r_[begins, ends, seen]) + DAY_MINUTES
+    at, first, last = _worked(agent, seen, shift, begins, ends)
+
+    claim = np.full(len(seen), -1)
+    for place in reversed(range(len(at))):  # a moment in two of them ends up with the fuller
+        claim[first[place] : last[place]] = place
+    rows = np.flatnonzero(claim >= 0)
+    kept, first, claim[rows], sightings = np.unique(
+        claim[rows], return_index=True, return_inverse=True, return_counts=True
     )
+    last = np.zeros(len(kept), np.int64)
+    np.maximum.at(last, claim[rows], rows)
+
+    at, first = at[kept], rows[first]
+    bounds = begins[at].astype(np.float64), ends[at].astype(np.float64)
+    stints = Stints(agent[first], shift[at], *bounds, seen[first], seen[last], sightings)
+    return claim[order.argsort()], stints
+
+
+def _worked(agent: Ints, seen: Floats, shift: Ints, begins: Ints, ends: Ints) -> tuple[Ints, Ints, Ints]:
+    """On each day a person works the occurrence of a shift that shows them most.
+
+    The moments are in order of person and time. Gives each such occurrence with the bounds of its moments,
+    by person and the fullest first.
+    """
+    # People follow one another on one long clock, so that one bisection serves them all.
+    apart = float(np.ptp(np.r_[begins, ends, seen]) + DAY_MINUTES)
+    offsets = apart * np.unique(agent, return_inverse=True)[1]
     first, last = (
         (offsets + seen).searchsorted(np.unique(offsets)[:, None] + times)
         for times in (begins, ends + _GRACE_MINUTES)
     )
-    usual = (last - first) @ (shift[:, None] == np.arange(len(system.shifts)))
+    usual = (last - first) @ (shift[:, None] == np.arange(shift.max() + 1))  # breaks ties between shifts
     person, at = np.nonzero(last > first)
     first, last, day = first[person, at], last[person, at], begins[at] // DAY_MINUTES
-    # The usual shift breaks ties between those that overlap.
     best_first = np.lexsort(((ends - begins)[at], -usual[person, shift[at]], first - last, day, person))
-    is_best = np.diff(np.c_[person, day][best_first], axis=0, prepend=-WEEK_MINUTES).any(axis=1)
-    chosen = best_first[is_best]
+    chosen = best_first[np.diff(np.c_[person, day][best_first], axis=0, prepend=-1).any(axis=1)]
     chosen = chosen[np.lexsort(((first - last)[chosen], person[chosen]))]
-
-    # A moment in two of them belongs to the fuller.
-    claim = np.full(len(seen), -1)
-    for place in chosen[::-1].tolist():
-        claim[first[place] : last[place]] = place
-    sightings = np.bincount(claim[claim >= 0], minlength=len(at))
-    chosen = chosen[sightings[chosen] > 0]
-    number = np.full(len(at) + 1, -1)
-    number[chosen] = np.arange(len(chosen))
-    claim = number[claim]
-    rows = np.argsort(claim, kind="stable")[(claim < 0).sum() :]
-    sightings, at = sightings[chosen], at[chosen]
-    first, last = rows[sightings.cumsum() - sightings], rows[sightings.cumsum() - 1]
-    bounds = begins[at].astype(np.float64), ends[at].astype(np.float64)
-    return claim[order.argsort()], Stints(
-        agent[first], shift[at], *bounds, seen[first], seen[last], sightings
-    )
+    return at[chosen], first[chosen], last[chosen]
 
 
 def occurrences(system: ServiceSystem, first: float, last: float) -> tuple[Ints, Ints, Ints]:

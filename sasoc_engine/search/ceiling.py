@@ -36,9 +36,8 @@ class _Ceiling:
         measures = simulator.measures
         self._widths = np.full(measures.count, _EASE)
         self._widths[measures.late_in_period] = np.inf
-        if (
-            simulator.system.behaviour.waits_outside
-        ):  # its easing for a race's luck dwarfs the last look's gain
+        if simulator.system.behaviour.waits_outside:
+            # These targets are eased by far more, which dwarfs what the last looks would gain.
             self._widths[measures.late] = np.maximum(_EASE, (1 - simulator.sla_table.targets) * 3 / 4)
             self._looks = self._looks[:4]
 

@@ -200,12 +200,11 @@ class Race:
         if len(control) > len(stats) and problem.known_objective(stats.staffing) is None:
             objective += problem.objective(control) - problem.objective(control.first(len(stats)))
         blocks = len(stats) // self._sample.block
-        is_sure = any(
-            blocks >= run and chance >= sure for run, sure in zip(self._heats, RACE.sure, strict=False)
+        sure = zip(self._heats, RACE.sure, strict=False)
+        is_settled = blocks >= self._heats[-1] or any(
+            blocks >= run and chance >= least for run, least in sure
         )
-        trial = Trial(
-            stats.staffing, objective, margins, chance, blocks, is_sure or blocks >= self._heats[-1]
-        )
+        trial = Trial(stats.staffing, objective, margins, chance, blocks, is_settled)
         self.trials[trial.staffing.tobytes()] = trial
         return trial
 

@@ -95,13 +95,12 @@ def _look(problem: Problem, sample: Replications, staffing: Staffing) -> Replica
 
     def is_enough(stats: ReplicationStats) -> bool:
         blocks, has_clearance = len(stats) / sample.block, _has_clearance(problem, stats)
+        surely_passes = has_clearance and bool(constraints.verified(stats, SURE_ERRORS).all())
+        likely_fails = constraints.shortfall(stats.shares - stats.errors / 2) > 0
         return (
-            constraints.is_clear(stats, SURE_ERRORS)
-            or (has_clearance and bool(constraints.verified(stats, SURE_ERRORS).all()))
-            or (
-                blocks >= VERIFICATION.usual_blocks
-                and constraints.shortfall(stats.shares - stats.errors / 2) > 0
-            )
+            surely_passes
+            or constraints.is_clear(stats, SURE_ERRORS)
+            or (blocks >= VERIFICATION.usual_blocks and likely_fails)
             or (blocks >= RACE.ample_blocks and (_passes(problem, stats) or not has_clearance))
         )
 

@@ -25,8 +25,7 @@ from sasoc_engine.simulation.sla_table import SlaTable
 from sasoc_engine.simulation.stats import ReplicationStats
 from sasoc_engine.threads import pool_of, side_by_side
 
-_KEPT_BYTES = 100 << 20  # of traces, for each stream; further blocks are drawn again when needed
-_SMALL_BYTES = 1 << 20
+_KEPT_BYTES = 80 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _LARGE_WEEKLY_REQUESTS = 5_000
 _FEW_CELLS = 4  # their search is short anyway, so single weeks would only add noise
 _SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
@@ -49,6 +48,9 @@ class Stream(IntEnum):
     PROMISE = 5
     VERIFY = 6  # and upward, one for each attempt
     LEVEL = 1_000
+
+
+_SEARCHES = Stream.SASOC, Stream.REFINE
 
 
 def generator(seed: int, *path: int) -> np.random.Generator:
@@ -218,10 +220,8 @@ class Replications:
         rng = generator(self._seed, self._stream, block)
         traces = simulator.draw(rng, replications, self.span)
         drawn = traces, simulator.denominators(traces)
-        # Fresh memory is slow and most blocks are used once, so a large one is kept on its second use.
-        if block < self.kept_blocks and (
-            block in self._drawn_before or traces.requests.nbytes < _SMALL_BYTES
-        ):
+        # Fresh memory is slow. A search comes back to its blocks, but most streams use each once.
+        if block < self.kept_blocks and (self._stream in _SEARCHES or block in self._drawn_before):
             self._kept[block] = drawn
         self._drawn_before.add(block)
         return drawn
