@@ -9,6 +9,7 @@ from sasoc_engine.model.system import Floats, Staffing
 from sasoc_engine.search.params import RACE, REFINEMENT, VERIFICATION
 from sasoc_engine.search.problem import Problem
 from sasoc_engine.search.refine import Refinement
+from sasoc_engine.simulation.measures import Z_95
 from sasoc_engine.simulation.replications import Replications, Stream, doubling
 from sasoc_engine.simulation.scoring import SURE_ERRORS
 from sasoc_engine.simulation.stats import ReplicationStats
@@ -132,7 +133,8 @@ def _score_blocks(verdict: Verdict) -> int:
     def blocks_for(errors: Floats) -> float:
         return run * float((stats.errors / np.maximum(errors, 1e-9)).max()) ** 2
 
-    margins = abs(verdict.problem.constraints.margins(stats.shares))
+    # A sample that has passed a test shows more room than there is.
+    margins = abs(verdict.problem.constraints.margins(stats.shares)) - Z_95 * stats.errors
     to_be_clear = min(blocks_for(margins / VERIFICATION.score_clearance), max(run, VERIFICATION.usual_blocks))
     to_be_precise = min(blocks_for(simulator.measures.precision), max(run, VERIFICATION.usual_blocks))
     return math.ceil(max(VERIFICATION.least_score_blocks, to_be_clear, to_be_precise))

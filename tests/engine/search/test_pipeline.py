@@ -309,3 +309,10 @@ def test_among_many_shifts_it_beats_the_plan_for_a_few_of_them():
     few, many = offered(8), offered(1)
     assert (few.status, many.status) == ("ok", "ok")
     assert many.cost_floor <= many.score.cost < few.score.cost
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_a_staffing_that_passed_early_is_not_lost_to_a_short_score(seed):
+    cheapest = 14.616  # by enumeration, in `benchmarks.small_systems`
+    plan = recommend(*small_systems()["three skills"], SearchSettings(seed=seed))
+    assert plan.score.cost == pytest.approx(cheapest)
