@@ -80,6 +80,7 @@ def _robots(agent: Ints, opened: Floats, done: Floats) -> Ints:
     accounts, account, counts = np.unique(agent, return_inverse=True, return_counts=True)
     instant = np.bincount(account, done - opened < _INSTANT_MINUTES) / counts
     hour = (done // 60).astype(np.int64)
+    hour -= hour.min(initial=0) // 24 * 24  # another team's work may be from before this record began
     days = hour.max(initial=0) // 24 + 1
     # By account and day, the hours in which it resolved something.
     hours = np.bincount(np.unique(account * days * 24 + hour) // 24, minlength=len(accounts) * days)
