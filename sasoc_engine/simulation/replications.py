@@ -158,10 +158,8 @@ class Replications:
         self._observe = observe
         self.span = span or simulator.month
         self.block = block or simulator.block
-        self._requests_each = self.block * (
-            simulator.demand.weekly_requests * self.span.days / 7 + 1
-        )  # block
-        self.kept_blocks = max(1, int(_KEPT_BYTES / REQUEST.itemsize / self._requests_each))
+        self._block_requests = self.block * (simulator.demand.weekly_requests * self.span.days / 7 + 1)
+        self.kept_blocks = max(1, int(_KEPT_BYTES / REQUEST.itemsize / self._block_requests))
         self._kept: dict[int, tuple[Traces, Denominators]] = {}
         self._drawn_before: set[int] = set()
         self._known: dict[bytes, ReplicationStats] = {}
@@ -200,7 +198,7 @@ class Replications:
         """Run each job, which is a staffing and the number of a block."""
         simulator, results = self._simulator, []
         # If the tick raises, the jobs that have not begun are cancelled.
-        for stats in side_by_side(lambda job: self._run(*job), jobs, self._requests_each, simulator.threads):
+        for stats in side_by_side(lambda job: self._run(*job), jobs, self._block_requests, simulator.threads):
             results.append(stats)
             simulator.simulations += self.block
             simulator.days += self.block * self.span.days

@@ -16,7 +16,8 @@ def save_whole(path: Path, content: bytes, like: Path | None = None) -> Path:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        copy_access(like or path, draft)
+        if like:
+            copy_access(like, draft)
         copy_access(path, draft)
         return draft.replace(path)
     finally:
