@@ -45,7 +45,16 @@ class Experience:
         long = self.weeks[-_LONG_WEEKS:]
         spells = _spells(long)
         is_steady = all(spell.met_targets for spell in spells) and not self.is_missing
-        return len(long) == _LONG_WEEKS and is_steady and long.met_each_target and not self.is_doubted
+        return len(long) == _LONG_WEEKS and is_steady and long.met_each_target
+
+    @property
+    def model_may_hire(self) -> bool:
+        """Whether the model is better evidence than good weeks.
+
+        A confirmed model explains those weeks too, which a roster that followed the calls may have earned.
+        A doubt about the log weakens them, but also any effort that was not recorded.
+        """
+        return self.is_confirmed or (self.is_doubted and self.effort_is_recorded)
 
 
 @dataclass(frozen=True)
@@ -94,8 +103,7 @@ def _by_the_record(experience: Experience, work_hours: float, today_hours: float
         wanted = max(seen_hours, relief)
         return allowing("back" if wanted > today_hours else "stay", max(wanted, today_hours))
 
-    # A confirmed model explains the good weeks too, which a roster that followed the calls may have earned.
-    stays_as_it_is = experience.has_long_met and not experience.is_confirmed
+    stays_as_it_is = experience.has_long_met and not experience.model_may_hire
     most = max(seen_hours, today_hours) if stays_as_it_is else math.inf
     if best is None or not carried or experience.is_doubted:
         return allowing("stay", today_hours, most)

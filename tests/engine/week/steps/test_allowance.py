@@ -81,6 +81,11 @@ def test_a_desk_that_long_met_its_targets_hires_only_for_more_work():
     assert planned((3, 14, 0.99), model=30) == 30
 
 
+@pytest.mark.parametrize(("effort_is_recorded", "workers"), [(False, 14), (True, 16)])
+def test_a_doubt_lets_a_model_hire_for_such_a_desk_only_on_recorded_effort(effort_is_recorded, workers):
+    assert planned((6, 14, 0.99), model=16, is_doubted=True, effort_is_recorded=effort_is_recorded) == workers
+
+
 def test_a_confirmed_model_may_hire_for_a_desk_that_long_met_its_targets():
     assert planned((6, 14, 0.99), model=16, is_confirmed=True) == 16
 
