@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib.metadata import version
-from itertools import tee
 from pathlib import Path
 
 from prefect import State, get_run_logger, runtime
@@ -20,7 +19,6 @@ from sasoc_flows.apps.orchestration import form
 from sasoc_flows.apps.orchestration.artifacts import Shelf
 from sasoc_flows.apps.orchestration.failures import IncompleteError, plain_flow
 from sasoc_flows.apps.orchestration.fan_out import optimise_each
-from sasoc_flows.apps.orchestration.planners import plan_where_idle
 from sasoc_flows.apps.orchestration.rosters import rostered
 from sasoc_flows.apps.orchestration.run_artifacts import shelf_of, show_run
 from sasoc_flows.apps.orchestration.steps import ingest_files, pull_sources, step, unsearched
@@ -73,8 +71,9 @@ def weekly(
     keeper = Keeper(options)
     log, files = ingest_files(options)
     refuse_a_late_date(options, log)
-    sent, jobs = tee(prepare_jobs(options, log, get_run_logger(), failed, with_outlooks=True, as_task=_fit))
-    results = files.vouch_for(optimise_each(_optimise, sent, options))
+    fitting = prepare_jobs(options, log, get_run_logger(), failed, with_outlooks=True, as_task=_fit)
+    jobs, results = optimise_each(_optimise, fitting, options)
+    results = files.vouch_for(results)
     run = _publish(options, log.intake, unsearched(results))
     outcome: PublishedRun = _report(options, unsearched(run), settings.output)
     if not options.trial:
@@ -122,7 +121,7 @@ def _fit(name: str, prepare: Callable[[], SystemJob]) -> SystemJob:
 @step(name="optimise", task_run_name="optimise {job.name}")
 def _optimise(job: SystemJob) -> SystemResult:
     with tracked(job.name) as progress:
-        result = optimise(job, progress, plan_where_idle)
+        result = optimise(job, progress)
     get_run_logger().info("%s: %s.", job.name, result.status)
     return result
 

@@ -23,6 +23,7 @@ from sasoc_flows.answers.kept import Keeper, Kept
 from sasoc_flows.answers.log_concerns import vetted_desk
 from sasoc_flows.answers.options import RunOptions
 from sasoc_flows.answers.outlook_job import NoOutlook, OutlookJob, refresh_outlook, weekly_outlook_job
+from sasoc_flows.answers.planners import each_system, where_idle
 from sasoc_flows.answers.promise import score_last_week
 from sasoc_flows.answers.validate import check_desk
 from sasoc_flows.errors import InputError, SasocError
@@ -83,14 +84,13 @@ class EarlierPlans:
 
 
 def plan_systems(options: RunOptions, log: Log) -> list[SystemResult]:
-    """Plan each system in turn, in this thread."""
-    results = []
-    for job in prepare_jobs(options, log):
+    def planned(job: SystemJob) -> SystemResult:
         try:
-            results.append(optimise(job))
+            return optimise(job)
         except Exception as failure:
-            results.append(job.failed(failure))
-    return results
+            return job.failed(failure)
+
+    return each_system(planned, prepare_jobs(options, log), options)
 
 
 def prepare_jobs(
@@ -208,9 +208,7 @@ def _experience(
     )
 
 
-def optimise(
-    job: SystemJob, progress: Progress = silent, plan: Callable[[Desk, Progress], SystemResult] = plan_week
-) -> SystemResult:
+def optimise(job: SystemJob, progress: Progress = silent) -> SystemResult:
     """Plans the week, and refreshes the outlook from it."""
     result = job.without_a_plan
     if result.status == "skipped":
@@ -218,7 +216,7 @@ def optimise(
     if job.desk is None:
         raise SasocError(result.error)
     started = time.perf_counter() - result.seconds
-    result = plan(job.desk, progress)
+    result = where_idle(partial(plan_week, job.desk), progress)
     result = refresh_outlook(job.outlook, result, job.desk.settings, part_of(progress, 1, 1))
     gc.collect()  # the search's traces are large, and would otherwise pile up from system to system
     return replace(result, seconds=time.perf_counter() - started)

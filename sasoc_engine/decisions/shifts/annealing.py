@@ -18,6 +18,7 @@ from sasoc_engine.model.system import Floats, Singles
 _WIDEST_Z = 8
 _STEPS_PER_Z = 128
 _TAIL = ndtr(-np.linspace(-_WIDEST_Z, _WIDEST_Z, 2 * _WIDEST_Z * _STEPS_PER_Z + 1))
+_NO_WORK = 1e-6  # hours
 
 
 class AnnealingParams(NamedTuple):
@@ -113,11 +114,11 @@ def _add_lateness(queues: Queues, safety: Floats, level: int, found: Estimate) -
     for slot in range(slots + 1, len(paid)):
         paid[slot] = paid[slot - slots] + paid[slots]
     for window in range(windows):
-        for slot in range(slots):
+        for slot in queues.judged_slots:
             found.before[window, slot] = _paid_until(paid, queues.window_starts[window, slot])
 
     for sla in range(len(safety)):
-        for slot in range(slots):
+        for slot in queues.judged_slots:
             due = queues.start_by[sla, slot]
             on_duty = (paid[np.uint32(due) + 1] - paid[np.uint32(due)]) / queues.slot_hours
             # Work in hand need not be finished for a worker to come free; with nobody there, none does.
@@ -130,7 +131,7 @@ def _add_lateness(queues: Queues, safety: Floats, level: int, found: Estimate) -
                 spare = found.by_deadline[slot] - found.before[window, slot] - ahead[slot]
                 z[slot] = min(z[slot], spare * precision[slot])
         late = 0.0
-        for slot in range(slots):
+        for slot in queues.judged_slots:
             place = min(max(z[slot] + safety[sla], -_WIDEST_Z), _WIDEST_Z) + _WIDEST_Z
             found.on_time[sla, slot] *= 1 - _TAIL[np.uint32(place * _STEPS_PER_Z)]
             late += queues.weights[sla, level, slot] * (1 - found.on_time[sla, slot])
@@ -145,10 +146,15 @@ def _set_occupancy(queues: Queues, candidates: Candidates, pattern: Pattern, fou
     backlog[:] = 0
     for step in range(2 * slots):
         slot = step - slots * (step >= slots)
+        if step == slots and backlog.sum() < _NO_WORK:  # the second week would be like the first
+            break
         free = 1e-6  # workers who can do this level's work, and have no harder work
         for level in range(levels - 1, -1, -1):
             free += found.able[level, slot] - (found.able[level + 1, slot] if level + 1 < levels else 0)
             waiting = backlog[level] + queues.load[level, slot]
+            if waiting < _NO_WORK:
+                idle[level, slot] = 1
+                continue
             # The more work is in, the more of the workers have some of it in hand.
             in_hand = waiting / math.sqrt(waiting**2 + (free * queues.effort_hours) ** 2)
             busy = min(in_hand, waiting / (free * queues.slot_hours))
@@ -201,9 +207,10 @@ def _violation(tables: Tables, pattern: Pattern, found: Estimate, most: float) -
         for sla, late in enumerate(found.late):
             lateness += 2 * math.sqrt(max((late - targets.least_late[sla]) / targets.room[sla], 1)) - 2
     for sla, floors in enumerate(targets.floors):
-        for slot, floor in enumerate(floors):
-            lacking = max(floor - found.on_time[sla, slot], 0)
-            violation += ANNEALING.floor_hour_weight * queues.slot_hours * lacking / max(floor, 1e-9)
+        for slot in queues.judged_slots:
+            lacking = floors[slot] - found.on_time[sla, slot]
+            if lacking > 0:
+                violation += ANNEALING.floor_hour_weight * queues.slot_hours * lacking / floors[slot]
     return violation + lateness
 
 

@@ -66,6 +66,7 @@ def approximate(system: ServiceSystem, demand: DemandModel, slots: int) -> Queue
         work_ahead=np.array(means, np.float32),
         precision=np.reciprocal(deviations, dtype=np.float32),
         weights=np.array(weights),
+        judged_slots=np.flatnonzero(np.any(weights, axis=(0, 1))).astype(np.uint32),
         load=np.repeat(work.total_load, slots // WEEK_HOURS, axis=1) * slot_hours,
         level_hours=level_hours,
         can_take=system.routing.can_take,

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sasoc_engine.model.system import (
     WEEK_MINUTES,
@@ -30,6 +31,7 @@ class Queues(NamedTuple):
     work_ahead: Singles  # its mean, by SLA, level, window and slot
     precision: Singles  # likewise: one over its standard deviation
     weights: Floats  # each SLA's requests, by complexity and slot
+    judged_slots: NDArray[np.uint32]  # those in which any of them arrive
     load: Floats  # hours of work by complexity and slot
     level_hours: Floats  # of work in the week, by level
     can_take: Bools  # by complexity and skill

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import partial
 from numbers import Integral
+from threading import Lock
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from sasoc_engine.simulation.replay import RealRequests, replay
 from sasoc_flows.answers.backtest.result import Backtests
 from sasoc_flows.answers.backtest.weeks import PlayedWeek, UnplayedWeek, Weeks
 from sasoc_flows.answers.options import resolve_options
+from sasoc_flows.answers.planners import each_system, where_idle
 from sasoc_flows.answers.progress import TaskProgress, of_task, quiet
 from sasoc_flows.answers.questions import Backtest
 from sasoc_flows.errors import InputError, SasocError
@@ -34,6 +36,7 @@ _WEEK = timedelta(weeks=1)
 _MOST_WEEKS = 104
 _BASELINE_WEEKS = 8
 _LEAST_COVERED = 0.95  # of a week's forecast; replayed in part, it would flatter the plan
+_READING = Lock()  # the systems share the log, and pandas is not safe among threads
 
 _Promises = dict[tuple[str, str, str], float]  # attainment, by customer, priority and measure
 
@@ -65,12 +68,12 @@ def answer(config: Config, question: Backtest, report: TaskProgress = quiet) -> 
         raise InputError(f"--weeks {weeks} is out of range; give a number from 1 to {_MOST_WEEKS}")
     as_of = options.as_of
     log = read_requests(config, as_of, weeks=weeks_to_read(config, weeks), progress=of_task(report, "Logs"))
-    systems: dict[str, Weeks] = {
-        system.name: list(
-            backtest_system(config, system.name, log, as_of, weeks, of_task(report, system.name))
-        )
-        for system in options.systems
-    }
+    names = [system.name for system in options.systems]
+
+    def played(name: str) -> Weeks:
+        return list(backtest_system(config, name, log, as_of, weeks, of_task(report, name)))
+
+    systems = dict(zip(names, each_system(played, names, options), strict=True))
     results = Backtests(as_of, systems, warnings=log.intake.warnings)
     if len(results.unplayed) == weeks * len(systems):
         name, week = (results.failed or results.unplayed)[-1]
@@ -114,15 +117,16 @@ def _play(
     previous: Staffing | None,
     progress: Progress,
 ) -> PlayedWeek | UnplayedWeek:
-    desk = model_desk(config, name, log, monday, in_hindsight=True)
+    with _READING:
+        desk = model_desk(config, name, log, monday, in_hindsight=True)
+        real = history_of(config, name, log, monday - _BASELINE_WEEKS * _WEEK, min(as_of, monday + 2 * _WEEK))
     demand = desk.fit.demand
     forecast = demand.rates.sum(axis=(0, 1))
-    real = history_of(config, name, log, monday - _BASELINE_WEEKS * _WEEK, min(as_of, monday + 2 * _WEEK))
     if not _covers(real, monday, forecast):
         return UnplayedWeek(monday, "skipped", "The logs do not cover that week.")
     system = desk.system
     settings = search_settings(config)
-    plan = recommend(system, desk.fit.ordinary, settings, previous=previous, progress=progress)
+    plan = where_idle(partial(recommend, system, desk.fit.ordinary, settings, previous=previous), progress)
     promises: _Promises = {
         (sla.customer, sla.sla.priority, sla.sla.measure): sla.attainment
         for sla in plan.score.slas

@@ -12,40 +12,38 @@ from prefect import Task
 from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from sasoc_engine.threads import cores
 from sasoc_engine.week.result import SystemResult
 from sasoc_flows.answers.jobs import SystemJob
 from sasoc_flows.answers.options import RunOptions
+from sasoc_flows.answers.planners import at_once, other_processes, processes_for
 from sasoc_flows.apps.orchestration.cluster import Submit, on_cluster
-from sasoc_flows.apps.orchestration.planners import other_processes
 from sasoc_flows.apps.orchestration.tracking import ABANDONED
-
-_MOST_AT_ONCE = 4  # each takes up to 300 MB
-_SYSTEMS_FOR_PROCESSES = 4  # fewer do not repay the start of one
 
 
 def optimise_each(
     task: Task[[SystemJob], SystemResult], jobs: Iterable[SystemJob], options: RunOptions
-) -> list[SystemResult]:
-    """Run the task for each system. One that fails becomes a failed result, and the others go on."""
+) -> tuple[list[SystemJob], list[SystemResult]]:
+    """Run the task for each job, as it comes. One that fails gives a failed result, and the others go on."""
     # Prefect shows a run as cancelled once its process is gone, and a last search for garbage delays that.
     atexit.register(gc.freeze)
     cluster = options.config.cluster
     with on_cluster(cluster.address) if cluster else _on_this_machine(options) as submit:
         sent, jobs = tee(jobs)
         futures = submit(task, ({"job": job} for job in sent))
-        return [_result(future, one) for future, one in zip(futures, jobs, strict=True)]
+        jobs = list(jobs)
+        return jobs, [_result(future, one) for future, one in zip(futures, jobs, strict=True)]
 
 
 @contextmanager
 def _on_this_machine(options: RunOptions) -> Iterator[Submit]:
     """While one system's search chooses what to simulate next, the others keep the cores busy."""
-    at_once = min(options.search.threads or cores(), _MOST_AT_ONCE)
-    others = at_once - 1 if len(options.systems) >= _SYSTEMS_FOR_PROCESSES else 0
     abandoned = Event()
     token = ABANDONED.set(abandoned)
     gc.freeze()  # each system ends with a search for garbage, which need not go through the libraries
-    with other_processes(others) as join_in, ThreadPoolTaskRunner[Any](max_workers=at_once) as runner:
+    with (
+        other_processes(processes_for(options)) as join_in,
+        ThreadPoolTaskRunner[Any](max_workers=at_once(options)) as runner,
+    ):
 
         def submit(task: Task[Any, Any], calls: Iterable[dict[str, Any]]) -> list[PrefectFuture[Any]]:
             try:

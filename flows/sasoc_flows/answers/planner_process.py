@@ -1,4 +1,4 @@
-"""A process that plans each desk that it is sent. It loads the engine alone, and ends when its input does."""
+"""A process that runs the searches that it is sent. It loads the engine alone, and ends with its input."""
 
 import gc
 import os
@@ -6,6 +6,7 @@ import pickle
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 from typing import IO
 
 _REPORT_SECONDS = 0.1
@@ -16,11 +17,10 @@ def send(pipe: IO[bytes], message: object) -> None:
     pipe.flush()
 
 
-def _serve(desks: IO[bytes], answers: IO[bytes]) -> None:
-    """For each desk it sends pairs of a stage and a share, and then the result or the failure."""
+def _serve(searches: IO[bytes], answers: IO[bytes]) -> None:
+    """For each search it sends pairs of a stage and a share, and then the result or the failure."""
     gc.disable()  # the imports make a great many objects, and no garbage
-    from sasoc_engine.week.planning import plan_week
-
+    import_module("sasoc_engine.week.planning")  # while the first search is being prepared
     gc.freeze()
     gc.enable()
     last = "", 0.0
@@ -32,9 +32,9 @@ def _serve(desks: IO[bytes], answers: IO[bytes]) -> None:
             send(answers, (stage, share))
 
     while True:
-        desk = pickle.load(desks)
+        search = pickle.load(searches)
         try:
-            send(answers, plan_week(desk, progress))
+            send(answers, search(progress=progress))
         except Exception as failure:
             send(answers, failure)
         gc.collect()  # the search's traces are large
