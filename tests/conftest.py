@@ -25,6 +25,7 @@ _SHARED_CALLS = (
     "sasoc_flows.answers.validate.validate",
     "sasoc_engine.week.planning.recommend",
     "sasoc_engine.week.planning.under_limits",
+    "sasoc_engine.week.planning.cross_check",
     "sasoc_engine.week.planning.explain",
     "sasoc_engine.week.planning.survey",
     "sasoc_engine.week.planning.on_monday",

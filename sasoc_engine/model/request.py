@@ -83,6 +83,11 @@ class Traces:
     def __len__(self) -> int:
         return len(self.measure_from_ms)
 
+    @property
+    def measured_weekdays(self) -> Ints:
+        """By replication and measured day, from Monday's zero."""
+        return (self.measure_from_ms[:, None] // DAY_MS + np.arange(self.measured_ms // DAY_MS)) % 7
+
     def __getitem__(self, span: slice) -> "Traces":
         first, last, _ = span.indices(len(self))
         bounds = self.bounds[first : last + 1]

@@ -69,7 +69,6 @@ def recommend(
     choice = last_week.choose(verifier, refinement, best, old)
     verdict, stats = verifier.score(choice.verdict)
     choice = replace(choice, verdict=verdict)
-    _cross_check(simulator, settings.seed, verdict.staffing)
 
     constraints = simulator.constraints
     is_met = constraints.verified(verdict.stats) & (constraints.margins(stats.shares) <= 0)
@@ -132,10 +131,11 @@ def score_given(
     return describe(simulator, stats, None, out_of_reach if constraints.shortfall(stats.shares) else None)
 
 
-def _cross_check(simulator: Simulator, seed: int, staffing: Staffing) -> None:
+def cross_check(system: ServiceSystem, demand: DemandModel, seed: int, staffing: Staffing) -> None:
     """Against the SimPy model, which is slow: a large desk's trace is cut to about a week."""
+    simulator = Simulator(system, demand)
     trace = Replications(simulator, seed, Stream.SCORE, block=1).traces(0)
-    most = max(_LEAST_CROSS_CHECKED, round(simulator.demand.weekly_requests))
+    most = max(_LEAST_CROSS_CHECKED, round(demand.weekly_requests))
     if len(trace.requests) > most:
         first_ms = trace.requests["arrival_ms"][:1]
         trace = replace(trace, bounds=np.array([0, most]), measure_from_ms=first_ms.copy())[:1]

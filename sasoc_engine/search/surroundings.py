@@ -182,16 +182,18 @@ class Surroundings:
         self, simulator: Simulator, sample: Replications, staffing: Staffing, looks: _Looks
     ) -> Score:
         shortfall = simulator.constraints.shortfall
-        for blocks in looks.blocks:
-            stats, errors = self._anchored(sample.stats(staffing, blocks), sample)
+
+        def is_enough(run: ReplicationStats) -> bool:
+            stats, errors = self._anchored(run, sample)
             clear = (
                 shortfall(stats.shares - _CLEARLY * errors) > 0
                 or shortfall(stats.shares + _CLEARLY * errors) == 0
             )
-            is_precise = blocks >= looks.usual or (errors <= simulator.measures.precision).all()
-            if clear and is_precise and len(stats) >= _LEAST_REPLICATIONS:
-                break
-        return describe(simulator, stats)
+            is_usual = len(stats) >= looks.usual * sample.block
+            is_precise = is_usual or bool((errors <= simulator.measures.precision).all())
+            return clear and is_precise and len(stats) >= _LEAST_REPLICATIONS
+
+        return describe(simulator, self._anchored(sample.until(is_enough, staffing, looks.blocks), sample)[0])
 
     def _anchored(self, stats: ReplicationStats, sample: Replications) -> tuple[ReplicationStats, Floats]:
         """The statistics and their errors, corrected for how easy the plan found the same traces."""

@@ -45,6 +45,8 @@ def _drawn_ms(rng: np.random.Generator, delays: Sequence[Delay], kinds: NDArray[
     """Each request has the delay of its kind, or none."""
     if not delays:
         return np.zeros(len(kinds), np.int64)
+    if kinds.max(initial=0) >= len(delays):  # compiled code checks no index
+        raise ValueError(f"{len(delays)} delays are too few for this desk's priorities or queues")
     table = np.array([(one.share, one.scale_minutes * MINUTE_MS, one.shape) for one in delays])
     return _weibulls(rng.random(len(kinds)), np.ascontiguousarray(kinds), table)
 

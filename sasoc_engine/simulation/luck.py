@@ -7,7 +7,7 @@ variate: it takes most of the noise out of such a desk's estimates, and leaves t
 import numpy as np
 
 from sasoc_engine.compiling import compiled
-from sasoc_engine.model.request import DAY_MS, HOUR_MS, MINUTE_MS, Requests, Traces
+from sasoc_engine.model.request import HOUR_MS, MINUTE_MS, Requests, Traces
 from sasoc_engine.model.system import WEEK_HOURS, Floats, Ints
 
 
@@ -18,8 +18,7 @@ def extra_work(traces: Traces, usual: Floats, overhead_minutes: float) -> Floats
     _add_up(
         traces.requests, traces.bounds, traces.measure_from_ms, traces.measured_ms, overhead_ms, arrived_ms
     )
-    days = traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)
-    times_measured = (days[..., None] % 7 == np.arange(7)).sum(axis=1).repeat(24, axis=1)
+    times_measured = (traces.measured_weekdays[..., None] == np.arange(7)).sum(axis=1).repeat(24, axis=1)
     return np.asarray(arrived_ms / HOUR_MS - times_measured * usual)
 
 

@@ -104,8 +104,7 @@ class Measures:
         # At least one, or a complexity with a request a year would swing by 100% and never be verified.
         whole[:, self.growth] = np.maximum(every.backlog[..., 2] - every.backlog[..., 0], 1)
         whole[:, self.abandoned] = every.abandoned[:, None]
-        weekdays = (traces.measure_from_ms[:, None] // DAY_MS + np.arange(traces.measured_ms // DAY_MS)) % 7
-        desk_hours = self._daily_hours.T[weekdays].sum(axis=1)
+        desk_hours = self._daily_hours.T[traces.measured_weekdays].sum(axis=1)
         allowed_late = every.own_late * (1 - self._sla_table.targets) + 1e-9
         # Not a matrix product, whose sums may depend on the number of threads.
         luck = np.einsum("rh,hc->rc", extra_work.astype(np.float32), self._hours)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sasoc_engine.decisions.allocation.weekly import on_monday
 from sasoc_engine.model.results import Progress, part_of, silent
 from sasoc_engine.search.open_hours import closing_advice
-from sasoc_engine.search.pipeline import recommend
+from sasoc_engine.search.pipeline import cross_check, recommend
 from sasoc_engine.simulation.dated_week import DatedWeek
 from sasoc_engine.simulation.intervals.week import intervals_of
 from sasoc_engine.simulation.replications import Simulator
@@ -68,6 +68,7 @@ def staff(desk: Desk, progress: Progress = silent) -> SystemResult:
     if desk.experience is None:
         step = replace(step, findings=(*step.findings, *unanchored(desk.fit)))
 
+    cross_check(system, demand, desk.settings.seed, plan.score.staffing)
     result = replace(desk.without_a_plan(), status=plan.status, step=step)
     if result.may_be_short:
         plan = replace(plan, score=with_doubted_waits(plan.score))

@@ -1,6 +1,7 @@
 """Scores a staffing that the user gives."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -144,21 +145,24 @@ def score_record(desk: FittedDesk, scored: Scored) -> Record:
 
 def fit_desk(options: RunOptions, report: TaskProgress = quiet) -> tuple[FittedDesk, Validation]:
     """The one system of these options, and its check against the real desk."""
-    try:
+    with _with_enough_history(options):
         system, fit, check, warnings = checked_desk(options, report)
-    except TooLittleHistoryError as reason:
-        raise InputError(f"{options.systems[0].name} cannot be evaluated. {reason}") from None
     validation = check.validation
     known = options.search.seed, validation.trust, validation.real, warnings, check.uncertainty
     return FittedDesk(system, fit.demand, *known, dates=fit.dates), validation
 
 
 def modelled(options: RunOptions, log: Log) -> Model:
-    name = options.systems[0].name
+    with _with_enough_history(options):
+        return model_desk(options.config, options.systems[0].name, log, options.as_of)
+
+
+@contextmanager
+def _with_enough_history(options: RunOptions) -> Iterator[None]:
     try:
-        return model_desk(options.config, name, log, options.as_of)
+        yield
     except TooLittleHistoryError as reason:
-        raise InputError(f"{name} cannot be evaluated. {reason}") from None
+        raise InputError(f"{options.systems[0].name} cannot be evaluated. {reason}") from None
 
 
 def workers_of(staffing: str | PathLike[str] | pd.DataFrame, system: ServiceSystem) -> Staffing:

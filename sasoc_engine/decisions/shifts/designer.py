@@ -26,6 +26,7 @@ from sasoc_engine.demand.model import DemandModel
 from sasoc_engine.model.findings import Finding, FindingError, found
 from sasoc_engine.model.results import Progress
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, ServiceSystem, Shift, Staffing, Window, weekly_mask
+from sasoc_engine.search.pipeline import cross_check
 from sasoc_engine.search.settings import SearchSettings
 
 _AS_GOOD = 0.01  # a saving this small is within the search's own noise, and no reason to change shifts
@@ -97,6 +98,7 @@ class _Designer:
         keep = worse or (not better and best.cost >= current.cost * (1 - _AS_GOOD))
         if keep and self._rules_allow(current):
             best = current
+        cross_check(best.system, self._staffer.demand, self._staffer.settings.seed, best.staffing)
         comparable = best is current or not (worse or better)
         saving = 1 - best.cost / current.cost if comparable and current.cost else None
 

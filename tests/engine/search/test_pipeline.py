@@ -14,6 +14,7 @@ from sasoc_engine.search.pipeline import recommend, resize
 from sasoc_engine.search.refine import Refinement
 from sasoc_engine.search.sasoc import stage as sasoc_stage
 from sasoc_engine.search.settings import SearchSettings
+from sasoc_engine.simulation.engines import Engines
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
 from sasoc_engine.simulation.scoring import score
 from sasoc_engine.threads import one_blas_thread
@@ -251,10 +252,9 @@ def test_a_verdict_never_stands_beside_figures_that_miss_a_limit():
 def test_a_large_desk_is_cross_checked_on_a_part_of_its_trace(monkeypatch):
     monkeypatch.setattr(pipeline, "_LEAST_CROSS_CHECKED", 10)
     system = desk(Sla("P1", 0.9, 90), priorities=("P1", "P2"), behaviour=Behaviour(patience=Delay(60)))
-    simulator = Simulator(system, demand(system, 2))
     checked = []
-    monkeypatch.setattr(simulator.engines, "cross_check", lambda trace, staffing: checked.append(trace))
-    pipeline._cross_check(simulator, 0, np.array([[3]]))
+    monkeypatch.setattr(Engines, "cross_check", lambda _, trace, staffing: checked.append(trace))
+    pipeline.cross_check(system, demand(system, 2), 0, np.array([[3]]))
     assert sorted(checked[0].requests["rank"]) == list(range(2 * 2 * 168))
     assert len(checked[0].give_up_ms) == 2 * 2 * 168
 

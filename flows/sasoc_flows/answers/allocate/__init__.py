@@ -97,24 +97,25 @@ def _learners(options: RunOptions, question: Allocate) -> int:
 def _modelled(
     options: RunOptions, report: TaskProgress, read: LogReader | None
 ) -> tuple[list[Desk], list[str]]:
-    kept = kept_desks(options).values()
-    desks = [one.desk for one in kept]
-    warnings = [*next(iter(kept)).log_warnings] if kept else []
-    if len(desks) < len(options.systems):
+    kept = kept_desks(options)
+    desks = {name: one.desk for name, one in kept.items()}
+    if missing := [system.name for system in options.systems if system.name not in kept]:
         log = read(options) if read else read_log(options, report)
-        desks, warnings, earlier = [], [*log.intake.warnings], EarlierPlans.of(options)
-        for name in (system.name for system in options.systems):
+        warnings, earlier = [*log.intake.warnings], EarlierPlans.of(options)
+        for name in missing:
             report("Allocating", f"fitting {name}", 0)
             try:
-                desks.append(desk_to_plan(options, log, name, earlier))
+                desks[name] = desk_to_plan(options, log, name, earlier)
             except TooLittleHistoryError as reason:
                 warnings.append(f"{name} is left out. {reason}")
-    for desk in desks:
+    else:
+        warnings = [*next(iter(kept.values())).log_warnings]
+    for desk in desks.values():
         doubts = (one for one in (*desk.log_findings, *desk.fit.diagnostics) if one.severity == "attention")
         warnings += [f"{desk.system.name}: {message(doubt)}" for doubt in doubts]
     if not desks:
         raise InputError(f"There is no system to allocate to. {warnings[-1]}")
-    return desks, warnings
+    return [desks[system.name] for system in options.systems if system.name in desks], warnings
 
 
 def _team(desk: Desk) -> Team:
