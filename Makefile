@@ -1,7 +1,8 @@
 # Everything installs into .venv, at the versions in requirements.txt.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n auto --dist worksteal
+# The tests fill the cores, on which BLAS's own threads would only spin.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 .PHONY: demo install compiled test test-slow lint peers requirements
 

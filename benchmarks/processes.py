@@ -16,6 +16,7 @@ OURS = Path(sys.executable).with_name("sasoc")
 def measure(command: Sequence[object], home: Path) -> tuple[float, float]:
     """Its seconds, and the peak gigabytes of all its processes. It keeps its own state under `home`."""
     environment = {**os.environ, "PREFECT_HOME": str(home / "prefect"), "XDG_CACHE_HOME": str(home / "cache")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # a user's second command finds the sources compiled
     if Path(str(command[0])).parent != OURS.parent:  # another installation runs the code that it came with
         environment.pop("PYTHONPATH", None)
     words = list(map(str, command))

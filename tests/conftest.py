@@ -42,6 +42,7 @@ def pytest_configure(config):
     config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
     os.environ["XDG_CACHE_HOME"] = home
     prepare_environment()
+    gc.set_threshold(100_000)  # as the commands do
     os.environ["PREFECT_API_BLOCKS_REGISTER_ON_START"] = "false"  # seconds of each server's start
     # A background job ignores Ctrl-C, and so would every process that a test starts from it.
     signal.signal(signal.SIGINT, signal.default_int_handler)

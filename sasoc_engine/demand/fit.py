@@ -28,6 +28,7 @@ from sasoc_engine.demand.storms import fit_storms
 from sasoc_engine.demand.tables import by_day, ratio, shares
 from sasoc_engine.model.findings import Finding
 from sasoc_engine.model.system import WEEK_HOURS, Floats
+from sasoc_engine.threads import one_blas_thread
 
 _LEAST_WEEKS = 1.9  # two, less the wait for a log's first request and after its last
 
@@ -55,6 +56,7 @@ class Assumptions:
     has_queues: bool = False  # the complexities are queues, each with its own hours and its own growth
 
 
+@one_blas_thread()
 def fit_demand(history: History, assumptions: Assumptions, as_of: date, week_start: date) -> Fit:
     days_off = assumptions.holidays | assumptions.excluded_dates
     poisson_only = assumptions.poisson_only

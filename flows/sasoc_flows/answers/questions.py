@@ -53,6 +53,7 @@ class Question:
 
 
 _TODAY = "the configuration's as_of, or today"
+_ONLY = "the only one"
 
 AsOf = Annotated[
     date | None,
@@ -75,7 +76,7 @@ Output = Annotated[Path | None, Option("The folder that holds staffing.duckdb.",
 class Evaluate(Question):
     """Score a staffing of your own."""
 
-    system: Annotated[str, Option("The system that it staffs.")]
+    system: Annotated[str, Option("The system that it staffs.", _ONLY)] = ""
     staffing: Annotated[
         StaffingSource,
         Option(
@@ -125,7 +126,7 @@ class Allocate(Question):
 class Replan(Question):
     """Look at the rest of a running week, and cover its absences."""
 
-    system: Annotated[str, Option("The system whose week is running.")]
+    system: Annotated[str, Option("The system whose week is running.", _ONLY)] = ""
     start: Annotated[
         str,
         Option(
@@ -167,7 +168,7 @@ class Replan(Question):
 class Roster(Question):
     """Say who works when, check an edited roster, or mend the published one."""
 
-    system: Annotated[str, Option("The system to roster.")]
+    system: Annotated[str, Option("The system to roster.", _ONLY)] = ""
     weeks: Annotated[int | None, Option("How many weeks, from 1 to 8.", "as configured, or 4")] = None
     as_of: AsOf = None
     publish: Annotated[bool, Option("Publish it, and write the calendars. Without this it is a draft.")] = (
@@ -188,7 +189,7 @@ class Roster(Question):
 class Design(Question):
     """Propose cheaper shifts, within your rules."""
 
-    system: Annotated[str, Option("The system whose shifts to design.")]
+    system: Annotated[str, Option("The system whose shifts to design.", _ONLY)] = ""
     as_of: AsOf = None
     max_shifts: Annotated[
         int | None, Option("The most distinct shifts.", "max_shifts in its shift_rules, or 8")

@@ -50,6 +50,17 @@ def test_a_wrong_command_is_one_line_and_status_2(sasoc, arguments, named):
     assert stderr.count("\n") == 1
 
 
+def test_only_one_of_several_systems_must_be_named(sasoc, tmp_path):
+    staffing = tmp_path / "staffing.csv"
+    refused = sasoc("design", write_desk(tmp_path, ["north", "south"]))
+    assert (refused.status, "north and south. Name one with --system" in refused.stderr) == (2, True)
+
+    (alone := tmp_path / "alone").mkdir()
+    config = write_desk(alone, ["north"])
+    staffing.write_text("shift,skill,workers\nearly,senior,3\n")
+    assert sasoc("evaluate", config, "--staffing", staffing).stdout.startswith("north in the week")
+
+
 @pytest.mark.slow
 def test_a_reader_that_leaves_early_causes_no_complaint(tmp_path):
     command = [*SASOC, "check", write_desk(tmp_path), "--json"]

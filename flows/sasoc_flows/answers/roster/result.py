@@ -133,9 +133,12 @@ def remarks_on(scored: ScoredRoster) -> Iterator[str]:
     if roster.staff.are_numbered:
         skills = [person.skill for person in roster.staff.people]
         each = listed([f"{skills.count(skill)} {skill}" for skill in system.skills if skill in skills])
+        desk, staffing = roster.weeks[0]
+        places = desk.system.places(staffing)
+        shared = f" They share its {places} places, day by day." if places > len(skills) else ""
         yield (
             f"No people file is configured, so these are numbered full-timers "
-            f"of {system.contract_hours:g} hours. The plan takes {each}, before leave and sickness."
+            f"of {system.contract_hours:g} hours. The plan takes {each}, before leave and sickness.{shared}"
         )
     if gaps:
         filled = on_time(days, "late_with_overtime")

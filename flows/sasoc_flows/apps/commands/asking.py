@@ -2,17 +2,21 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
 from sasoc_flows.answers.questions import QUESTIONS, Question
 from sasoc_flows.apps.commands.options import ConfigFile, on_command_line
-from sasoc_flows.errors import SasocError
+from sasoc_flows.errors import InputError, SasocError
 from sasoc_flows.output.console.terminal import error, print_json, progress, warn
+from sasoc_flows.text.formatting import listed
+
+if TYPE_CHECKING:
+    from sasoc_schemas.config import Config
 
 _Json = Annotated[bool, Parameter(help="Print JSON alone.")]
 
@@ -46,6 +50,16 @@ def _keyword(name: str, hint: object, default: object) -> inspect.Parameter:
     return keyword if default is MISSING else keyword.replace(default=default)
 
 
+def _with_its_system(question: Any, config: "Config") -> Any:
+    """A question about one system need not name the only one."""
+    if getattr(question, "system", None) != "":
+        return question
+    first, *others = names = list(config.systems)
+    if others:
+        raise InputError(f"{config.path.name} has the systems {listed(names)}. Name one with --system.")
+    return replace(question, system=first)
+
+
 def _ask(name: str, config: Path, question: Question, json: bool) -> int:
     # These are imported here, so that help and a mistyped option are answered at once.
     with progress() as report:
@@ -56,7 +70,7 @@ def _ask(name: str, config: Path, question: Question, json: bool) -> int:
 
         capability = import_module(f"sasoc_flows.answers.{name}")
         settings = load_config(config)
-        answer: Answer = capability.answer(settings, question, report)
+        answer: Answer = capability.answer(settings, _with_its_system(question, settings), report)
     for warning in answer.warnings:
         warn(warning)
     try:

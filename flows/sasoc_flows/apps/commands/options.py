@@ -29,7 +29,7 @@ def _parameter(hint: Any, is_optional: bool = True) -> Parameter:
         name=option.flag,
         help=option.explained(is_optional) + (" May be repeated." if repeats else ""),
         converter=_iso_date if date in get_args(kind) else None,
-        show_default=False if repeats else None,
+        show_default=False if repeats or option.default else None,
     )
 
 
