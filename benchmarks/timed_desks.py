@@ -61,17 +61,17 @@ def _drafted(data_set: str, file: str, folder: Path, sasoc: Path) -> Path:
     return folder / "sasoc.toml"
 
 
-def _centre(weekly_calls: int, folder: Path, _sasoc: Path) -> Path:
+def _centre(centre: Centre, folder: Path, _sasoc: Path) -> Path:
     """With outcomes, agents, five queues, and breaks that are taken in turn."""
     agents = []
     for _, days, hour, people in _SHIFTS.values():
-        for person in range(math.ceil(people * (weekly_calls / 30_000) ** 0.85)):
+        for person in range(math.ceil(people * (centre.weekly_calls / 30_000) ** 0.85)):
             pause = hour + 3 + person % 5 / 2
             agents.append(presence((hour, pause, 1), (pause + 0.5, hour + 8, 1), days=days).any(axis=0))
     rng = np.random.default_rng(0)
     folder.mkdir()
     path = folder / "log.csv"
-    write_log(path, [Centre(weekly_calls).calls(rng, week) for week in range(_WEEKS)], np.array(agents))
+    write_log(path, [centre.calls(rng, week) for week in range(_WEEKS)], np.array(agents))
     log = pd.read_csv(path)
     log.assign(queue=rng.choice(list(_QUEUES), len(log), p=list(_QUEUES.values()))).to_csv(path, index=False)
     shifts = (_SHIFT.format(name, days, hour, hour + 8) for name, (days, _, hour, _) in _SHIFTS.items())
@@ -103,9 +103,10 @@ def _many_shifts(folder: Path, _sasoc: Path) -> Path:
 DESKS: dict[str, Callable[[Path, Path], Path]] = {
     "bank": partial(_drafted, "technion_bank", "january_to_april_1999.csv.gz"),
     "uci": partial(_drafted, "uci_servicenow", "incident_event_log.csv.gz"),
-    "centre": partial(_centre, 30_000),
-    "centre/10": partial(_centre, 3_000),
-    "five-people": partial(_centre, 500),
+    "centre": partial(_centre, Centre(30_000)),
+    "uneven-centre": partial(_centre, Centre(30_000, day_cv=0.15)),
+    "centre/10": partial(_centre, Centre(3_000)),
+    "five-people": partial(_centre, Centre(500)),
     "ss1": partial(_like_ss1, 1, 1),
     "ss1*10": partial(_like_ss1, 1, 10),
     "10-systems": partial(_small, 10),

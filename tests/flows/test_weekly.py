@@ -278,7 +278,7 @@ def test_what_a_cluster_would_be_sent_holds_no_request_and_no_person(sasoc, tmp_
     def sending(task, each, options):
         each = list(each)
         Measuring(sent).dump((task, each, serialize_context()))
-        return [job.failed(ConnectionError()) for job in each]
+        return each, [job.failed(ConnectionError()) for job in each]
 
     monkeypatch.setattr(weekly, "optimise_each", sending)
     sasoc("run", config)

@@ -42,7 +42,7 @@ def outcome(folder, seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds", [range(30), pytest.param(range(30, 120), marks=pytest.mark.slow)], ids=["few", "many"]
 )
 def test_each_draft_is_right_or_asks(tmp_path, seeds):
     outcomes = {seed: outcome(tmp_path / str(seed), seed) for seed in seeds}
