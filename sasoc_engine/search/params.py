@@ -63,6 +63,7 @@ class SasocParams:
     least_window: int = 12
     longest_window: int = 250
     settled: float = 0.015  # the path has settled when its mean cost changes by less than this share
+    settled_workers: float = 1 / 3  # or, on a small desk, by less than so many workers cost
 
 
 @dataclass(frozen=True)

@@ -72,11 +72,15 @@ class CoverSearch:
         self._nothing = np.zeros(self._costs.shape, np.int64)
 
         judge = Judge(futures, goals, goals.allowed * (1 - COVER.clearance) - caution)
-        self._plenty = self._more_than_helps(judge)
+        self._plenty = self._more_than_helps(judge, self._most_people)
         best = np.minimum(judge.shares(self._with(self._plenty)), judge.shares(schedule))
         # A goal that is barely within reach gets no clearance.
         eased = np.where(best > goals.allowed, best + COVER.near_the_best, (best + goals.allowed) / 2)
         self.judge = judge.eased_to(np.where(best > judge.aim, eased, 0))
+        if simulator.system.behaviour.waits_outside:
+            # As in the weekly plan: where that waiting puts a goal out of reach, the desk keeps its own part.
+            least = judge.shares(self._with(self._more_than_helps(judge, MAX_WORKERS)))
+            self.judge = self.judge.eased_to(np.where(least > goals.allowed, least + goals.allowed, 0))
 
     def cover(self) -> list[Stretch]:
         cover = self._nothing
@@ -109,10 +113,10 @@ class CoverSearch:
         early[:, -1] = ((hours - before) / self._hours + 1e-9).clip(0, people)
         return early
 
-    def _more_than_helps(self, judge: Judge) -> Ints:
+    def _more_than_helps(self, judge: Judge, most: int) -> Ints:
         """People of the highest skill all the time: as many as shorten a wait, or as may come."""
         cover, waited = self._nothing.copy(), math.inf
-        for people in _doubling(self._most_people):
+        for people in _doubling(most):
             cover[:, -1] = people
             before, waited = waited, judge.glance(self._with(cover)).mean_wait_ms
             if math.isclose(waited, before, rel_tol=1e-6, abs_tol=1):

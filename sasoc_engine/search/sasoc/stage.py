@@ -111,7 +111,8 @@ def _settling(constants: SasocParams, cells: int) -> int:
 def _has_settled(steps: list[PathPoint]) -> bool:
     """Whether the last third of the path costs about what the third before did."""
     _, earlier, later = np.array_split([step.cost for step in steps], 3)
-    return bool(abs(later.mean() - earlier.mean()) <= SASOC.settled * later.mean())
+    share = max(SASOC.settled, SASOC.settled_workers / max(steps[-1].workers, 1))
+    return bool(abs(later.mean() - earlier.mean()) <= share * later.mean())
 
 
 def _margins(problem: Problem, stats: ReplicationStats, unit: float, aim: float) -> Floats:

@@ -113,6 +113,18 @@ def test_within_a_limit_it_does_what_can_be_done_and_says_that_it_falls_short(be
     assert not result.holds_with_cover
 
 
+@pytest.mark.parametrize(("people", "gets_cover"), [(4, False), (3, True)])
+def test_no_overtime_chases_a_target_that_waiting_on_others_puts_out_of_reach(tmp_path, people, gets_cover):
+    saturday = MONDAY + timedelta(days=5)
+    config = write_desk(tmp_path, saturday, within=45)
+    waiting = 'outside_wait = { share = 0.3, mean = "20h" }\n'
+    config.write_text(config.read_text().replace('"response"', '"resolution"') + waiting)
+    result = api.replan(config, "desk", saturday, staffing=roster(people))
+    assert (result.cover_hours > 0, result.holds_with_cover) == (gets_cover, False)
+    # Waiting on others leaves 70% at best, and the desk's own queue may take 20 points of that.
+    assert 0.48 < result.attainment_with_cover < 0.68
+
+
 @pytest.mark.slow
 def test_a_failing_week_is_never_told_that_it_needs_no_overtime(behind, tmp_path):
     assert said(behind, MONDAY, max_extra_people=0).startswith("A target would be missed, and no overtime")
