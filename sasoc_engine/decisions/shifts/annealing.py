@@ -189,16 +189,13 @@ def _violation(tables: Tables, pattern: Pattern, found: Estimate, most: float) -
             wanted = wanted or targets.min_on_duty * min(on_duty, 1)
             violation += ANNEALING.uncovered_hour_weight * queues.slot_hours * max(wanted - on_duty, 0)
     _count_able(queues, candidates.at_desk, pattern, found.able)
-    _set_occupancy(queues, candidates, pattern, found)
-    for occupancy in found.occupancy:
-        violation += ANNEALING.occupancy_weight * max(occupancy / targets.occupancy - 1, 0)
 
     found.late[:] = 0
     found.on_time[:] = 1
     lateness = 0.0
     for level in range(len(found.able)):
         if violation + lateness > most:
-            break
+            return violation + lateness
         _add_lateness(queues, targets.safety, level, found)
         found.load[level] = queues.level_hours[level] / (found.paid[found.able.shape[1]] + 1)
         overload = max(found.load[level] / targets.most_load[level], 1)
@@ -211,6 +208,10 @@ def _violation(tables: Tables, pattern: Pattern, found: Estimate, most: float) -
             lacking = floors[slot] - found.on_time[sla, slot]
             if lacking > 0:
                 violation += ANNEALING.floor_hour_weight * queues.slot_hours * lacking / floors[slot]
+    if violation + lateness <= most:  # the slowest part comes last, as most trials have failed by now
+        _set_occupancy(queues, candidates, pattern, found)
+        for occupancy in found.occupancy:
+            violation += ANNEALING.occupancy_weight * max(occupancy / targets.occupancy - 1, 0)
     return violation + lateness
 
 
