@@ -1,13 +1,13 @@
 """Fits the time that each request takes beyond its effort, so that as many start on time as really did."""
 
+import math
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
+from scipy.optimize import brentq
 
-from sasoc_engine.calibration.past import (
-    RESPONSE,
-    PastWeeks,
-)
+from sasoc_engine.calibration.past import RESPONSE, PastWeeks
 from sasoc_engine.calibration.record import Record
 from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.gaps import runs
@@ -18,7 +18,8 @@ from sasoc_engine.simulation.replay import is_within
 MOST_OVERHEAD = 2.0  # times the mean effort
 _PLAUSIBLE_OVERHEAD = 0.5  # likewise; waits that need more, and break no SLA, are not taken for queueing
 _NO_WAIT = 0.05  # likewise
-_BISECTIONS = 10
+_PRECISION = 0.001  # of the most overhead
+_TIE = 1e-9  # many overheads may give just the real share, and only the least is a root
 _TELLING_SHARE = 0.85  # on time; nearer to all, the share hardly changes with the overhead
 _ODD = 3.5  # robust standard deviations among the days; the usual limit for an outlier
 _MAD_TO_SD = 1.4826
@@ -85,19 +86,21 @@ def _overhead_of(past: PastWeeks, slowed: Slowed, known: Bools) -> float | None:
 
 
 def _match_waits(past: PastWeeks, slowed: Slowed, limits: Floats) -> float:
-    """The overhead at which as many requests start within their limits as really did, by bisection."""
+    """The least overhead at which no more requests start within their limits than really did."""
     judged = np.isfinite(limits)
-    real = is_within(past.real.took[:, RESPONSE], limits)[judged].mean()
 
-    def is_too_quick(overhead: float) -> bool:
-        simulated = past.simulate(slowed(overhead))[..., RESPONSE]
-        return bool(is_within(simulated, limits)[:, judged].mean() > real)
+    def log_odds(took: Floats) -> float:
+        """Of starting in time. They fall about evenly with the overhead, so few replays find the root."""
+        within = np.count_nonzero(is_within(took[..., RESPONSE], limits), axis=-1).mean()
+        return math.log((within + 0.5) / (judged.sum() - within + 0.5))
 
-    low = 0.0
-    high = MOST_OVERHEAD * float(past.effort_minutes.mean())
-    if not is_too_quick(low):
-        return low
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if is_too_quick(middle) else (low, middle)
-    return (low + high) / 2
+    real = log_odds(past.real.took) + _TIE
+
+    @cache
+    def too_quick_by(overhead: float) -> float:
+        return log_odds(past.simulate(slowed(overhead))) - real
+
+    most = MOST_OVERHEAD * float(past.effort_minutes.mean())
+    if too_quick_by(0.0) < 0:
+        return 0.0
+    return most if too_quick_by(most) > 0 else float(brentq(too_quick_by, 0.0, most, xtol=_PRECISION * most))

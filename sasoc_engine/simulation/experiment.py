@@ -119,10 +119,11 @@ class Trial:
 
     def minutes_taken(self) -> Floats:
         """As a log would show them: by request in the window and kind of SLA, and infinite for never."""
-        rows = np.flatnonzero(self.experiment.in_window)
-        arrival_ms = self.experiment.traces.requests["arrival_ms"][rows, None]
-        ended_ms = np.stack([self.times.start_ms[rows], self.times.resolved_ms[rows]], axis=1)
-        return np.where(ended_ms < NEVER, (ended_ms - arrival_ms) / MINUTE_MS, np.inf)
+        in_window = self.experiment.in_window
+        ended_ms = np.array([self.times.start_ms[in_window], self.times.resolved_ms[in_window]])
+        minutes = (ended_ms - self.experiment.traces.requests["arrival_ms"][in_window]) / MINUTE_MS
+        minutes[ended_ms >= NEVER] = np.inf
+        return np.asarray(minutes.T)
 
 
 def _counted(flags: Bools, group: Ints, groups: int) -> Ints:
