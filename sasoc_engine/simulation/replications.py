@@ -27,7 +27,7 @@ from sasoc_engine.threads import pool_of, side_by_side
 
 _KEPT_BYTES = 80 << 20  # of traces, for each stream; further blocks are drawn again when needed
 _LARGE_WEEKLY_REQUESTS = 5_000
-_FEW_CELLS = 4  # their search is short anyway, so single weeks would only add noise
+_FEW_CELLS = 4  # their search is too short to repay levelling single weeks by months
 _SHORT_WARM_UP_DAYS = 3  # from Friday, so that Monday inherits the weekend's work
 _USUAL_WORK, _USUAL_BLOCK = 9_000, 7  # the work and block size of a system with 1,300 requests a week
 _MOST_WORK = 100_000  # in a block of several replications
@@ -113,7 +113,8 @@ class Simulator:
         """For comparing staffings. A week of a large desk has as many requests as a small one's month."""
         system = self.system
         is_large = self.demand.weekly_requests >= _LARGE_WEEKLY_REQUESTS
-        if not is_large or math.prod(system.shape) <= _FEW_CELLS or system.monthly_confidence:
+        weeks_repay = self.forgets or math.prod(system.shape) > _FEW_CELLS
+        if not (is_large and weeks_repay) or system.monthly_confidence:
             return self.month
         is_quick = all(sla.within_minutes <= DAY_MINUTES * (1 / 3 if sla.clock else 2) for sla in system.slas)
         return Span(min(self.month.warm_up_days, _SHORT_WARM_UP_DAYS if is_quick else MONTH.warm_up_days), 7)
