@@ -69,7 +69,8 @@ def best_staffing(problem: ServiceProblem, start: Staffing, *, quickly: bool = F
         return Service.of(problem.simulator, sample.stats(staffing, blocks)[: blocks * sample.block])
 
     if not quickly and service(best).shortfall > _SHORT:
-        best = _toward(start, _across_skill_mixes(problem, best, start), problem.limits, service)
+        best = min(best, _rival(problem, best, start), key=lambda staffing: service(staffing).loss)
+        best = _toward(start, best, problem.limits, service)
     return best if service(best).clearly_beats(service(start)) else start
 
 
@@ -89,12 +90,15 @@ def shaped_like_the_work(problem: ServiceProblem, start: Staffing) -> list[Staff
     return starts
 
 
-def _across_skill_mixes(problem: ServiceProblem, best: Staffing, start: Staffing) -> Staffing:
-    """In overload some complexity is starved, and no small change leads from starving one to another."""
+def _rival(problem: ServiceProblem, best: Staffing, start: Staffing) -> Staffing:
+    """In overload some complexity is starved, and no small change leads from starving one to another.
+
+    The best is no start here, or the search would stay with it before any other had been refined.
+    """
     ends = [
         Refinement(problem, [other]).scout().staffing for other in _other_skill_mixes(problem, best, start)
     ]
-    return Refinement(problem, [best, *ends]).run(2 * quick_budget(problem)).staffing if ends else best
+    return Refinement(problem, ends).run(2 * quick_budget(problem)).staffing if ends else best
 
 
 def _toward(
