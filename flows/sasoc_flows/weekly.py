@@ -90,9 +90,7 @@ def _draft_roster(options: RunOptions, log: Log, name: str) -> str:
     """Says where the draft is, or why there is none. The plan stands either way."""
     question = Roster(system=name, as_of=options.as_of, seed=options.search.seed, output=options.output)
     try:
-        said = (
-            f"The draft roster of {name} is in {rostered(options.config, question, lambda _: log).files[0]}."
-        )
+        said = f"Roster:   {rostered(options.config, question, lambda _: log).files[0]}"
     except Exception as failure:
         said = f"{name} has no draft roster. {reason_of(failure)}"
         get_run_logger().warning("%s", said)

@@ -40,7 +40,7 @@ def not_cut(value: float, bound: float, model_workers: int) -> Words:
 @wording
 def step_back(value: float, bound: float, model_workers: int) -> Words:
     return Words(
-        f"It missed its targets last week, so it needs more people than the model's {model_workers}.",
+        f"It missed last week's targets, so it needs more than the model's {model_workers}.",
         f"{_last_week(value, bound)} The next weeks will show whether more people help.",
     )
 

@@ -42,7 +42,7 @@ class PublishedRun:
         self.report = report
         self.stored = stored
         self.is_elsewhere = is_elsewhere  # than in the configured folder
-        self.rosters: list[str] = []  # a sentence for each system that has a roster configured
+        self.rosters: list[str] = []  # a line for each system that has a roster configured
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -135,8 +135,8 @@ def print_summary(outcome: PublishedRun, verbose: bool = False) -> None:
     for warning in run.intake.warnings:
         if warning not in run.intake.doubts:  # which are findings
             warn(warning)
-    for sentence in outcome.rosters:
-        console.print(plain(sentence))
+    for said in outcome.rosters:
+        console.print(plain(said))
     console.print(f"Report:   {plain(outcome.report)}")
     console.print(f"Database: {plain(outcome.database)}")
 

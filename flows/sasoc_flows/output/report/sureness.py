@@ -30,11 +30,11 @@ def weakness(plan: Plan, however_slight: bool) -> str:
     requests = requests_of(worst.customer, worst.priority, worst.queue)
     clauses = []
     if worst.monthly_chance < _SHAKY_MONTHS:
-        clauses.append(f"the plan should meet the target for {requests} in only {months} of 10")
+        clauses.append(f"{requests} should meet their target in only {months} of 10")
     busier = [one for one in plan.of_kind("volume") if one.volume_factor > 1]
     breaking = next((one.volume_factor for one in busier if not (one.holds or one.is_close)), None)
     if breaking and (breaking <= _LITTLE_MORE or (however_slight and not clauses)):
-        clauses.append(f"{breaking - 1:.0%} more requests would break {'it' if clauses else 'the plan'}")
+        clauses.append(f"{breaking - 1:.0%} more requests would break the plan")
     return listed(clauses)
 
 

@@ -50,7 +50,7 @@ def verdict_on(plans: Sequence[Plan]) -> Verdict:
     shared = _shared(plans)
     staffed = [plan for plan in plans if plan.totals]
     footnotes = {
-        "Have and need count places on the roster. FTE are full-time equivalents, with absence.": staffed,
+        "Have and need count roster places. FTE are full-time equivalents, with absence.": staffed,
         "Of places by day, the fullest day counts.": any(plan.days_apart for plan in staffed),
         f"{_ESTIMATED} Estimated from the log.": any(plan.system.current_is_estimated for plan in staffed),
         f"{_NOT_ROSTERED} Hours and cost are of the staffing that is rostered.": any(

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from datetime import UTC, date, datetime, timedelta
 
@@ -304,7 +305,7 @@ def test_the_weekly_run_drafts_a_roster_and_no_name_reaches_prefect_or_the_repor
     sasoc, prefect_server, tmp_path
 ):
     config, started = write_rostered_desk(tmp_path), datetime.now(UTC)
-    assert "The draft roster of north is in" in sasoc("run", config).stdout
+    assert re.search(r"^Roster: .*/north/.*_draft\.xlsx$", sasoc("run", config).stdout, re.M)
     assert query(tmp_path / "out", "SELECT published, weeks FROM rosters") == [(False, 2)]
     (tmp_path / "edit.csv").write_text(f"person,date,shift\nZebedee 1,{AS_OF + timedelta(5)},early\n")
     with prefect_server.connected():

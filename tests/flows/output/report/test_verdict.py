@@ -48,7 +48,7 @@ def test_the_table_has_the_figures_and_the_instruction_counts_from_today(verdict
         "On Monday": "Add 1 medium to day, 1 medium to late and 1 high to night; take 1 low off day. "
         "Expect 93% on time.",
         "Cost": "21.29 EUR a week, 19% more than today's staffing.",
-        "Largest risk": "The plan should meet the target for P4 requests from Globex in only 6 months of 10.",
+        "Largest risk": "P4 requests from Globex should meet their target in only 6 months of 10.",
         "How sure": "The model has not been checked against the real desk.",
     }
 
