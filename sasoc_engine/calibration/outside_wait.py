@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from sasoc_engine.calibration.past import RESOLUTION, RealTimes
 from sasoc_engine.calibration.record import Record
@@ -21,6 +20,7 @@ from sasoc_engine.demand.history import tally
 from sasoc_engine.demand.tables import ratio
 from sasoc_engine.model.behaviour import Delay
 from sasoc_engine.model.system import DAY_MINUTES, Floats, Ints
+from sasoc_engine.roots import root
 from sasoc_engine.simulation.replay import is_within
 
 # Multiples of the deadline, each with its weight. The deadline itself matters most.
@@ -166,4 +166,4 @@ def _shape_with(spread: float) -> float:
         return math.gamma(1 + 2 / shape) / math.gamma(1 + 1 / shape) ** 2 - 1
 
     reachable = min(max(spread, spread_of(_SHAPES[-1])), spread_of(_SHAPES[0]))
-    return brentq(lambda shape: spread_of(shape) - reachable, _SHAPES[0], _SHAPES[-1])
+    return root(lambda shape: spread_of(shape) - reachable, _SHAPES[0], _SHAPES[-1])

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from sasoc_engine.calibration.past import RESPONSE, PastWeeks
 from sasoc_engine.calibration.record import Record
@@ -13,6 +12,7 @@ from sasoc_engine.demand.effort import ENOUGH_OBSERVATIONS
 from sasoc_engine.demand.gaps import runs
 from sasoc_engine.model.behaviour import Behaviour
 from sasoc_engine.model.system import DAY_MINUTES, Bools, Floats, Ints
+from sasoc_engine.roots import root
 from sasoc_engine.simulation.replay import is_within
 
 MOST_OVERHEAD = 2.0  # times the mean effort
@@ -103,4 +103,4 @@ def _match_waits(past: PastWeeks, slowed: Slowed, limits: Floats) -> float:
     most = MOST_OVERHEAD * float(past.effort_minutes.mean())
     if too_quick_by(0.0) < 0:
         return 0.0
-    return most if too_quick_by(most) > 0 else float(brentq(too_quick_by, 0.0, most, xtol=_PRECISION * most))
+    return most if too_quick_by(most) > 0 else root(too_quick_by, 0.0, most, _PRECISION * most)

@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
 from sasoc_engine.demand.effort_change import EffortChange, with_current_effort
@@ -16,6 +15,7 @@ from sasoc_engine.demand.history import History, tally
 from sasoc_engine.demand.model import Effort
 from sasoc_engine.demand.tables import ratio
 from sasoc_engine.model.system import Bools, Floats, Ints
+from sasoc_engine.roots import root
 
 ENOUGH_OBSERVATIONS = 30  # with fewer, a mean is smoothed toward a broader one
 _LEAST_SIGMA = 0.01
@@ -131,14 +131,14 @@ def _truncated_lognormal(mean: float, spread: float, cap: float) -> tuple[float,
 
     def mu_for(sigma: float) -> float:
         least = math.log(mean) - sigma**2 / 2 - 1
-        return brentq(lambda mu: log_moment(1, mu, sigma) - math.log(mean), least, math.log(cap) + sigma**2)
+        return root(lambda mu: log_moment(1, mu, sigma) - math.log(mean), least, math.log(cap) + sigma**2)
 
     def surplus(sigma: float) -> float:
         return log_moment(2, mu_for(sigma), sigma) - math.log(mean**2 * (1 + spread))
 
     sigma = untruncated if surplus(untruncated) >= 0 else _MOST_SIGMA
     if surplus(untruncated) < 0 < surplus(_MOST_SIGMA):
-        sigma = brentq(surplus, untruncated, _MOST_SIGMA)
+        sigma = root(surplus, untruncated, _MOST_SIGMA)
     return mu_for(sigma), sigma
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from sasoc_engine.compiling import compiled
 from sasoc_engine.model.request import MINUTE_MS, NEVER, WEEK_MS, Requests, Status, Traces
 from sasoc_engine.model.results import Score
 from sasoc_engine.model.system import WEEK_MINUTES, Bools, Floats, Ints, ServiceSystem
+from sasoc_engine.roots import root
 from sasoc_engine.simulation.interface import Times
 from sasoc_engine.simulation.intervals.required import required_by_hour
 from sasoc_engine.simulation.replications import Replications, Simulator, Stream
@@ -189,4 +189,4 @@ def _moved_to(mean: float, shares: Floats, weights: Floats) -> Floats:
     def error(log_factor: float) -> float:
         return float(np.average(moved(log_factor)[known], weights=weights[known])) - mean
 
-    return moved(brentq(error, -2, 2)) if known.any() and error(-2) < 0 < error(2) else shares
+    return moved(root(error, -2, 2)) if known.any() and error(-2) < 0 < error(2) else shares
