@@ -55,7 +55,8 @@ def page_server(
         app.load()
     config = uvicorn.Config(app, log_config=None, lifespan="off", ws="none", timeout_graceful_shutdown=1)
     server = uvicorn.Server(config)
-    thread = Thread(target=server.run, args=[[listener]], daemon=True)
+    # A busy server may stop after its caller has closed the listener, so it closes one of its own.
+    thread = Thread(target=server.run, args=[[listener.dup()]], daemon=True)
     thread.start()
     try:
         yield thread

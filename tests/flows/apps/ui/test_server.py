@@ -12,7 +12,9 @@ import pytest
 from made_up import made_up_result, made_up_run
 from processes import SASOC, eventually, started
 from sasoc_flows.answers import scenario
+from sasoc_flows.apps.orchestration.listening import LOOPBACK, listen, site_at
 from sasoc_flows.apps.ui import app, results
+from sasoc_flows.apps.ui.serving import page_server
 from sasoc_flows.store import database
 from sasoc_flows.store.desks import from_json, to_json
 from sasoc_flows.store.publishing import publish
@@ -197,3 +199,13 @@ def test_a_server_that_is_killed_while_it_publishes_loses_nothing(output, tmp_pa
     ]
     assert is_whole or (output / "staffing.duckdb").read_bytes() == before
     publish(output, made_up_run("next", week=1))
+
+
+def test_the_server_stops_cleanly_though_its_listener_was_closed_first(output, monkeypatch):
+    failures = []
+    monkeypatch.setattr(threading, "excepthook", failures.append)
+    with listen(LOOPBACK, 0) as listener, page_server(output, listener, None) as server:
+        assert ask("GET", f"{site_at(listener)}/plans/").is_success
+        listener.close()
+    server.join()
+    assert not failures
