@@ -133,6 +133,7 @@ def remarks_on(scored: ScoredRoster) -> Iterator[str]:
     if roster.staff.are_numbered:
         skills = [person.skill for person in roster.staff.people]
         each = listed([f"{skills.count(skill)} {skill}" for skill in system.skills if skill in skills])
+        each = each if len(system.skills) > 1 else counted(len(skills), "person", "people")
         desk, staffing = roster.weeks[0]
         places = desk.system.places(staffing)
         shared = f" They share its {places} places, day by day." if places > len(skills) else ""
