@@ -46,6 +46,7 @@ class Engines:
             finish_at_shift_end=behaviour.finish_at_shift_end,
             drain_ms=sla_table.drain_ms,
         )
+        self._looks = kernel.looks_of(system.routing)
         self._seats = len(behaviour.concurrency)
         self._has_breaks = any(shift.breaks for shift in system.shifts)
         self._staggered: dict[bytes, tuple[Ints, Staffing, Duty]] = {}
@@ -122,7 +123,7 @@ class Engines:
         shared = traces.bounds, traces.measure_from_ms, traces.measured_ms, staffing, rules
         if rules.owned:
             return owned_kernel.simulate(traces.requests, traces.give_up_ms, traces.lots, *shared)
-        return kernel.simulate(traces.requests, traces.give_up_ms, *shared)
+        return kernel.simulate(traces.requests, traces.give_up_ms, self._looks, *shared)
 
     def cross_check(self, traces: Traces, people: Staffing | Schedule) -> None:
         """Raise unless both simulators give every request the same times and status."""

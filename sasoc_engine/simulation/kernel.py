@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from sasoc_engine.compiling import compiled, inlined
 from sasoc_engine.model.request import NEVER, Requests, Status
+from sasoc_engine.model.routing import Routing
 from sasoc_engine.model.system import Bools, Ints, Staffing
 from sasoc_engine.simulation.interface import Rules, Run
 
@@ -32,6 +33,8 @@ _NO_RANK = (1 << 31) - 1  # all bits set, so or-ing it in hides any rank
 _HELPING = 1 << 30  # or-ed into a rank, it comes after every rank without it
 _NONE = -1
 _ONE = np.uint64(1)  # unsigned indices spare a test for negative ones
+# Every step that a plain 0 is passed to would be compiled once more, for that very number.
+_ZERO: Any = np.int64(0)
 _FINISHED = Status.FINISHED.value
 _ABANDONED = Status.ABANDONED.value
 _LOST = Status.LOST.value
@@ -346,7 +349,7 @@ def _abandon(desk: _State, now: int) -> int:
 def _preempt(desk: _State, request: int, now: int) -> None:
     arrival = desk.requests[request]
     takers = desk.queues[arrival.complexity].takers | desk.queues[arrival.complexity].helpers
-    victim, worst_rank = _NONE, arrival.rank
+    victim, worst_rank = _ZERO + _NONE, arrival.rank
     for place in range(1, desk.present[0] + 1):
         state = desk.workers[desk.present[place]]
         if state.request != _NONE and state.done_ms > now and (takers >> state.skill & 1):
@@ -451,7 +454,7 @@ def _run(desk: _State, rules: Rules, stop_ms: int) -> None:
     change_ms, on_duty, period_ms = rules.duty
     changes = len(change_ms)
     unsettled = len(desk.requests)
-    arrived = change = now = 0
+    arrived = change = now = _ZERO
     while unsettled > 0 and now <= stop_ms:
         unsettled -= _change_shift(desk, on_duty[change % changes], rules, now)
         change += 1
@@ -478,21 +481,14 @@ def _run(desk: _State, rules: Rules, stop_ms: int) -> None:
             _put_down(desk, worker, stop_ms)
 
 
-@compiled
-def _looks(rules: Rules) -> NDArray[Any]:
-    skills = rules.takes.shape[1]
-    looks: NDArray[Any] = np.zeros((skills, (rules.takes | rules.helps).sum(axis=0).max()), _LOOK)
-    for skill in range(skills):
-        own, others = np.flatnonzero(rules.takes[:, skill]), np.flatnonzero(rules.helps[:, skill])
-        for place, look in enumerate(looks[skill]):
-            if place < len(own):
-                look.queue = own[place]
-            elif place < len(own) + len(others):
-                look.queue = others[place - len(own)]
-                look.handicap = _HELPING * rules.own_first
-                look.helps = True
-            else:
-                look.handicap = _NO_RANK
+def looks_of(routing: Routing) -> NDArray[Any]:
+    """By skill: its own queues, those that it helps with, and padding."""
+    turn = np.where(routing.takes, 0, np.where(routing.helps, 1, 2)).T
+    queues = turn.argsort(axis=1, kind="stable")[:, : (turn < 2).sum(axis=1).max()]
+    turn = np.take_along_axis(turn, queues, axis=1)
+    looks = np.zeros(queues.shape, _LOOK)
+    looks["queue"], looks["helps"] = queues, turn == 1
+    looks["handicap"] = turn.choose((0, 0 if routing.is_ladder else _HELPING, _NO_RANK))
     return looks
 
 
@@ -500,6 +496,7 @@ def _looks(rules: Rules) -> NDArray[Any]:
 def simulate(
     requests: Requests,
     give_up_ms: Ints,
+    looks: NDArray[Any],
     bounds: Ints,
     measure_from_ms: Ints,
     measured_ms: int,
@@ -529,7 +526,6 @@ def simulate(
     words = np.empty((len(queues), (longest >> 12) + 1), np.int64)
     rings = np.empty(skills, _RING)
     idle_skills = np.empty(1, np.int64)
-    looks = _looks(rules)
     idle = np.empty((skills, width), np.uint32)
     present = np.empty(len(workers) + 1, np.uint32)
     impatient = np.empty(min(longest, len(give_up_ms)) + 2, np.int64)
